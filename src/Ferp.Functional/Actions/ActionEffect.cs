@@ -1,0 +1,38 @@
+namespace Ferp.Functional;
+
+/// <summary>An effect that is a step: an action, or a message for the update function.</summary>
+internal abstract record ActionEffect : Primitive
+{
+    /// <summary>Applies the step to a state, or throws to say why it cannot be applied to this type of state.</summary>
+    internal abstract (TState, Eff) Apply<TState>(TState state, Update<TState>? update);
+
+    internal sealed override Eff? Start(Loop loop, ref Strand at) => loop.Steps.Step(this, ref at);
+}
+
+internal sealed record ActEffect<TState>(Func<TState, (TState, Eff)> Action) : ActionEffect
+{
+    internal override string DefaultName => Names.Of(Action);
+
+    internal override (TOwner, Eff) Apply<TOwner>(TOwner state, Update<TOwner>? update) =>
+        this is ActEffect<TOwner> own
+            ? own.Action(state)
+            : throw new InvalidOperationException(
+                $"The action '{Names.Of(this)}' is for {Names.Of(typeof(TState))}, but was run where the state is " +
+                $"{Names.Of(typeof(TOwner))}. Dispatch it to its own store, or lift it with a Child.");
+
+    internal override string Print(Printer print) => $"Act({Names.Of(this)})";
+}
+
+internal sealed record SendEffect(object Message) : ActionEffect
+{
+    internal override string DefaultName => Message is Enum ? Message.ToString()! : Names.Of(Message.GetType());
+
+    internal override (TState, Eff) Apply<TState>(TState state, Update<TState>? update) =>
+        update is not null
+            ? update.Apply(Message, state)
+            : throw new InvalidOperationException(
+                $"The message '{Names.Of(this)}' was sent to {Names.Of(typeof(TState))}, which has no update function. " +
+                "Make the app an App<TState, TMessage>, or give the child one with WithUpdate.");
+
+    internal override string Print(Printer print) => $"Send({Message})";
+}

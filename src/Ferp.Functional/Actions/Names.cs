@@ -1,0 +1,32 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+
+namespace Ferp.Functional;
+
+/// <summary>What things are called in steps, faults and spans. A name is worked out only when someone asks for it.</summary>
+internal static class Names
+{
+    private static readonly ConditionalWeakTable<MemberInfo, string> Known = [];
+
+    public static string Of(object subject) => subject switch
+    {
+        string name => name,
+        Eff effect => effect.GivenName ?? effect.DefaultName,
+        Sub sub => sub.Traits.Name ?? sub.DefaultName,
+        Delegate { Target: IWrapper wrapper } => wrapper.Name,
+        Delegate function => Known.GetOrAdd(function.Method, static (_, function) => MethodNames.Of(function), function),
+        Type type => Known.GetOrAdd(type, static type => OfType((Type)type)),
+        _ => Of(subject.GetType()),
+    };
+
+    private static string OfType(Type type)
+    {
+        // The compiler prefixes a file-local type with <File>HASH__.
+        var name = type.Name.StartsWith('<') && type.Name.IndexOf("__", StringComparison.Ordinal) is > 0 and var end
+            ? type.Name[(end + 2)..]
+            : type.Name;
+        return name.IndexOf('`', StringComparison.Ordinal) is > 0 and var tick
+            ? $"{name[..tick]}<{string.Join(", ", type.GenericTypeArguments.Select(Of))}>"
+            : name;
+    }
+}

@@ -1,0 +1,62 @@
+namespace Ferp.Functional;
+
+public static partial class Effects
+{
+    /// <summary>
+    /// Tells a child's parent of an event, in the same turn. The nearest parent with a handler for it (<c>On</c>) gets
+    /// it. As with a .NET event, nothing happens if none has.
+    /// </summary>
+    public static Eff Raise(object raised) => new RaiseEffect(raised ?? throw new ArgumentNullException(nameof(raised)));
+}
+
+internal sealed record LiftedEffect(Slot Slot, Eff Inner) : Primitive
+{
+    internal override string DefaultName => "Lift";
+
+    internal override IReadOnlyList<Eff> StartsWith => [Inner];
+
+    internal override bool TakesNoStep => true;
+
+    internal override Eff? Start(Loop loop, ref Strand at) =>
+        ChildScopes.TryEnter(loop, Place.Under(loop, at.Flow.Place, Slot), ref at) ? Inner : null;
+
+    internal override string Print(Printer print) => $"{Slot}.Lift({print.Print(Inner)})";
+}
+
+/// <summary>Ends the work of a child that has given way to another in a single step, which the state alone cannot show.</summary>
+internal sealed record ReplaceEffect(Slot Slot) : Primitive
+{
+    internal override string DefaultName => "Start";
+
+    internal override bool TakesNoStep => true;
+
+    internal override Eff? Start(Loop loop, ref Strand at)
+    {
+        ChildScopes.Replace(loop, Place.Under(loop, at.Flow.Place, Slot));
+        return null;
+    }
+
+    internal override string Print(Printer print) => $"{Slot}.Start";
+}
+
+internal sealed record RaiseEffect(object Raised) : Primitive
+{
+    internal override string DefaultName => Names.Of(Raised.GetType());
+
+    internal override Eff? Start(Loop loop, ref Strand at)
+    {
+        at.Flow.Enter();
+        for (var place = at.Flow.Place; place is not null; place = place.Parent)
+        {
+            if (place.Slot.Handle(Raised) is { } effect)
+            {
+                // The handler's effect is the parent's own, so it may remove the child and carry on.
+                return ChildScopes.TryHandOver(loop, place.Parent, ref at) ? effect : null;
+            }
+        }
+
+        return null;
+    }
+
+    internal override string Print(Printer print) => $"Raise({Raised})";
+}

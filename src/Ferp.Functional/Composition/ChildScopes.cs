@@ -1,0 +1,75 @@
+namespace Ferp.Functional;
+
+/// <summary>Ties a child's effects to its presence in the state.</summary>
+internal static class ChildScopes
+{
+    /// <summary>Moves a strand into a child, if the child is there.</summary>
+    public static bool TryEnter(Loop loop, Place place, ref Strand at)
+    {
+        if (!TryFind(loop, place, out _))
+        {
+            return false;
+        }
+
+        at.Flow = at.Flow with { Place = place };
+        Tie(loop, place, Scope.Open(loop, ref at));
+        return true;
+    }
+
+    /// <summary>Makes what a strand runs next belong to the store, or to a child, and not to the effect that led here.</summary>
+    public static bool TryHandOver(Loop loop, Place? owner, ref Strand at)
+    {
+        if (!ReferenceEquals(at.Flow.Scope, loop.Root))
+        {
+            at.Flow = at.Flow with { Scope = loop.Root, Place = null };
+        }
+
+        return owner is null || TryEnter(loop, owner, ref at);
+    }
+
+    /// <summary>An empty scope that is cancelled when a child goes.</summary>
+    public static Scope Lifetime(Loop loop, Place place) => Tie(loop, place, Scope.Lasting(loop));
+
+    /// <summary>Cancels the effects of every child that the latest step removed.</summary>
+    public static void CancelRemoved(Loop loop)
+    {
+        if (loop.Children is { } children)
+        {
+            CancelRemoved(loop, children);
+        }
+    }
+
+    /// <summary>Leaves nothing of the child that was in a place for the one that is there now.</summary>
+    public static void Replace(Loop loop, Place place)
+    {
+        loop.Children?.Cancel(place.Contains);
+        loop.Subscriptions?.Renew(place);
+    }
+
+    /// <summary>The current state at a place. A child whose lens throws is reported, and counts as gone.</summary>
+    public static bool TryFind(Loop loop, Place? place, out object? state)
+    {
+        try
+        {
+            state = loop.Steps.BoxedState;
+            return place is null || place.TryFind(state, out state);
+        }
+        catch (Exception exception)
+        {
+            loop.Report(FaultKind.Effect, place!.Slot.ChildType, exception);
+            state = null;
+            return false;
+        }
+    }
+
+    // Apart from its caller, so that a store with no children allocates no closure.
+    private static void CancelRemoved(Loop loop, ScopeTable<Place> children) => children.Cancel(place => !TryFind(loop, place, out _));
+
+    private static Scope Tie(Loop loop, Place place, Scope scope)
+    {
+        (loop.Children ??= NewTable(loop)).Add(place, scope);
+        return scope;
+    }
+
+    private static ScopeTable<Place> NewTable(Loop loop) => new(loop, () => loop.Children = null);
+}

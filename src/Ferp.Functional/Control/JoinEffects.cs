@@ -1,0 +1,60 @@
+using LanguageExt.Common;
+
+namespace Ferp.Functional;
+
+internal sealed record RaceFx<T>(EffectList Rivals) : Primitive<T>
+{
+    internal override string DefaultName => "Race";
+
+    internal override IReadOnlyList<Eff> StartsWith => Rivals.Items;
+
+    internal override bool TakesNoStep => true;
+
+    internal override Eff? Start(Loop loop, ref Strand at) => Join.First(loop, Rivals.Items, ref at);
+
+    internal override string Print(Printer print) => $"Race({print.Print(Rivals.Items)})";
+}
+
+internal sealed record TimeoutFx<T>(Fx<T> Source, TimeSpan Limit) : Primitive<T>, IPureContinuation
+{
+    internal override string DefaultName => Names.Of(Source.Unfold().FirstOrDefault(part => part is IWaiting) ?? Source);
+
+    internal override IReadOnlyList<Eff> StartsWith => [Source];
+
+    internal override bool TakesNoStep => true;
+
+    public Eff? Continue(ref Outcome outcome)
+    {
+        // The timer gives this effect itself as its value, which the source cannot.
+        if (ReferenceEquals(outcome.Value, this))
+        {
+            outcome = Outcome.Failure(Errors.TimedOut, this);
+        }
+
+        return null;
+    }
+
+    internal override Eff? Start(Loop loop, ref Strand at)
+    {
+        at.Then(this);
+        return Join.First(loop, [Source, new DelayFx<object>(Limit, this) { GivenName = "Timeout" }], ref at);
+    }
+
+    internal override string Print(Printer print) => $"{print.Print(Source)}.Timeout({Limit})";
+}
+
+internal sealed record AllFx<T>(EffectList Members, int MaxConcurrency, Func<object?[], T> Gather) : Primitive<T>
+{
+    internal override string DefaultName => "All";
+
+    internal override IReadOnlyList<Eff> StartsWith => Members.Items[..Math.Min(MaxConcurrency, Members.Items.Length)];
+
+    internal override bool TakesNoStep => Members.Items.Length > 0;
+
+    internal override Eff? Start(Loop loop, ref Strand at) =>
+        Members.Items.Length == 0
+            ? Effects.Pure(Gather([]))
+            : Join.All(loop, Members.Items, MaxConcurrency, values => Gather(values), ref at);
+
+    internal override string Print(Printer print) => $"All({print.Print(Members.Items)})";
+}

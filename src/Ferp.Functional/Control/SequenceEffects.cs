@@ -1,0 +1,81 @@
+using LanguageExt;
+using LanguageExt.Common;
+
+namespace Ferp.Functional;
+
+/// <summary>Ends when the whole of an effect has.</summary>
+internal sealed record WholeFx(Eff Inner) : Primitive<Unit>
+{
+    internal override string DefaultName => "ToFx";
+
+    internal override IReadOnlyList<Eff> StartsWith => [Inner];
+
+    internal override Eff? Start(Loop loop, ref Strand at)
+    {
+        var group = new Group(at);
+        Scope.Open(loop, ref at, group);
+        at.Next = null;
+        return Inner;
+    }
+
+    internal override string Print(Printer print) => print.Print(Inner);
+}
+
+internal sealed record SequenceEffect(EffectList Members, int From = 0) : Primitive, IPureContinuation
+{
+    internal override string DefaultName => "Sequence";
+
+    internal override IReadOnlyList<Eff> StartsWith => From < Members.Items.Length ? [Members.Items[From]] : [];
+
+    public Eff? Continue(ref Outcome outcome) => outcome.Error is null ? new SequenceEffect(Members, From + 1) : null;
+
+    internal override Eff? Start(Loop loop, ref Strand at)
+    {
+        // Nothing waits for the last member, so a sequence that ends by repeating itself needs constant memory.
+        if (From >= Members.Items.Length - 1)
+        {
+            return Members.Items.LastOrDefault();
+        }
+
+        at.Then(this);
+        return new WholeFx(Members.Items[From]);
+    }
+
+    internal override string Print(Printer print) => $"Sequence({print.Print(Members.Items[From..])})";
+}
+
+internal sealed record RetryFx<T>(Fx<T> Source, Schedule Schedule, Func<Error, bool>? When) : Primitive<T>
+{
+    internal override string DefaultName => "Retry";
+
+    internal override IReadOnlyList<Eff> StartsWith => [Source];
+
+    internal override bool TakesNoStep => true;
+
+    internal override Eff? Start(Loop loop, ref Strand at)
+    {
+        at.Then(new Tries(this));
+        return Source;
+    }
+
+    internal override string Print(Printer print) => $"{print.Print(Source)}.Retry(…)";
+
+    /// <summary>One run's place in the schedule.</summary>
+    private sealed class Tries(RetryFx<T> retry) : IContinuation
+    {
+        private IEnumerator<Duration>? delays;
+
+        public Eff? Continue(ref Outcome outcome, ref Strand at)
+        {
+            if (outcome.Error is not { } error || retry.When?.Invoke(error) == false
+                || Durations.Next(delays ??= retry.Schedule.Run().GetEnumerator()) is not { } delay)
+            {
+                delays?.Dispose();
+                return null;
+            }
+
+            at.Then(this);
+            return new DelayFx<Unit>(delay, default) { GivenName = "Retry" }.Bind(_ => retry.Source);
+        }
+    }
+}

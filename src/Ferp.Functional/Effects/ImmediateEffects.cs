@@ -1,0 +1,55 @@
+namespace Ferp.Functional;
+
+internal sealed record NoneEffect : Primitive
+{
+    internal override string DefaultName => "None";
+
+    internal override bool TakesNoStep => true;
+
+    internal override Eff? Start(Loop loop, ref Strand at) => null;
+
+    internal override string Print(Printer print) => "None";
+}
+
+internal sealed record BatchEffect(EffectList Members) : Primitive
+{
+    internal override string DefaultName => "Batch";
+
+    internal override IReadOnlyList<Eff> StartsWith => Members.Items;
+
+    internal override bool TakesNoStep => true;
+
+    internal override Eff? Start(Loop loop, ref Strand at)
+    {
+        loop.Interpreter.Push(Members.Items, at);
+        return null;
+    }
+
+    internal override string Print(Printer print) => $"Batch({print.Print(Members.Items)})";
+}
+
+internal sealed record ThunkEffect(Func<Eff> Function) : Primitive, IPrintsOwnName
+{
+    internal override string DefaultName => Names.Of(Function);
+
+    internal override Eff? Start(Loop loop, ref Strand at)
+    {
+        at.Flow.Enter();
+        var occurrence = loop.Watchers?.Begin(OccurrenceKind.Thunk, this, at);
+        at.Cause = occurrence ?? at.Cause;
+        Outcome outcome;
+        try
+        {
+            outcome = Outcome.Success(Function() ?? throw Effects.NullFrom("thunk", this));
+        }
+        catch (Exception exception)
+        {
+            outcome = Outcome.Failure(exception, this);
+        }
+
+        occurrence?.End(outcome);
+        return loop.Interpreter.Resume(outcome, ref at);
+    }
+
+    internal override string Print(Printer print) => $"Thunk({Names.Of(this)})";
+}

@@ -1,0 +1,99 @@
+using LanguageExt.Common;
+
+namespace Ferp.Functional;
+
+/// <summary>Work that yields an effect. <paramref name="Work"/> is one of the four forms that <see cref="Begin"/> knows.</summary>
+internal sealed record DeferEffect(object Work, Func<Error, Eff>? OnError) : Primitive, IWaiting, IPureContinuation, IPrintsOwnName
+{
+    public WaitKind Kind => WaitKind.Defer;
+
+    internal override string DefaultName => Work is Delegate function ? Names.Of(function) : "Task";
+
+    internal override bool TakesNoStep => true;
+
+    public static DeferEffect Of(object work, Func<Error, Eff>? onError, string? name)
+    {
+        ArgumentNullException.ThrowIfNull(work);
+        return new(work, onError) { GivenName = name };
+    }
+
+    public void Begin(Wait wait)
+    {
+        switch (Work)
+        {
+            case Func<CancellationToken, Task<Eff>> work:
+                wait.Await(work(wait.Token));
+                break;
+            case Func<Task<Eff>> work:
+                wait.Await(work());
+                break;
+            case Task<Eff> task:
+                wait.Await(task);
+                break;
+            case Action<Action<Eff>, Action<Exception>> work:
+                work(wait.Succeed, exception => wait.Fail(exception ?? new InvalidOperationException("The work was rejected with no exception.")));
+                break;
+        }
+    }
+
+    public Eff? Continue(ref Outcome outcome) =>
+        outcome.Error is not { } error ? (Eff?)outcome.Value ?? throw Effects.NullFrom("deferred work", this)
+        : OnError is not null ? OnError(error) ?? throw Effects.NullFrom("error handler of", this)
+        : null;
+
+    internal override Eff? Start(Loop loop, ref Strand at)
+    {
+        at.Then(this);
+        return Wait.Start(loop, this, at);
+    }
+
+    internal override string Print(Printer print) => $"Defer({Names.Of(this)})";
+}
+
+internal sealed record TickEffect(Eff Ready) : Primitive, IWaiting
+{
+    public WaitKind Kind => WaitKind.Tick;
+
+    internal override string DefaultName => "Defer";
+
+    internal override bool TakesNoStep => true;
+
+    public void Begin(Wait wait) => wait.Succeed(Ready);
+
+    internal override Eff? Start(Loop loop, ref Strand at) => Wait.Start(loop, this, at);
+
+    internal override string Print(Printer print) => $"Defer({print.Print(Ready)})";
+}
+
+internal sealed record DelayFx<T>(TimeSpan Time, T Value) : Primitive<T>, IDelay
+{
+    public WaitKind Kind => WaitKind.Delay;
+
+    object? IDelay.Value => Value;
+
+    internal override string DefaultName => "Delay";
+
+    internal override bool TakesNoStep => true;
+
+    public void Begin(Wait wait) => wait.Sleep(Time);
+
+    internal override Eff? Start(Loop loop, ref Strand at) => Wait.Start(loop, this, at);
+
+    internal override string Print(Printer print) => Value is Eff then ? $"Delay({Time}, {print.Print(then)})" : $"Delay({Time})";
+}
+
+/// <summary>Work that yields a value.</summary>
+internal sealed record CallFx<T>(Func<CancellationToken, Task<T>> Work) : Primitive<T>, IWaiting, IPrintsOwnName
+{
+    public WaitKind Kind => WaitKind.Defer;
+
+    internal override string DefaultName => Names.Of(Work);
+
+    internal override bool TakesNoStep => true;
+
+    public void Begin(Wait wait) => wait.Await(Work(wait.Token));
+
+    internal override Eff? Start(Loop loop, ref Strand at) => Wait.Start(loop, this, at);
+
+    internal override string Print(Printer print) => $"Call({Names.Of(this)})";
+}

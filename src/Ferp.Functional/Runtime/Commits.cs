@@ -1,0 +1,97 @@
+using System.Runtime.CompilerServices;
+
+namespace Ferp.Functional;
+
+/// <summary>The committing seam: stores a state before anything outside the store sees it.</summary>
+internal interface ICommitter<in TState>
+{
+    /// <summary>
+    /// Stores a state, or throws, in which case the steps that led to it did not happen. Calls never overlap. The token
+    /// is cancelled when a stop runs out of time.
+    /// </summary>
+    ValueTask CommitAsync(TState state, CancellationToken cancel);
+}
+
+/// <summary>
+/// Holds each step until its state is stored. Queued actions that are certain to come next are applied early, unseen,
+/// so that one commit covers them all; their turns then run as usual, with no commit of their own.
+/// </summary>
+internal sealed class Commits<TState>(Stepper<TState> steps, ICommitter<TState> committer)
+{
+    private const int MaxShared = 4096;
+    private const int MaxEffectsExamined = 64;
+
+    private Loop Loop => steps.Loop;
+
+    public Eff? Step(ActionEffect action, Occurrence? occurrence, ref Strand at)
+    {
+        if (Loop.Current!.Prepared is StrongBox<Applied<TState>> prepared)
+        {
+            Loop.Current.Prepared = null;
+            return steps.Publish(action, prepared.Value, occurrence, ref at);
+        }
+
+        var first = steps.Apply(action, at.Flow.Place, steps.State);
+        if (first.Failure is not null)
+        {
+            return steps.Publish(action, first, occurrence, ref at);
+        }
+
+        var context = Contexts.Current;
+        ExecutionContext.Restore(Loop.OwnContext);
+        var own = new StrongBox<Applied<TState>>(first);
+        List<StrongBox<Applied<TState>>> shared = [own];
+        var stored = CommitAsync(LookAhead(shared), shared);
+        var publish = new Stored(steps, action, own, occurrence, context);
+        return stored.IsCompleted ? publish : Loop.Interpreter.Suspend(stored, publish, at);
+    }
+
+    private static bool TakesNoStep(Eff effect) =>
+        ReferenceEquals(effect, Effects.None) || effect.Unfold().Index().All(part => part.Index < MaxEffectsExamined && part.Item.TakesNoStep);
+
+    /// <summary>Applies queued actions for as long as no other step can come between, and returns the last state.</summary>
+    private TState LookAhead(List<StrongBox<Applied<TState>>> shared)
+    {
+        var last = shared[0].Value;
+        foreach (var turn in Loop.Interpreter.IsLastStrand ? Loop.Mailbox.Peek() : [])
+        {
+            if (shared.Count == MaxShared || !TakesNoStep(last.Effect) || turn.Promise(Loop) is not { } action)
+            {
+                break;
+            }
+
+            last = steps.Apply(action, null, last.State);
+            shared.Add(new(last));
+            turn.Prepared = shared[^1];
+        }
+
+        ExecutionContext.Restore(Loop.OwnContext);
+        return last.State;
+    }
+
+    private async Task CommitAsync(TState state, List<StrongBox<Applied<TState>>> shared)
+    {
+        try
+        {
+            var cancel = Shutdown.Of(Loop).OutOfTime;
+            await committer.CommitAsync(state, cancel).AsTask().WaitAsync(cancel).ConfigureAwait(false);
+        }
+        catch (Exception exception)
+        {
+            foreach (var step in shared.Where(step => step.Value.Failure is null))
+            {
+                step.Value = step.Value with { Failure = exception, Kind = FaultKind.Commit };
+            }
+        }
+    }
+
+    private sealed record Stored(
+        Stepper<TState> Steps, ActionEffect Action, StrongBox<Applied<TState>> Applied, Occurrence? Occurrence, ExecutionContext Context) : Machinery
+    {
+        internal override Eff? Start(Loop loop, ref Strand at)
+        {
+            ExecutionContext.Restore(Context);
+            return Steps.Publish(Action, Applied.Value, Occurrence, ref at);
+        }
+    }
+}

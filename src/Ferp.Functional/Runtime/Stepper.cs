@@ -1,0 +1,167 @@
+using System.Runtime.CompilerServices;
+
+namespace Ferp.Functional;
+
+/// <summary>What the untyped interpreter needs of the typed state.</summary>
+internal interface IStepper
+{
+    object? BoxedState { get; }
+
+    Type TypeAt(Place? place);
+
+    Eff? Step(ActionEffect action, ref Strand at);
+
+    /// <summary>Tells those who listen to the state that it will not change again.</summary>
+    void Close();
+}
+
+/// <summary>What an action gave, before anything has seen it. After a failure, the state is the one that it was given.</summary>
+internal readonly record struct Applied<TState>(TState State, Eff Effect, object? Child = null, Exception? Failure = null, FaultKind Kind = FaultKind.Action);
+
+/// <summary>Holds the state, and takes steps.</summary>
+internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
+{
+    private Cell<TState> cell = new(app.Initial);
+    private Commits<TState>? commits;
+    private Listener<TState>[]? listeners;
+    private bool hooked = app.Subscribe is not null || app.Observe is not null;
+
+    public Loop Loop => loop;
+
+    public TState State => cell.Read();
+
+    public object? BoxedState => State;
+
+    public ref Listener<TState>[]? Listeners => ref listeners;
+
+    /// <summary>Whether a step is the action alone, with nothing else to tell or to store.</summary>
+    public bool IsPlain
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => !hooked && listeners is null && loop.Watchers is not { Enabled: true };
+    }
+
+    public Type TypeAt(Place? place) => place?.Slot.ChildType ?? typeof(TState);
+
+    public void Prepare(TState initial, ICommitter<TState>? committer)
+    {
+        cell.Write(initial);
+        commits = committer is null ? null : new(this, committer);
+        hooked |= committer is not null;
+    }
+
+    public Eff? Step(ActionEffect action, ref Strand at)
+    {
+        if (!loop.Interpreter.TryTakeStep(action, at))
+        {
+            return null;
+        }
+
+        var occurrence = loop.Watchers?.Begin(OccurrenceKind.Step, action, at);
+        return commits is null
+            ? Publish(action, Apply(action, at.Flow.Place, State), occurrence, ref at)
+            : commits.Step(action, occurrence, ref at);
+    }
+
+    /// <summary>The order of a step: the state is published, subscriptions follow it, then observers, then its effect.</summary>
+    public Eff? Publish(ActionEffect action, in Applied<TState> applied, Occurrence? occurrence, ref Strand at)
+    {
+        loop.Current!.Stepped(applied.Failure, applied.Child);
+        if (applied.Failure is { } failure)
+        {
+            loop.Report(applied.Kind, action, failure, at.Cause, occurrence);
+            occurrence?.End(Outcome.Failure(failure, action));
+            return null;
+        }
+
+        var step = new Step<TState>(action, State, applied.State, applied.Effect);
+        at.Cause = occurrence ?? (object)action;
+        cell.Write(step.State);
+        ChildScopes.CancelRemoved(loop);
+        FollowSubscriptions(step.State, at);
+        TellObservers(step, at);
+        occurrence?.EndStep(step.Previous, step.State, step.Effect);
+        return ChildScopes.TryHandOver(loop, at.Flow.Place, ref at) ? step.Effect : null;
+    }
+
+    public Applied<TState> Apply(ActionEffect action, Place? place, TState state)
+    {
+        try
+        {
+            var (next, effect, child) = (state, Effects.None, (object?)null);
+            if (place is null)
+            {
+                (next, effect) = action.Apply(state, app.Messages);
+            }
+            else if (place.TryFind(state, out child))
+            {
+                (child, effect) = place.Slot.Apply(action, child);
+                next = (TState)place.PutInto(state, child)!;
+            }
+
+            return new(next, effect ?? throw Effects.NullFrom("action", action), child);
+        }
+        catch (Exception exception)
+        {
+            return new(state, Effects.None, Failure: exception);
+        }
+    }
+
+    /// <summary>The fast path: a whole step of a plain store. Returns the rest of the turn, if there is any.</summary>
+    public DispatchTurn? ApplyPlain(Func<TState, (TState, Eff)> action, string? name)
+    {
+        try
+        {
+            var (next, effect) = action(State);
+            if (effect is null)
+            {
+                throw Effects.NullFrom("action", name ?? (object)action);
+            }
+
+            cell.Write(next);
+            return ReferenceEquals(effect, Effects.None) ? null : new(effect) { After = name ?? (object)action };
+        }
+        catch (Exception exception)
+        {
+            return new(new FailedStep(name ?? (object)action, exception));
+        }
+    }
+
+    public void Close() => Array.ForEach(listeners ?? [], listener => listener.Close());
+
+    private void FollowSubscriptions(TState state, in Strand at)
+    {
+        if (app.Subscribe is { } subscribe && loop.Shutdown is not { Begun: true })
+        {
+            (loop.Subscriptions ??= new(loop)).Follow(subscribe, state, at.Cause);
+        }
+    }
+
+    private void TellObservers(in Step<TState> step, in Strand at)
+    {
+        try
+        {
+            app.Observe?.Invoke(step);
+        }
+        catch (Exception exception)
+        {
+            loop.Report(FaultKind.Observer, nameof(app.Observe), exception, at.Cause);
+        }
+
+        foreach (var listener in Volatile.Read(ref listeners) ?? [])
+        {
+            listener.See(step.State, at.Cause);
+        }
+    }
+}
+
+/// <summary>Reports, inside a turn, an action that threw on the fast path.</summary>
+internal sealed record FailedStep(object Action, Exception Failure) : Machinery
+{
+    internal override Eff? Start(Loop loop, ref Strand at)
+    {
+        loop.Current!.Stepped(Failure, null);
+        loop.Report(FaultKind.Action, Action, Failure);
+        return null;
+    }
+}

@@ -1,0 +1,98 @@
+namespace Ferp.Functional;
+
+/// <summary>Keeps exactly the subscriptions running that the state lists: it stops the old, then starts the new.</summary>
+internal sealed class LiveSubscriptions(Loop loop)
+{
+    private readonly SubscriptionList list = new(null);
+    private Churn? churn;
+    private long step;
+    private object? cause;
+
+    public Loop Loop => loop;
+
+    public Cleanups Cleanups { get; } = new(loop);
+
+    public List<Subscription> Stopping { get; } = [];
+
+    public List<Subscription> Starting { get; } = [];
+
+    /// <summary>Every source that is listed, in order.</summary>
+    public List<Subscription> Sources()
+    {
+        List<Subscription> sources = [];
+        list.Collect(sources);
+        return sources;
+    }
+
+    public void Follow<TState>(Func<TState, IEnumerable<Sub?>> subscribe, TState state, object? stepCause)
+    {
+        (step, cause) = (step + 1, stepCause);
+        try
+        {
+            list.Follow(subscribe(state), this);
+            if (Stopping.Count > 0 && Starting.Count > 0)
+            {
+                (churn ??= new(loop)).Notice(Stopping, Starting, step);
+            }
+        }
+        catch (Exception exception)
+        {
+            Report(nameof(App<>.Subscribe), exception);
+        }
+
+        Apply();
+    }
+
+    /// <summary>Restarts the sources that a child has taken over from the one that it replaced.</summary>
+    public void Renew(Place child)
+    {
+        if (loop.Shutdown is not { Begun: true })
+        {
+            Stopping.AddRange(Sources().Where(source => source.Step < step && child.Contains(source.Place)));
+            Starting.AddRange(Stopping);
+            Apply();
+        }
+    }
+
+    public void StopAll()
+    {
+        list.Clear(this);
+        Apply();
+    }
+
+    public void Report(object subject, Exception exception) => loop.Report(FaultKind.Subscription, subject, exception, cause);
+
+    /// <summary>Cleans up a run that failed, and starts its source again after a time.</summary>
+    public void Retry(Subscription source, TimeSpan delay, object? failedRun)
+    {
+        Cleanups.Track(source, source.Run!.Stop());
+        var run = source.Run = new(loop, source, failedRun);
+        run.StartAfter(delay, () => run.StartAfter(Cleanups.Before(source)));
+        Cleanups.EndStep();
+    }
+
+    private void Apply()
+    {
+        if (Stopping.Count + Starting.Count == 0)
+        {
+            return;
+        }
+
+        var context = Contexts.Current;
+        foreach (var source in Stopping)
+        {
+            Cleanups.Track(source, source.Run!.Stop());
+        }
+
+        foreach (var source in Starting)
+        {
+            (source.Step, source.Retries, source.Run) = (step, null, new(loop, source, cause));
+            source.Run.StartAfter(Cleanups.Before(source));
+        }
+
+        Stopping.Clear();
+        Starting.Clear();
+        Cleanups.EndStep();
+        ExecutionContext.Restore(context);
+    }
+}

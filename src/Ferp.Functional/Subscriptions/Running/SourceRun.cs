@@ -1,0 +1,194 @@
+using LanguageExt.Common;
+
+namespace Ferp.Functional;
+
+/// <summary>One run of a source: one start, its events, and exactly one cleanup. Events may come from any thread.</summary>
+internal sealed class SourceRun(Loop loop, Subscription subscription, object? cause)
+{
+    private object? cause = cause;
+    private object? cleanup;
+    private Task blocker = Task.CompletedTask;
+    private Occurrence? occurrence;
+    private Error? failure;
+    private volatile bool stopped;
+    private int ended;
+
+    public Loop Loop => loop;
+
+    public Sub Sub => subscription.Sub;
+
+    public Place? Place => subscription.Place;
+
+    /// <summary>The flow of its events, which has nothing of any caller's, and is cancelled when it stops.</summary>
+    public Flow Flow { get; } = new(Scope.Lasting(loop), subscription.Place, loop.OwnContext);
+
+    /// <summary>The cause of its events.</summary>
+    public object Cause => occurrence ?? (object)Sub;
+
+    public bool IsStopped => stopped;
+
+    /// <summary>Whether no further event can be applied, because the source or the store is stopping.</summary>
+    public bool IsRefusing => stopped || loop.Mailbox.IsClosed;
+
+    public void StartAfter(Task cleanups)
+    {
+        blocker = cleanups;
+        if (cleanups.IsCompleted)
+        {
+            Start();
+        }
+        else
+        {
+            loop.PostAfter(cleanups, Start);
+        }
+    }
+
+    public void StartAfter(TimeSpan delay, Action start)
+    {
+        var timer = loop.Options.TimeProvider.CreateTimer(_ => loop.Post(Due), null, delay, Timeout.InfiniteTimeSpan);
+        cleanup = Subscriptions.Cleanup(timer.Dispose);
+
+        void Due()
+        {
+            if (!stopped)
+            {
+                ((IDisposable)cleanup!).Dispose();
+                cleanup = null;
+                start();
+            }
+        }
+    }
+
+    /// <summary>Silences the run and begins its cleanup. One that never started passes on what it was waiting for.</summary>
+    public Task Stop()
+    {
+        stopped = true;
+        Flow.Scope.Close(loop);
+        Flow.Enter();
+        var cleaned = CleanUpAsync();
+        occurrence?.End(new Outcome(null, failure, Sub));
+        return blocker.IsCompleted ? cleaned : blocker;
+    }
+
+    public bool Offer(EventTurn turn) => !stopped && loop.Offer(turn);
+
+    /// <summary>Gives an event to the newest handler, unless the queue is full.</summary>
+    public bool Emit(object? raised) => Offer(new EventTurn(this, null, raised));
+
+    /// <summary>Gives an event to the newest handler, and says whether its action was applied.</summary>
+    public ValueTask<bool> EmitAsync(object? raised) =>
+        DispatcherExtensions.Succeeds(new EventTurn(this, null, raised).SendAsync<object?>(loop, default));
+
+    /// <summary>Gives the one event of a source that has no other, which a full queue must not lose, and ends.</summary>
+    public void EmitLast(object? raised)
+    {
+        if (!IsRefusing)
+        {
+            loop.Post(new EventTurn(this, null, raised));
+            if (Sub.Traits.OnEnd is not null)
+            {
+                End();
+            }
+        }
+    }
+
+    /// <summary>Runs an effect as the source's own work. It is never refused for lack of room.</summary>
+    public void RunOwn(Eff effect) => loop.Post(new EventTurn(this, effect));
+
+    /// <summary>Says that the source has ended by itself. That is heard after the events that it has already given.</summary>
+    public void End()
+    {
+        if (!IsRefusing && Interlocked.Exchange(ref ended, 1) == 0)
+        {
+            RunOwn(Ending(null));
+        }
+    }
+
+    /// <summary>Says that the source has failed. If it is stopped before that is heard, the failure is a fault all the same.</summary>
+    public void Fail(Exception exception)
+    {
+        if (Interlocked.Exchange(ref ended, 1) == 0)
+        {
+            loop.Post(new EventTurn(this, Ending(Outcome.Failure(exception, Sub).Error)) { IfStopped = () => Report(exception) });
+        }
+    }
+
+    /// <summary>The effect that acts on the source's end, or on its failure.</summary>
+    public Eff Ending(Error? error) => new Ended(this, error);
+
+    public void Report(Exception exception) => loop.Report(FaultKind.Subscription, Sub, exception, cause, occurrence);
+
+    private void Start()
+    {
+        if (stopped)
+        {
+            return;
+        }
+
+        Flow.Enter();
+        occurrence = loop.Watchers?.Begin(OccurrenceKind.Subscription, Sub, new(Flow, cause));
+        cause = Occurrence.OriginOf(cause);
+        try
+        {
+            cleanup = loop.Options.Driver.Start(this);
+        }
+        catch (Exception exception)
+        {
+            Fail(exception);
+        }
+    }
+
+    private async Task CleanUpAsync()
+    {
+        try
+        {
+            if (cleanup is IAsyncDisposable later)
+            {
+                await later.DisposeAsync().ConfigureAwait(false);
+            }
+            else
+            {
+                (cleanup as IDisposable)?.Dispose();
+            }
+        }
+        catch (Exception exception)
+        {
+            Report(exception);
+        }
+    }
+
+    private Eff? OnFailure(Error error)
+    {
+        failure = error;
+        if (Sub.Traits.Retry is { } schedule && Durations.Next(subscription.Retries ??= schedule.Run().GetEnumerator()) is { } delay)
+        {
+            loop.Warn($"The subscription '{Names.Of(Sub)}' failed, and starts again in {delay}: {error.Message}");
+            loop.Subscriptions!.Retry(subscription, delay, Cause);
+            return null;
+        }
+
+        if (Sub.Traits.OnError is { } handler)
+        {
+            return handler(error) ?? throw Effects.NullFrom("error handler of", Sub);
+        }
+
+        Report(error.ToException());
+        return null;
+    }
+
+    private sealed record Ended(SourceRun Run, Error? Error) : Machinery
+    {
+        internal override Eff? Start(Loop loop, ref Strand at)
+        {
+            try
+            {
+                return Error is null ? Run.Sub.Traits.OnEnd : Run.OnFailure(Error);
+            }
+            catch (Exception exception)
+            {
+                Run.Report(new AggregateException(Error!.ToException(), exception));
+                return null;
+            }
+        }
+    }
+}

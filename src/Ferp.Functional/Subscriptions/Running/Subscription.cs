@@ -1,0 +1,41 @@
+using LanguageExt;
+
+namespace Ferp.Functional;
+
+/// <summary>An entry in a store's list, from the step that lists it to the step that does not.</summary>
+internal sealed class Subscription(Sub sub, Place? place)
+{
+    /// <summary>The newest description, whose handlers are the ones used.</summary>
+    public Sub Sub { get; set; } = sub;
+
+    /// <summary>The child that it belongs to.</summary>
+    public Place? Place => place;
+
+    /// <summary>A group's members.</summary>
+    public SubscriptionList? Members { get; set; }
+
+    /// <summary>A source's current run.</summary>
+    public SourceRun? Run { get; set; }
+
+    /// <summary>What is left of its schedule for retries.</summary>
+    public IEnumerator<Duration>? Retries { get; set; }
+
+    /// <summary>The number of the step that started it.</summary>
+    public long Step { get; set; }
+
+    /// <summary>How many steps in a row have restarted its source.</summary>
+    public int Restarts { get; set; }
+
+    /// <summary>Adds this source, or every source in this group, to a list.</summary>
+    public void Collect(List<Subscription> sources)
+    {
+        if (Sub is GroupSub)
+        {
+            Members?.Collect(sources);
+        }
+        else
+        {
+            sources.Add(this);
+        }
+    }
+}
