@@ -1,0 +1,114 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using LanguageExt;
+using LanguageExt.TypeClasses;
+
+namespace Ferp.Functional.Json;
+
+/// <summary>A map with string keys is an object. Any other is an array of entries, so that a key can be any value.</summary>
+internal abstract class EntriesConverter<TMap, TKey, TValue> : JsonConverter<TMap>
+    where TMap : struct, IEnumerable<(TKey Key, TValue Value)>
+{
+    private const string Entries = """an array of {"key": ..., "value": ...}""";
+
+    private static bool HasStringKeys => typeof(TKey) == typeof(string);
+
+    public sealed override TMap Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
+    {
+        if (reader.TokenType != (HasStringKeys ? JsonTokenType.StartObject : JsonTokenType.StartArray))
+            throw Parts.Misshapen(typeToConvert, HasStringKeys ? "an object" : Entries);
+
+        TMap map = default;
+        while (Next(ref reader, options) is var (key, value))
+        {
+            if (Contains(map, key))
+                throw new JsonException($"The JSON for {Parts.NameOf(typeToConvert)} has the key '{key}' twice. Keep one of its values.");
+            map = Add(map, key, value);
+        }
+        return map;
+    }
+
+    public sealed override void Write(Utf8JsonWriter writer, TMap value, JsonSerializerOptions options)
+    {
+        var values = options.Contract<TValue>();
+        if (HasStringKeys)
+        {
+            writer.WriteStartObject();
+            foreach (var entry in value)
+                writer.WriteMember((string)(object)entry.Key!, entry.Value, values);
+            writer.WriteEndObject();
+            return;
+        }
+
+        var keys = options.Contract<TKey>();
+        writer.WriteStartArray();
+        foreach (var entry in value)
+        {
+            writer.WriteStartObject();
+            writer.WriteMember("key", entry.Key, keys);
+            writer.WriteMember("value", entry.Value, values);
+            writer.WriteEndObject();
+        }
+        writer.WriteEndArray();
+    }
+
+    protected abstract bool Contains(TMap map, TKey key);
+
+    protected abstract TMap Add(TMap map, TKey key, TValue value);
+
+    private static (TKey, TValue)? Next(ref Utf8JsonReader reader, JsonSerializerOptions options)
+    {
+        if (HasStringKeys)
+            return Parts.NextMember(ref reader) is { } name ? ((TKey)(object)name, Parts.Read(ref reader, options.Contract<TValue>())) : null;
+        return reader.Read() && reader.TokenType != JsonTokenType.EndArray ? ReadEntry(ref reader, options) : null;
+    }
+
+    private static (TKey, TValue) ReadEntry(ref Utf8JsonReader reader, JsonSerializerOptions options)
+    {
+        if (reader.TokenType != JsonTokenType.StartObject)
+            throw Parts.Misshapen(typeof(TMap), Entries);
+
+        (TKey Key, TValue Value) entry = default;
+        bool hasKey = false, hasValue = false;
+        while (Parts.NextMember(ref reader) is { } name)
+        {
+            if (name == "key" && !hasKey)
+                (entry.Key, hasKey) = (Parts.ReadNotNull<TKey>(ref reader, options, "A map's key"), true);
+            else if (name == "value" && !hasValue)
+                (entry.Value, hasValue) = (Parts.Read(ref reader, options.Contract<TValue>()), true);
+            else
+                throw Parts.Misshapen(typeof(TMap), Entries);
+        }
+        return hasKey && hasValue ? entry : throw Parts.Misshapen(typeof(TMap), Entries);
+    }
+}
+
+internal sealed class MapConverter<TKey, TValue> : EntriesConverter<Map<TKey, TValue>, TKey, TValue>
+{
+    protected override bool Contains(Map<TKey, TValue> map, TKey key) => map.ContainsKey(key);
+
+    protected override Map<TKey, TValue> Add(Map<TKey, TValue> map, TKey key, TValue value) => map.Add(key, value);
+}
+
+internal sealed class MapConverter<TOrd, TKey, TValue> : EntriesConverter<Map<TOrd, TKey, TValue>, TKey, TValue>
+    where TOrd : struct, Ord<TKey>
+{
+    protected override bool Contains(Map<TOrd, TKey, TValue> map, TKey key) => map.ContainsKey(key);
+
+    protected override Map<TOrd, TKey, TValue> Add(Map<TOrd, TKey, TValue> map, TKey key, TValue value) => map.Add(key, value);
+}
+
+internal sealed class HashMapConverter<TKey, TValue> : EntriesConverter<HashMap<TKey, TValue>, TKey, TValue>
+{
+    protected override bool Contains(HashMap<TKey, TValue> map, TKey key) => map.ContainsKey(key);
+
+    protected override HashMap<TKey, TValue> Add(HashMap<TKey, TValue> map, TKey key, TValue value) => map.Add(key, value);
+}
+
+internal sealed class HashMapConverter<TEq, TKey, TValue> : EntriesConverter<HashMap<TEq, TKey, TValue>, TKey, TValue>
+    where TEq : struct, Eq<TKey>
+{
+    protected override bool Contains(HashMap<TEq, TKey, TValue> map, TKey key) => map.ContainsKey(key);
+
+    protected override HashMap<TEq, TKey, TValue> Add(HashMap<TEq, TKey, TValue> map, TKey key, TValue value) => map.Add(key, value);
+}
