@@ -30,5 +30,5 @@ public static partial class Effects
 
     /// <summary>Runs two side by side and gives both values. A failure cancels the other.</summary>
     public static Fx<(T1, T2)> All<T1, T2>(Fx<T1> first, Fx<T2> second) =>
-        new AllFx<(T1, T2)>(new EffectList([first, second]), int.MaxValue, static values => ((T1)values[0]!, (T2)values[1]!));
+        new AllFx<(T1, T2)>(new EffectList([Required(first), Required(second)]), int.MaxValue, static values => ((T1)values[0]!, (T2)values[1]!));
 }

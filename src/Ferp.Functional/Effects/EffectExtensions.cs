@@ -1,5 +1,3 @@
-using LanguageExt;
-
 namespace Ferp.Functional;
 
 /// <summary>Names and inspects effects.</summary>
@@ -14,8 +12,8 @@ public static class EffectExtensions
     }
 
     /// <summary>The requests that an effect starts with, in order, found without running anything.</summary>
-    public static Seq<Eff> Requests(this Eff effect) =>
-        Effects.Required(effect).Unfold().Where(part => part is IWaiting { Kind: WaitKind.Request }).ToSeq().Strict();
+    public static IReadOnlyList<Eff> Requests(this Eff effect) =>
+        [.. Effects.Required(effect).Unfold().Where(part => part is IWaiting { Kind: WaitKind.Request })];
 
     /// <summary>An effect and all that it starts with, depth first.</summary>
     internal static IEnumerable<Eff> Unfold(this Eff effect)

@@ -62,9 +62,11 @@ public static class Fx
 
     /// <summary>Lifts one of LanguageExt's synchronous effects. It runs each time it is reached.</summary>
     public static Fx<T> ToFx<T>(this Eff<T> effect, string? name = null) =>
-        Effects.Call(_ => Task.FromResult(effect.Run()), name ?? "Eff").Bind(Effects.FromFin);
+        Effects.Call(_ => Task.FromResult(ValueOf(effect.Run())), name ?? "Eff");
 
     /// <summary>Lifts one of LanguageExt's asynchronous effects. It runs each time it is reached.</summary>
     public static Fx<T> ToFx<T>(this Aff<T> effect, string? name = null) =>
-        Effects.Call(_ => effect.Run().AsTask(), name ?? "Aff").Bind(Effects.FromFin);
+        Effects.Call(async _ => ValueOf(await effect.Run().ConfigureAwait(false)), name ?? "Aff");
+
+    private static T ValueOf<T>(Fin<T> result) => result.IfFail(T (error) => error.ToException().Rethrow<T>());
 }

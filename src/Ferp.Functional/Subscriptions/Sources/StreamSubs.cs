@@ -52,7 +52,8 @@ internal sealed class StreamSub<TEvent>(IAsyncEnumerable<TEvent> stream, Func<TE
     {
         await foreach (var item in ((IAsyncEnumerable<TEvent>)Argument).WithCancellation(cancel).ConfigureAwait(false))
         {
-            if (!await run.EmitAsync(item).ConfigureAwait(false) && run.IsRefusing)
+            await run.EmitAsync(item).ConfigureAwait(false);
+            if (run.IsRefusing)
             {
                 return;
             }
