@@ -1,0 +1,18 @@
+using Microsoft.Extensions.Diagnostics.HealthChecks;
+
+namespace Ferp.Functional.DI;
+
+/// <summary>Opens one hosted store in its own way, such as from storage. It is disposed once that store has stopped, opened or not.</summary>
+internal interface IStoreOpener<TState> : IAsyncDisposable
+{
+    /// <summary>Loads a state and awaits <see cref="Store{TState}.Open"/>. Throwing stops the store and fails the host's start.</summary>
+    Task OpenAsync(Store<TState> store, App<TState> app, CancellationToken cancel);
+
+    /// <summary>Its part in the health of the open store.</summary>
+    ValueTask<HealthCheckResult> CheckHealthAsync(CancellationToken cancel);
+}
+
+internal sealed record Opening<TState>(AppRegistration App, Func<IServiceProvider, IStoreOpener<TState>> NewOpener) : AppPart(App);
+
+/// <summary>A service that the host runs before it opens any store, for what must be ready to see a first step.</summary>
+internal sealed record BeforeStoresOpen(Action<IServiceProvider> Run);

@@ -1,0 +1,49 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
+
+namespace Ferp.Functional.DI;
+
+/// <summary>What all the stores of one app share: its options, joined to the host's runners, logger and watchers.</summary>
+internal sealed class StoreSetup
+{
+    public StoreSetup(AppRegistration app, IServiceProvider root)
+    {
+        var own = root.GetRequiredService<IOptionsMonitor<StoreOptions>>().Get(app.OptionsName);
+        var logger = Logger = root.GetRequiredService<ILoggerFactory>().CreateLogger("Ferp.Functional.Store");
+        var name = own.Name ?? app.Name;
+        Options = own.Copy();
+        Options.Name = name;
+        Options.Runners = RunnerTable.Build(app, own, root);
+        Options.Watchers = [.. own.Watchers, .. root.GetServices<Watcher>().Where(watcher => own.Watchers.All(mine => mine.GetType() != watcher.GetType()))];
+
+        // With nowhere to log to, the store's own last resort stands: standard error.
+        if (logger.IsEnabled(LogLevel.Error) || root.GetServices<ILoggerProvider>().Any())
+        {
+            Options.OnFault = (fault => logger.Faulted(fault.Exception, name, fault.Kind, fault.Name, fault.Cause ?? "dispatch")) + own.OnFault;
+            Options.OnWarning = (warning => logger.Warned(name, warning)) + own.OnWarning;
+        }
+    }
+
+    public StoreOptions Options { get; }
+
+    public ILogger Logger { get; }
+}
+
+internal static partial class StoreLog
+{
+    [LoggerMessage(1, LogLevel.Error, "Store {Store}: {FaultKind} '{Name}' failed after '{Cause}'")]
+    public static partial void Faulted(this ILogger logger, Exception exception, string store, FaultKind faultKind, string name, string cause);
+
+    [LoggerMessage(2, LogLevel.Warning, "Store {Store}: {Warning}")]
+    public static partial void Warned(this ILogger logger, string store, string warning);
+
+    [LoggerMessage(3, LogLevel.Debug, "Store {Store} has started")]
+    public static partial void Started(this ILogger logger, string store);
+
+    [LoggerMessage(4, LogLevel.Debug, "Store {Store} has stopped")]
+    public static partial void Stopped(this ILogger logger, string store);
+
+    [LoggerMessage(5, LogLevel.Warning, "Store {Store} ran out of the host's shutdown timeout, and any work it had left was cancelled")]
+    public static partial void OutOfTime(this ILogger logger, string store);
+}
