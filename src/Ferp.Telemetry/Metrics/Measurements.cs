@@ -1,0 +1,96 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using Ferp.Functional;
+
+namespace Ferp.Telemetry;
+
+/// <summary>Records counts and durations, under a bounded number of names.</summary>
+internal sealed class Measurements
+{
+    private readonly BoundedNames stores = new(100);
+    private readonly BoundedNames actions = new(500);
+    private readonly BoundedNames effects = new(500);
+
+    public void Attach(Loop store)
+    {
+        // The gauges exist once the instruments do.
+        GC.KeepAlive(Instruments.Meter);
+        Gauges.Add(store, stores.Admit(store.Options.Name!));
+    }
+
+    public void Begin(Occurrence occurrence)
+    {
+        if (occurrence.QueuedAt is { } queued && Instruments.QueueWait.Enabled)
+        {
+            Instruments.QueueWait.Record(Seconds(occurrence.Store, queued, occurrence.BeganAt), StoreTag(occurrence.Store));
+        }
+    }
+
+    public void End(Occurrence occurrence)
+    {
+        var isStep = occurrence.Kind is OccurrenceKind.Step;
+        var (count, duration) = isStep ? (Instruments.Actions, Instruments.ActionDuration) : (Instruments.Effects, Instruments.EffectDuration);
+        if (!(count.Enabled || duration.Enabled) || Conventions.WorkOf(occurrence) is not { } work)
+        {
+            return;
+        }
+
+        var tags = new TagList { StoreTag(occurrence.Store) };
+        if (isStep)
+        {
+            tags.Add(Conventions.ActionName, actions.Admit(occurrence.Name));
+        }
+        else
+        {
+            tags.Add(Conventions.EffectName, effects.Admit(occurrence.Name));
+            tags.Add(Conventions.EffectKind, work);
+        }
+
+        if (occurrence.Error is { } error)
+        {
+            tags.Add(Conventions.ErrorType, Conventions.TypeOf(error));
+        }
+        else if (occurrence.IsCancelled)
+        {
+            tags.Add(Conventions.Cancelled, Conventions.True);
+        }
+
+        count.Add(1, tags);
+        duration.Record(Seconds(occurrence.Store, occurrence.BeganAt, occurrence.EndedAt), tags);
+    }
+
+    public void Fault(Loop store, Fault fault)
+    {
+        if (Instruments.Faults.Enabled)
+        {
+            Instruments.Faults.Add(
+                1, StoreTag(store), new(Conventions.FaultKindName, Conventions.Of(fault.Kind)), new(Conventions.ErrorType, Conventions.TypeOf(fault.Exception)));
+        }
+    }
+
+    private static double Seconds(Loop store, long from, long to) => (double)(to - from) / store.Options.TimeProvider.TimestampFrequency;
+
+    private KeyValuePair<string, object?> StoreTag(Loop store) => new(Conventions.StoreName, stores.Admit(store.Options.Name!));
+
+    /// <summary>Lets the first names through and pools the rest, so that a name made from data cannot make series without end.</summary>
+    private sealed class BoundedNames(int limit)
+    {
+        private const string Other = "_OTHER";
+
+        private readonly ConcurrentDictionary<string, bool> known = new(StringComparer.Ordinal);
+        private volatile int count;
+
+        public string Admit(string name)
+        {
+            if (count < limit && !known.ContainsKey(name))
+            {
+                lock (known)
+                {
+                    count += count < limit && known.TryAdd(name, true) ? 1 : 0;
+                }
+            }
+
+            return count < limit || known.ContainsKey(name) ? name : Other;
+        }
+    }
+}

@@ -1,0 +1,182 @@
+using System.Diagnostics;
+using Ferp.Functional;
+
+namespace Ferp.Telemetry;
+
+/// <summary>Gives each action, and each effect that does work, a span whose parent is its cause.</summary>
+internal sealed class Spans(FerpTelemetryOptions options)
+{
+    /// <summary>The depth of a cause whose consequences each begin a trace.</summary>
+    private const int Cut = int.MaxValue;
+
+    private static readonly ActivitySource Source = new(Conventions.Source, Conventions.Version);
+
+    public static bool Enabled => Source.HasListeners();
+
+    public void Begin(Occurrence occurrence)
+    {
+        if (!Enabled)
+        {
+            return;
+        }
+
+        var ambient = Activity.Current;
+        var (parent, depth) = TraceAfter(occurrence.Cause, ambient);
+        if (Conventions.WorkOf(occurrence) is not { } work)
+        {
+            // A delay passes its cause on. So does a subscription, which has no span to hold a trace open, but only as a link.
+            occurrence.Trace = (parent, occurrence.Kind is OccurrenceKind.Subscription ? Cut : depth);
+            return;
+        }
+
+        var name = occurrence.Name;
+        var span = occurrence.Span = Start($"{work} {name}", ref parent, ref depth, occurrence.Sender, ambient);
+        occurrence.Trace = (span?.Source == Source ? span.Context : parent, depth);
+        if (span is not { IsAllDataRequested: true })
+        {
+            return;
+        }
+
+        span.AddTag(Conventions.StoreName, occurrence.Store.Options.Name);
+        if (occurrence.Kind is OccurrenceKind.Step)
+        {
+            span.AddTag(Conventions.ActionName, name);
+            return;
+        }
+
+        span.AddTag(Conventions.EffectName, name).AddTag(Conventions.EffectKind, work);
+        if (occurrence.Subject is IWaiting { Kind: WaitKind.Request })
+        {
+            options.EnrichWithRequest?.Invoke(span, (Eff)occurrence.Subject);
+        }
+    }
+
+    public void End(Occurrence occurrence)
+    {
+        // What follows keeps its cause, which must not keep the span.
+        using var span = occurrence.Span;
+        occurrence.Span = null;
+        if (span is not { IsAllDataRequested: true })
+        {
+            return;
+        }
+
+        if (occurrence.Error is { } error)
+        {
+            Record(span, error.ToException());
+        }
+        else if (occurrence.IsCancelled)
+        {
+            span.AddTag(Conventions.Cancelled, Conventions.True);
+        }
+        else if (occurrence.Kind is OccurrenceKind.Step)
+        {
+            options.EnrichWithState?.Invoke(span, occurrence.Value);
+        }
+
+        if (occurrence.Kind is OccurrenceKind.Wait && occurrence.Store.Options.TimeProvider == TimeProvider.System)
+        {
+            // The work ended when its outcome was queued, not when the store came to it.
+            span.SetEndTime(span.StartTimeUtc + TimeProvider.System.GetElapsedTime(occurrence.BeganAt, occurrence.EndedAt));
+        }
+    }
+
+    /// <summary>Gives a span of its own to a fault that no action's or effect's span records.</summary>
+    public void Fault(Loop store, Fault fault, Occurrence? during)
+    {
+        var recorded = during is { Kind: OccurrenceKind.Step } && fault.Kind is FaultKind.Action or FaultKind.Commit && during.Span is not null
+            || (during is { Kind: not OccurrenceKind.Subscription, Error: { } error } && Conventions.WorkOf(during) is not null && IsSame(error.ToException(), fault.Exception));
+        if (!Enabled || recorded)
+        {
+            return;
+        }
+
+        var ambient = Activity.Current;
+        var (parent, depth) = TraceAfter(during, ambient);
+        using (var span = Start($"fault {fault.Name}", ref parent, ref depth, default, ambient))
+        {
+            if (span is { IsAllDataRequested: true })
+            {
+                span.AddTag(Conventions.StoreName, store.Options.Name)
+                    .AddTag(Conventions.FaultKindName, Conventions.Of(fault.Kind))
+                    .AddTag(Conventions.FaultName, fault.Name);
+                Record(span, fault.Exception);
+            }
+        }
+
+        Activity.Current = ambient is { IsStopped: false } ? ambient : null;
+    }
+
+    private static bool IsSame(Exception left, Exception right) => left == right || (left.GetType() == right.GetType() && left.Message == right.Message);
+
+    private static void Record(Activity span, Exception exception) =>
+        span.SetStatus(ActivityStatusCode.Error, exception.Message).AddTag(Conventions.ErrorType, Conventions.TypeOf(exception)).AddException(exception);
+
+    /// <summary>The parent of what a cause leads to. For a dispatch it is the caller's span, which may itself be under one of ours.</summary>
+    private static (ActivityContext Parent, int Depth) TraceAfter(Occurrence? cause, Activity? ambient)
+    {
+        if (cause is { Trace.Depth: > 0 })
+        {
+            return cause.Trace;
+        }
+
+        for (var span = ambient; span is not null; span = span.Parent)
+        {
+            if (span.GetTagItem(Conventions.Depth) is int depth)
+            {
+                return (ambient!.Context, depth);
+            }
+        }
+
+        return (ambient?.Context ?? default, 0);
+    }
+
+    private static ActivityLink[]? Links(ActivityContext cause, ActivityContext sender) => (cause != default, sender != default && sender != cause) switch
+    {
+        (true, true) => [new(cause), new(sender)],
+        (true, false) => [new(cause)],
+        (false, true) => [new(sender)],
+        _ => null,
+    };
+
+    private Activity? Start(string name, ref ActivityContext parent, ref int depth, ActivityContext sender, Activity? ambient)
+    {
+        ActivityLink[]? links = null;
+        if (depth >= options.MaxTraceDepth)
+        {
+            (links, parent, depth) = (Links(parent, sender), default, 0);
+        }
+
+        depth++;
+
+        // A span keeps the one that was current when it started, so a loop through dispatches would keep them all.
+        if (ambient is not null)
+        {
+            Activity.Current = null;
+        }
+
+        var span = Source.StartActivity(name, ActivityKind.Internal, parent, tags: null, links);
+        if (span is null && (parent == default || (ambient is { Recorded: true, IsStopped: false } && ambient.Context == parent)))
+        {
+            Activity.Current = parent == default ? null : ambient;
+            return null;
+        }
+
+        span ??= Carrier(name, parent);
+        span.AddTag(Conventions.Depth, depth);
+        foreach (var (key, value) in ambient?.Baggage.Reverse() ?? [])
+        {
+            span.AddBaggage(key, value);
+        }
+
+        return span;
+    }
+
+    /// <summary>Stands in for a span that the sampler dropped. Without it, the work's own spans would start new traces.</summary>
+    private static Activity Carrier(string name, ActivityContext parent)
+    {
+        var carrier = new Activity(name) { TraceStateString = parent.TraceState }.SetParentId(parent.TraceId, parent.SpanId, parent.TraceFlags).Start();
+        carrier.IsAllDataRequested = false;
+        return carrier;
+    }
+}
