@@ -15,6 +15,9 @@ public abstract record Eff
 
     internal string? GivenName { get; init; }
 
+    /// <summary>What state machines did in the action that gave this effect. Like a name, it is left out of equality.</summary>
+    internal Transition[]? Transitions { get; init; }
+
     internal abstract string DefaultName { get; }
 
     /// <summary>The effects inside this one that start when it does.</summary>

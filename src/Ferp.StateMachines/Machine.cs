@@ -1,0 +1,135 @@
+using System.Collections.Concurrent;
+using Ferp.Functional;
+using LanguageExt;
+using Stateless;
+
+namespace Ferp.StateMachines;
+
+/// <summary>
+/// A Stateless machine whose triggers are pure actions. Its own state, the phase, is a part of the app's state, so one
+/// machine serves any number of stores and threads. Keep it in a static field.
+/// </summary>
+/// <typeparam name="TState">The state of the app, or the child, that the machine belongs to.</typeparam>
+/// <typeparam name="TPhase">What Stateless calls the machine's state.</typeparam>
+/// <typeparam name="TTrigger">What moves it.</typeparam>
+public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
+    where TPhase : notnull
+    where TTrigger : notnull
+{
+    private readonly Lens<TState, TPhase> lens;
+    private readonly Action<StateMachine<TPhase, TTrigger>, MachineContext<TState, TPhase>> configure;
+    private readonly Blueprint<TPhase, TTrigger> blueprint;
+    private readonly (TPhase Phase, Func<TState, IEnumerable<Sub?>> Subscribe)[] subscriptions;
+    private readonly Dictionary<TTrigger, Func<TState, (TState, Eff)>> plainActions;
+    private readonly ConcurrentQueue<Engine<TState, TPhase, TTrigger>> idle = [];
+
+    /// <summary>Defines a machine, and checks its configuration.</summary>
+    /// <param name="name">What graphs, refusals and the inspector call it.</param>
+    /// <param name="lens">Where the phase lives in the state.</param>
+    /// <param name="configure">Configures a Stateless machine. It may be called again, and must do the same each time.</param>
+    /// <exception cref="ArgumentException">The configuration is asynchronous, or cannot be fired as a pure action for another reason.</exception>
+    public Machine(string name, Lens<TState, TPhase> lens, Action<StateMachine<TPhase, TTrigger>, MachineContext<TState, TPhase>> configure)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        ArgumentNullException.ThrowIfNull(configure);
+        if (lens.Get is null)
+        {
+            throw new ArgumentException("The lens is empty. If it is a static field, declare it before the machine.", nameof(lens));
+        }
+
+        (Name, this.lens, this.configure) = (name, lens, configure);
+        var first = new Engine<TState, TPhase, TTrigger>(this, lens, configure);
+        blueprint = new(name, first.Stateless);
+        subscriptions = [.. first.Context.Subscriptions];
+        plainActions = blueprint.Triggers.ToDictionary(trigger => trigger, trigger => ActionFor(trigger, []));
+        idle.Enqueue(first);
+    }
+
+    /// <summary>What graphs, refusals and the inspector call it.</summary>
+    public string Name { get; }
+
+    /// <summary>Its phases and transitions.</summary>
+    public MachineGraph Graph => blueprint.Graph;
+
+    /// <summary>What <see cref="Fire"/> does with a trigger that is not permitted. Without it, the state stays and the store reports a fault.</summary>
+    public Func<Refusal<TPhase, TTrigger>, TState, (TState, Eff)>? OnRefused { get; init; }
+
+    IReadOnlyList<string> IMachine.Permitted => blueprint.Moves.Labels;
+
+    /// <summary>The action that fires a trigger, named for the trigger. Its effect is all that exit and entry ran, in order.</summary>
+    /// <param name="trigger">The trigger.</param>
+    /// <param name="arguments">The values for the parameters that <c>SetTriggerParameters</c> gave it.</param>
+    /// <exception cref="ArgumentException">The arguments do not fit the trigger's parameters.</exception>
+    public Func<TState, (TState, Eff)> Fire(TTrigger trigger, params object?[]? arguments) =>
+        blueprint.Checked(trigger, arguments) is var values && values.Length == 0 && plainActions.TryGetValue(trigger, out var action)
+            ? action
+            : ActionFor(trigger, values);
+
+    /// <summary>Fires a trigger inside an action of your own: either why it is not permitted, or the new state and its effect.</summary>
+    /// <exception cref="ArgumentException">The arguments do not fit the trigger's parameters.</exception>
+    public Either<Refusal<TPhase, TTrigger>, (TState State, Eff Effect)> TryFire(TState state, TTrigger trigger, params object?[]? arguments) =>
+        Run(state, trigger, blueprint.Checked(trigger, arguments), out var result) is { } refusal ? refusal : result;
+
+    /// <summary>Whether a trigger is permitted or ignored in a state.</summary>
+    /// <exception cref="ArgumentException">The arguments do not fit the trigger's parameters.</exception>
+    public bool CanFire(TState state, TTrigger trigger, params object?[]? arguments) =>
+        Run(state, trigger, blueprint.Checked(trigger, arguments), out _) is null;
+
+    /// <summary>Whether the machine is in a phase, or in one of its substates.</summary>
+    public bool IsIn(TState state, TPhase phase) => blueprint.Includes(phase, lens.Get(state));
+
+    /// <summary>The subscriptions that <see cref="MachineContext{TState, TPhase}.While"/> gave to the current phase and its superstates.</summary>
+    public IEnumerable<Sub?> Subscribe(TState state)
+    {
+        var current = lens.Get(state);
+        List<Sub?> listed = [];
+        foreach (var (index, (phase, subscribe)) in subscriptions.Index())
+        {
+            if (blueprint.Includes(phase, current))
+            {
+                listed.Add(new PhaseSub<TState>((this, index), state, subscribe));
+            }
+        }
+
+        return listed;
+    }
+
+    /// <summary>Its name.</summary>
+    public override string ToString() => Name;
+
+    object IMachine.PhaseOf(object? state) => lens.Get((TState)state!);
+
+    int IMachine.IndexOf(Transition transition) => blueprint.Moves.IndexOf($"{transition.From}", $"{transition.Trigger}", $"{transition.Target}");
+
+    private Func<TState, (TState, Eff)> ActionFor(TTrigger trigger, object?[] arguments) => new Firing(this, trigger, arguments).Apply;
+
+    private Refusal<TPhase, TTrigger>? Run(TState state, TTrigger trigger, object?[] arguments, out (TState, Eff) result)
+    {
+        // Stateless has no locks, so each firing has an engine to itself. One that throws may still hold queued triggers,
+        // and one that meets an undeclared phase remembers it for ever, so neither is kept.
+        var engine = idle.TryDequeue(out var kept) ? kept : new(this, lens, configure);
+        var refusal = engine.Fire(state, trigger, arguments, out result);
+        if (blueprint.Declares(lens.Get(state)) && blueprint.Declares(lens.Get(result.Item1)))
+        {
+            idle.Enqueue(engine);
+        }
+
+        return refusal;
+    }
+
+    private sealed record Firing(Machine<TState, TPhase, TTrigger> Machine, TTrigger Trigger, object?[] Arguments) : IWrapper
+    {
+        public string Name => $"{Trigger}";
+
+        public object Origin => (Machine, Trigger);
+
+        public (TState, Eff) Apply(TState state) =>
+            Machine.Run(state, Trigger, Arguments, out var result) is not { } refusal ? result
+            : Machine.OnRefused is { } handler ? handler(refusal, state)
+            : (state, new RefusedEffect(Machine.Name, refusal) { GivenName = Name });
+
+        public bool Equals(Firing? other) => other is not null && Origin.Equals(other.Origin) && Arguments.SequenceEqual(other.Arguments);
+
+        public override int GetHashCode() => Origin.GetHashCode();
+    }
+}
