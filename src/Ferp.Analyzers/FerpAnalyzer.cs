@@ -1,0 +1,53 @@
+using System.Collections.Immutable;
+using Microsoft.CodeAnalysis.Diagnostics;
+
+namespace Ferp.Analyzers;
+
+/// <summary>Runs every check. A check warns of what it can see to be wrong, and stays silent when it cannot tell.</summary>
+[DiagnosticAnalyzer(LanguageNames.CSharp)]
+internal sealed class FerpAnalyzer : DiagnosticAnalyzer
+{
+    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } = ImmutableArray.Create(
+        Rules.Unrepeatable, Rules.InputOutput, Rules.Mutation, Rules.StartedTask,
+        Rules.CapturingSource, Rules.UnequalArgument, Rules.DroppedEffect, Rules.WrongState);
+
+    public override void Initialize(AnalysisContext context)
+    {
+        context.EnableConcurrentExecution();
+        context.ConfigureGeneratedCodeAnalysis(GeneratedCodeAnalysisFlags.None);
+        context.RegisterCompilationStartAction(Start);
+    }
+
+    private static void Start(CompilationStartAnalysisContext start)
+    {
+        if (start.Compilation.GetTypeByMetadataName("Ferp.Functional.Eff") is not { } effect)
+            return;
+
+        var library = new Library(effect);
+        var sources = new Sources(start.Compilation);
+        var wrongState = new WrongStateCheck(library, sources, start.Compilation);
+        var dropped = new DroppedEffectCheck(library, sources);
+        var subscriptions = new SubscriptionCheck(library, sources);
+
+        void CheckFunction(IMethodSymbol function, IOperation? body, Action<Diagnostic> report, CancellationToken cancel)
+        {
+            if (body is null || library.StateOf(function) is not { } state)
+                return;
+            new PurityCheck(library, sources, report, cancel).Check(function, state, body);
+            wrongState.CheckAction(function, state, body, report);
+            dropped.CheckLocals(body, report);
+        }
+
+        start.RegisterOperationBlockAction(block =>
+        {
+            if (block.OwningSymbol is IMethodSymbol method)
+                CheckFunction(method, block.OperationBlocks.FirstOrDefault(part => part is IBlockOperation), block.ReportDiagnostic, block.CancellationToken);
+        });
+        start.RegisterOperationAction(
+            at => CheckFunction(at.Operation.AsFunction()!, at.Operation.FunctionBody(), at.ReportDiagnostic, at.CancellationToken),
+            OperationKind.AnonymousFunction, OperationKind.LocalFunction);
+        start.RegisterOperationAction(subscriptions.Check, OperationKind.Invocation);
+        start.RegisterOperationAction(wrongState.CheckCall, OperationKind.Invocation, OperationKind.ObjectCreation);
+        start.RegisterOperationAction(dropped.CheckStatement, OperationKind.ExpressionStatement);
+    }
+}

@@ -1,0 +1,121 @@
+namespace Ferp.Analyzers;
+
+/// <summary>Checks the code that runs while one action is applied. What a helper does is reported where the action calls it.</summary>
+internal sealed class PurityCheck(Library library, Sources sources, Action<Diagnostic> report, CancellationToken cancel)
+{
+    private const int MaxHelpersPerCall = 100;
+
+    private readonly HashSet<(string Rule, int Start)> _reported = [];
+
+    public void Check(IMethodSymbol action, ITypeSymbol state, IOperation body)
+    {
+        var frame = new Frame(body, [.. action.Parameters.Where(parameter => parameter.Type.Is(state))], Library.IsMemberOf(action, state));
+        foreach (var operation in Running(frame))
+        {
+            if (Judge(operation, frame) is var (rule, what))
+                Report(rule, operation, what);
+            else
+                FollowHelpers(operation, frame);
+        }
+    }
+
+    private void FollowHelpers(IOperation call, Frame action)
+    {
+        foreach (var (first, entry) in Helpers(call, action))
+        {
+            Queue<Frame> pending = new([entry]);
+            HashSet<IOperation> seen = [entry.Code];
+            while (pending.Count > 0)
+            {
+                cancel.ThrowIfCancellationRequested();
+                var frame = pending.Dequeue();
+                foreach (var operation in Running(frame).Where(operation => !operation.IsFallback()))
+                {
+                    if (Judge(operation, frame) is var (rule, what))
+                    {
+                        Report(rule, call, $"{what} (through {first.Label()})");
+                        continue;
+                    }
+                    foreach (var (_, next) in Helpers(operation, frame).Where(next => seen.Count < MaxHelpersPerCall && seen.Add(next.Frame.Code)))
+                        pending.Enqueue(next);
+                }
+            }
+        }
+    }
+
+    // A function that is itself an action gets a check of its own.
+    private IEnumerable<IOperation> Running(Frame frame) => frame.Code.Walk(operation =>
+        operation is not INameOfOperation && (operation.AsFunction() is not { } function || (operation.RunsInPlace() && library.StateOf(function) is null)));
+
+    private (DiagnosticDescriptor Rule, string What)? Judge(IOperation operation, Frame frame)
+    {
+        var member = Used(operation);
+        if (member is IMethodSymbol method && Impurities.StartsWork(method) && (method.IsAsync || sources.CodeOf(method) is null))
+            return (Rules.StartedTask, method.MethodKind == MethodKind.DelegateInvoke ? Quoted(operation) : method.Label());
+        if (member is not null && Impurities.RuleFor(member) is { } rule)
+            return (rule, member.Label());
+
+        if (operation is IInvocationOperation call && (call.Instance ?? call.Arguments.FirstOrDefault()?.Value) is { } subject)
+        {
+            if (call.TargetMethod.ContainingType.FullName() == "System.Random" && frame.IsShared(subject))
+                return (Rules.Unrepeatable, call.TargetMethod.Label());
+            var byReference = subject.Parent is IArgumentOperation { Parameter.RefKind: RefKind.Ref };
+            if (Impurities.Mutates(call.TargetMethod) && (byReference ? frame.IsSharedPlace(subject) : frame.IsShared(subject)))
+                return (Rules.Mutation, Quoted(subject));
+        }
+
+        // x ??= y fills a cache, which changes no result.
+        return operation is not ICoalesceAssignmentOperation && operation.Targets().FirstOrDefault(frame.IsSharedPlace) is { } target
+            ? (Rules.Mutation, Quoted(target))
+            : null;
+    }
+
+    private static ISymbol? Used(IOperation operation) => operation switch
+    {
+        IInvocationOperation call => call.TargetMethod,
+        IObjectCreationOperation creation => creation.Constructor,
+        IPropertyReferenceOperation property => property.Property,
+        IMethodReferenceOperation group when group.RunsInPlace() => group.Method,
+        _ => null,
+    };
+
+    private IEnumerable<(ISymbol Member, Frame Frame)> Helpers(IOperation operation, Frame caller)
+    {
+        var used = Used(operation);
+        var method = used as IMethodSymbol ?? (used as IPropertySymbol)?.GetMethod;
+
+        // An asynchronous iterator runs nothing until it is read.
+        if (method is null or { IsAsync: true } || method.Locations.All(location => !location.IsInSource) || library.StateOf(method) is not null)
+            yield break;
+
+        if (sources.CodeOf(method) is { } code)
+        {
+            var shared = operation.ChildOperations.OfType<IArgumentOperation>()
+                .Where(argument => caller.IsShared(argument.Value))
+                .Select(argument => argument.Parameter?.OriginalDefinition).OfType<IParameterSymbol>();
+            var instance = (operation as IInvocationOperation)?.Instance ?? (operation as IMemberReferenceOperation)?.Instance;
+            yield return (method, method.MethodKind == MethodKind.LocalFunction
+                ? caller.Inner(code, shared)
+                : new Frame(code, [.. shared], caller.IsShared(instance)));
+        }
+        else if (operation is IObjectCreationOperation creation)
+        {
+            // With no constructor body to replace them, the initializers' values stay, unless this creation sets them.
+            var replaced = creation.Initializer?.Initializers.SelectMany(Operations.Targets).OfType<IMemberReferenceOperation>().ToList() ?? [];
+            foreach (var member in method.ContainingType.GetMembers().Where(member => member is IFieldSymbol or IPropertySymbol && !member.IsStatic))
+            {
+                if (!replaced.Any(target => target.Member.Is(member)) && sources.CodeOf(member) is { } initializer)
+                    yield return (member, new Frame(initializer, [], sharesThis: false));
+            }
+        }
+    }
+
+    private static string Quoted(IOperation operation) => $"'{operation.Syntax}'";
+
+    // The calls of a chain all start at one place, and get one warning between them.
+    private void Report(DiagnosticDescriptor rule, IOperation at, string what)
+    {
+        if (_reported.Add((rule.Id, at.Syntax.SpanStart)))
+            report(Diagnostic.Create(rule, at.Syntax.GetLocation(), what));
+    }
+}

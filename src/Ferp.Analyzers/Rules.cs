@@ -1,0 +1,45 @@
+namespace Ferp.Analyzers;
+
+/// <summary>The warnings. Each message names the cause and the mend, and each has a section in docs/analyzers.md.</summary>
+internal static class Rules
+{
+    public static readonly DiagnosticDescriptor Unrepeatable = new(
+        "FERP001", "An action reads the clock or a random value",
+        "This action reads {0}, so the same state can give different results. Ask for the value with Effects.Now, Effects.Random or Effects.NewId, or pass it in.",
+        "Ferp", DiagnosticSeverity.Warning, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor InputOutput = new(
+        "FERP002", "An action does I/O",
+        "This action uses {0}, which reaches outside while the store waits. Return a request, or move it into Effects.Thunk or Effects.Defer.",
+        "Ferp", DiagnosticSeverity.Warning, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor Mutation = new(
+        "FERP003", "An action mutates its state or a static",
+        "This action changes {0} in place, which is not undone if it throws and is seen by other readers. Return a changed copy of the state.",
+        "Ferp", DiagnosticSeverity.Warning, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor StartedTask = new(
+        "FERP004", "An action starts a task",
+        "This action starts {0} before its effect runs, so the store cannot cancel or retry the work. Give Effects.Defer or Effects.Call a function that starts it.",
+        "Ferp", DiagnosticSeverity.Warning, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor CapturingSource = new(
+        "FERP005", "A subscription's source captures a variable",
+        "This source captures {0}, so it is a new function each time it is listed, and restarts. Use a static function, and pass what varies as the argument.",
+        "Ferp", DiagnosticSeverity.Warning, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor UnequalArgument = new(
+        "FERP006", "A subscription's argument has no value equality",
+        "This makes a new {0} each time it is listed, which is compared by reference, so the subscription restarts. Use a record, a tuple or a Seq, or make the object once.",
+        "Ferp", DiagnosticSeverity.Warning, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor DroppedEffect = new(
+        "FERP007", "An effect is built and dropped",
+        "This effect never runs, because building one does nothing. Return it from the action, in Effects.Batch if there are several, or discard it with '_'.",
+        "Ferp", DiagnosticSeverity.Warning, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor WrongState = new(
+        "FERP008", "An Act is for another state type",
+        "This Act is for {0}, but it will run where the state is {1}. Lift it with a Child, or dispatch it to its own store.",
+        "Ferp", DiagnosticSeverity.Warning, isEnabledByDefault: true);
+}

@@ -1,0 +1,61 @@
+using Ferp.Functional;
+using LanguageExt;
+
+namespace Ferp.Tests.Analyzers.Docs;
+
+internal sealed record Door(bool Open)
+{
+    public static (Door, Eff) Shut(Door door) => (door with { Open = false }, Effects.None);
+}
+
+internal sealed record Shop(DateTimeOffset At, string Topic, List<string> Log, Seq<string> Topics, Door Door)
+{
+    private static readonly Child<Shop, Door> Front = Child.Of(Lens<Shop, Door>.New(s => s.Door, door => s => s with { Door = door }));
+
+    public static (Shop, Eff) Stamp(Shop s) => (s with { At = DateTimeOffset.UtcNow }, Effects.None);   // FERP001
+
+    public static (Shop, Eff) AskTime(Shop s) => (s, Effects.Now.Map(now => Effects.Act(Stamped(now))));
+
+    public static (Shop, Eff) Load(Shop s) => (s with { Topic = File.ReadAllText("topic") }, Effects.None);   // FERP002
+
+    public static (Shop, Eff) AskTopic(Shop s) =>
+        (s, Effects.Call(cancel => File.ReadAllTextAsync("topic", cancel)).Map(topic => Effects.Act(Loaded(topic))));
+
+    public static (Shop, Eff) Note(Shop s)
+    {
+        s.Log.Add("opened");   // FERP003
+        return (s, Effects.None);
+    }
+
+    public static (Shop, Eff) NoteInCopy(Shop s) => (s with { Log = [.. s.Log, "opened"] }, Effects.None);
+
+    public static (Shop, Eff) FetchNow(Shop s) => (s, Effects.Defer(FetchAsync(CancellationToken.None)));   // FERP004
+
+    public static (Shop, Eff) Fetch(Shop s) => (s, Effects.Defer(FetchAsync));
+
+    public static Sub Capturing(Shop s) => Subscriptions.Of<Shop>(dispatcher => Listen(dispatcher, s.Topic));   // FERP005
+
+    public static Sub Passing(Shop s) => Subscriptions.Of<Shop, string>(Listen, s.Topic);
+
+    public static Sub ByReference(Shop s) => Subscriptions.Of<Shop, string[]>(Listen, [s.Topic, "news"]);   // FERP006
+
+    public static Sub ByValue(Shop s) => Subscriptions.Of<Shop, Seq<string>>(Listen, Prelude.Seq(s.Topic, "news"));
+
+    public static (Shop, Eff) Forget(Shop s)
+    {
+        Effects.Act<Shop>(Fetch);   // FERP007
+        return (s, Effects.None);
+    }
+
+    public static (Shop, Eff) Close(Shop s) => (s, Effects.Act<Door>(Door.Shut));   // FERP008
+
+    public static (Shop, Eff) CloseFront(Shop s) => (s, Effects.Act(Front.Lift(Door.Shut)));
+
+    private static Func<Shop, (Shop, Eff)> Stamped(DateTimeOffset now) => s => (s with { At = now }, Effects.None);
+
+    private static Func<Shop, (Shop, Eff)> Loaded(string topic) => s => (s with { Topic = topic }, Effects.None);
+
+    private static async Task<Eff> FetchAsync(CancellationToken cancel) => Effects.Act(Loaded(await File.ReadAllTextAsync("topic", cancel)));
+
+    private static IDisposable Listen<T>(IDispatcher<Shop> dispatcher, T topic) => Subscriptions.Cleanup(() => dispatcher.Dispatch(Loaded($"{topic}")));
+}
