@@ -1,0 +1,95 @@
+using Ferp.Functional;
+using Ferp.StateMachines;
+using LanguageExt;
+using LanguageExt.Common;
+
+namespace Uptime;
+
+public enum Health
+{
+    Unknown,
+    Up,
+    Degraded,
+    Down,
+}
+
+public enum Check
+{
+    Passed,
+    Failed,
+}
+
+/// <summary>One watched URL: a whole app of its own, which knows nothing of the monitor that holds it.</summary>
+public sealed record Target(string Name, Uri Url, TimeSpan Every)
+{
+    public const int FailuresUntilDown = 3;
+
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+    public static readonly TimeSpan Settling = TimeSpan.FromSeconds(2);
+
+    private static readonly Machine<Target, Health, Check> Machine = new(
+        "Health",
+        Lens<Target, Health>.New(s => s.Health, health => s => s with { Health = health }),
+        (machine, app) =>
+        {
+            machine.Configure(Health.Unknown)
+                .Permit(Check.Passed, Health.Up)
+                .Permit(Check.Failed, Health.Degraded);
+            machine.Configure(Health.Up)
+                .Ignore(Check.Passed)
+                .Permit(Check.Failed, Health.Degraded);
+            machine.Configure(Health.Degraded)
+                .Permit(Check.Passed, Health.Up)
+                .PermitIf(Check.Failed, Health.Down, () => app.State.Failures >= FailuresUntilDown, "third in a row")
+                .IgnoreIf(Check.Failed, () => app.State.Failures < FailuresUntilDown, "fewer");
+            machine.Configure(Health.Down)
+                .Permit(Check.Passed, Health.Up)
+                .Ignore(Check.Failed);
+            machine.OnTransitioned(change => app.Run(Changed(app.State, change.Destination)));
+        });
+
+    public Health Health { get; init; }
+
+    /// <summary>Whether a probe is due or under way. A slow one is never overtaken by the next.</summary>
+    public bool Probing { get; init; } = true;
+
+    public int Failures { get; init; }
+
+    public Option<string> Problem { get; init; }
+
+    /// <summary>What the webhook was last told. A target that starts well is no news.</summary>
+    public Health Alerted { get; init; } = Health.Up;
+
+    public static IEnumerable<Sub?> Subscribe(Target s) =>
+    [
+        Subscriptions.Every<Target>(s.Every, Due),
+        s.Probing ? Subscriptions.Job(s.Url, ProbeOf(s.Url)).Named("Probing") : null,
+    ];
+
+    public static (Target, Eff) Due(Target s) => (s with { Probing = true }, Effects.None);
+
+    public static (Target, Eff) Passed(Target s) =>
+        Machine.Fire(Check.Passed)(s with { Probing = false, Failures = 0, Problem = Prelude.None });
+
+    public static Func<Target, (Target, Eff)> Failed(Error error) => s =>
+        Machine.Fire(Check.Failed)(s with { Probing = false, Failures = s.Failures + 1, Problem = error.Message });
+
+    /// <summary>The health has held for a while. If it has flapped back to what the webhook knows, there is nothing to say.</summary>
+    public static (Target, Eff) Settled(Target s) => s.Health == s.Alerted
+        ? (s, Effects.None)
+        : (s with { Alerted = s.Health },
+           new Alert(s.Name, s.Health, s.Problem)
+               .Timeout(Patience)
+               .Retry(Schedule.exponential(500) | Schedule.recurs(3))
+               .Latest("alert"));
+
+    private static Fx<Eff> ProbeOf(Uri url) =>
+        new Probe(url)
+            .Timeout(Patience)
+            .Retry(Schedule.TimeSeries(100))
+            .Match(_ => Effects.Act<Target>(Passed), error => Effects.Act(Failed(error)));
+
+    private static Eff Changed(Target s, Health health) => Effects.Batch(
+        new Announce(s.Name, health, s.Problem),
+        Effects.Act<Target>(Settled).Debounce("settle", Settling));
+}
