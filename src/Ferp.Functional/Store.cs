@@ -3,10 +3,11 @@ using System.Runtime.CompilerServices;
 namespace Ferp.Functional;
 
 /// <summary>A running app. It applies one action at a time, from any number of threads, and owns no thread itself.</summary>
-public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable
+public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisposable
 {
     private readonly Mailbox mailbox;
     private readonly Stepper<TState> steps;
+    private readonly bool borrowed;
 
     /// <summary>A store that keeps what is dispatched to it until <see cref="Open"/>.</summary>
     internal Store(App<TState> app, StoreOptions? options)
@@ -28,6 +29,8 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable
         Loop.Steps = steps = new Stepper<TState>(Loop, app);
         Loop.Watchers?.Attach();
     }
+
+    private Store(Store<TState> owner) => (mailbox, steps, Loop, borrowed) = (owner.mailbox, owner.steps, owner.Loop, true);
 
     /// <summary>The state after the latest step. Reading it never waits.</summary>
     public TState State => steps.State;
@@ -123,8 +126,14 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable
     /// </summary>
     public Task StopAsync(CancellationToken cancel = default) => Shutdown.Of(Loop).StopAsync(cancel);
 
-    /// <summary>Stops the store, as <see cref="StopAsync"/> does.</summary>
-    public ValueTask DisposeAsync() => new(StopAsync());
+    /// <summary>Stops the store, as <see cref="StopAsync"/> does. A store that was resolved from a host is left for the host to stop.</summary>
+    public ValueTask DisposeAsync() => borrowed ? default : new(StopAsync());
+
+    /// <summary>Begins the stop and does not wait for it, for a container that is disposed synchronously.</summary>
+    void IDisposable.Dispose() => _ = DisposeAsync().AsTask();
+
+    /// <summary>The same store, for a container that disposes whatever it hands out. Disposing this one does nothing.</summary>
+    internal Store<TState> Borrow() => new(this);
 
     /// <summary>Runs the first step, then whatever was dispatched meanwhile. Does nothing to a store that has opened or stopped.</summary>
     /// <param name="initial">The state to start from: the app's own, or a restored one.</param>

@@ -21,6 +21,10 @@ internal sealed record ActEffect<TState>(Func<TState, (TState, Eff)> Action) : A
                 $"{Names.Of(typeof(TOwner))}. Dispatch it to its own store, or lift it with a Child.");
 
     internal override string Print(Printer print) => $"Act({Names.Of(this)})";
+
+    public bool Equals(ActEffect<TState>? other) => other is not null && Functions.Same(Action, other.Action);
+
+    public override int GetHashCode() => Functions.Hash(Action);
 }
 
 internal sealed record SendEffect(object Message) : ActionEffect

@@ -40,7 +40,7 @@ internal abstract class Slot(object identity, object? key)
 
     public abstract Eff? Handle(object raised);
 
-    public Eff Lift(Eff effect) => ReferenceEquals(effect, Effects.None) ? effect : new LiftedEffect(this, effect);
+    public Eff Lift(Eff effect) => effect is NoneEffect { GivenName: null } none ? Transitions.Lift(none, this) : new LiftedEffect(this, effect);
 
     public override bool Equals(object? obj) => obj is Slot other && identity.Equals(other.identity) && Equals(Key, other.Key);
 

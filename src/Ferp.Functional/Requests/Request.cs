@@ -4,7 +4,7 @@ namespace Ferp.Functional;
 /// Something to ask of the world, as a value: <c>record GetPrice(string Sku) : Request&lt;decimal&gt;</c>. An
 /// <see cref="IEffectRunner{TRequest, TResult}"/> answers it.
 /// </summary>
-public abstract record Request<TResult> : Fx<TResult>, IWaiting
+public abstract record Request<TResult> : Fx<TResult>, IWaiting, IRequest
 {
     WaitKind IWaiting.Kind => WaitKind.Request;
 
@@ -14,7 +14,16 @@ public abstract record Request<TResult> : Fx<TResult>, IWaiting
 
     void IWaiting.Begin(Wait wait) => wait.Loop.Options.Runners.Run(this, wait);
 
+    async ValueTask<object?> IRequest.Unpack(object answer) => await ((ValueTask<TResult>)answer).ConfigureAwait(false);
+
     internal sealed override Eff? Start(Loop loop, ref Strand at) => Wait.Start(loop, this, at);
+}
+
+/// <summary>What only the request knows statically, for a runner that is called by reflection under Native AOT.</summary>
+internal interface IRequest
+{
+    /// <summary>Awaits the boxed <see cref="ValueTask{TResult}"/> that its runner returned.</summary>
+    ValueTask<object?> Unpack(object answer);
 }
 
 /// <summary>The request that <see cref="Effects.Now"/> makes.</summary>

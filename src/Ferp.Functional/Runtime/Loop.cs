@@ -53,6 +53,8 @@ internal sealed class Loop : IThreadPoolWorkItem
 
     public int InFlight { get; set; }
 
+    public int RunningSources { get; set; }
+
     public long Now => Options.TimeProvider.GetTimestamp();
 
     /// <summary>The right to the turn that the mailbox holds from birth. Opening takes it, or stopping if that comes first.</summary>

@@ -4,7 +4,17 @@ namespace Ferp.Functional;
 /// A stream of events to ask of the world, as a value: <c>record Prices(string Sku) : Feed&lt;decimal&gt;</c>. An
 /// <see cref="ISubscriptionSource{TFeed, TEvent}"/> serves it. It is to a subscription what a request is to an effect.
 /// </summary>
-public abstract record Feed<TEvent>;
+public abstract record Feed<TEvent> : IFeed
+{
+    Delegate IFeed.Emitter(SourceRun run) => new Func<TEvent, ValueTask<bool>>(item => run.EmitAsync(item));
+}
+
+/// <summary>What only the feed knows statically, for a source that is called by reflection under Native AOT.</summary>
+internal interface IFeed
+{
+    /// <summary>The <c>emit</c> argument for its source.</summary>
+    Delegate Emitter(SourceRun run);
+}
 
 /// <summary>Serves one type of feed. In a host it is a service, with a scope for each run.</summary>
 public interface ISubscriptionSource<in TFeed, TEvent>

@@ -10,6 +10,7 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
     private Task blocker = Task.CompletedTask;
     private Occurrence? occurrence;
     private Error? failure;
+    private bool started;
     private volatile bool stopped;
     private int ended;
 
@@ -63,6 +64,7 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
     public Task Stop()
     {
         stopped = true;
+        loop.RunningSources -= started ? 1 : 0;
         Flow.Scope.Close(loop);
         Flow.Enter();
         var cleaned = CleanUpAsync();
@@ -125,6 +127,8 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
             return;
         }
 
+        started = true;
+        loop.RunningSources++;
         Flow.Enter();
         occurrence = loop.Watchers?.Begin(OccurrenceKind.Subscription, Sub, new(Flow, cause));
         cause = Occurrence.OriginOf(cause);
