@@ -42,4 +42,9 @@ internal static class Rules
         "FERP008", "An Act is for another state type",
         "This Act is for {0}, but it will run where the state is {1}. Lift it with a Child, or dispatch it to its own store.",
         "Ferp", DiagnosticSeverity.Warning, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor LostItems = new(
+        "FERP009", "A LanguageExt collection loses the items written in it",
+        "This {0} gets none of these items, because the compiler drops the copy that its Add returns. Use a Prelude function such as Seq(a, b) or Seq1(a), or call Add.",
+        "Ferp", DiagnosticSeverity.Warning, isEnabledByDefault: true);
 }

@@ -51,6 +51,10 @@ internal sealed record Shop(DateTimeOffset At, string Topic, List<string> Log, S
 
     public static (Shop, Eff) CloseFront(Shop s) => (s, Effects.Act(Front.Lift(Door.Shut)));
 
+    public static Shop Emptied(Shop s) => s with { Topics = [.. s.Topics, "news"] };   // FERP009
+
+    public static Shop Extended(Shop s) => s with { Topics = s.Topics.Add("news") };
+
     private static Func<Shop, (Shop, Eff)> Stamped(DateTimeOffset now) => s => (s with { At = now }, Effects.None);
 
     private static Func<Shop, (Shop, Eff)> Loaded(string topic) => s => (s with { Topic = topic }, Effects.None);
