@@ -66,7 +66,7 @@ internal sealed class HostedStore<TState> : HostedStore
             _ = OpenUnawaitedAsync();
         }
 
-        return store;
+        return store.Borrow();
     }
 
     public override Task OpenAsync(CancellationToken cancel) => Once(ref opened, async () =>
@@ -86,15 +86,18 @@ internal sealed class HostedStore<TState> : HostedStore
 
     public override async Task StopAsync(CancellationToken cancel)
     {
-        var stopping = store.StopAsync(cancel);
-        var closing = Once(ref closed, () => CloseAsync(stopping));
-        await stopping.ConfigureAwait(false);
+        var closing = Once(ref closed, CloseAsync);
         if (Contexts.IsInside(Loop))
         {
             return;
         }
 
         await closing.WaitAsync(cancel).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!closing.IsCompleted)
+        {
+            logger.OutOfTime(Name);
+            await store.StopAsync(cancel).ConfigureAwait(false);
+        }
     }
 
     public override async ValueTask<HealthCheckResult> CheckHealthAsync(CancellationToken cancel)
@@ -133,11 +136,13 @@ internal sealed class HostedStore<TState> : HostedStore
         }
     }
 
-    private async Task CloseAsync(Task stopping)
+    private async Task CloseAsync()
     {
-        // A stop that is asked for from inside the store returns at once, so ask again from outside.
+        // A stop that is asked for from inside the store returns at once, so ask from outside.
         ExecutionContext.Restore(Contexts.Empty);
-        await Task.WhenAll(stopping, Loop.Shutdown!.OutOfTime.IsCancellationRequested ? stopping : store.StopAsync()).ConfigureAwait(false);
+
+        // Once the host has run out of time, its disposal must not wait for a store that is stuck.
+        await store.StopAsync(Shutdown.Of(Loop).OutOfTime).ConfigureAwait(false);
         lifecycle.Remove(this);
         try
         {
@@ -149,11 +154,6 @@ internal sealed class HostedStore<TState> : HostedStore
         catch (Exception exception)
         {
             Loop.Report(FaultKind.Commit, "close", exception);
-        }
-
-        if (Loop.Shutdown.OutOfTime.IsCancellationRequested)
-        {
-            logger.OutOfTime(Name);
         }
 
         logger.Stopped(Name);

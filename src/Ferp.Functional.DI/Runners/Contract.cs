@@ -30,7 +30,7 @@ internal abstract class Contract(Type closed)
             return (Contract)Activator.CreateInstance(open.MakeGenericType(closed.GenericTypeArguments))!;
         }
 
-        throw new NotSupportedException($"{Names.Of(closed)} needs dynamic code. Add it as an object or a function instead.");
+        return Is(closed, Runner) ? new ReflectedRunner(closed) : new ReflectedSource(closed);
     }
 
     /// <summary>A class's contracts for a role, of which it must have some.</summary>
@@ -44,66 +44,4 @@ internal abstract class Contract(Type closed)
 
     /// <summary>A set of runners, and the one that a binding gives.</summary>
     public abstract EffectRunners AddTo(EffectRunners runners, Binding binding, RunScopes scopes);
-}
-
-internal abstract class RunnerContract<TResult>(Type closed) : Contract(closed)
-{
-    public sealed override EffectRunners AddTo(EffectRunners runners, Binding binding, RunScopes scopes)
-    {
-        if (binding.NeedsScope)
-        {
-            return runners.WithRunner(Subject, (request, wait) => wait.Await(CallInScopeAsync(binding, scopes, request, wait)));
-        }
-
-        var runner = binding.Resolve(scopes.Root);
-        return runners.WithRunner(Subject, (request, wait) => wait.Await(CallAsync(runner, request, wait.Token)));
-    }
-
-    protected abstract ValueTask<TResult> CallAsync(object runner, Eff request, CancellationToken cancel);
-
-    private async ValueTask<TResult> CallInScopeAsync(Binding binding, RunScopes scopes, Eff request, Wait wait)
-    {
-        var scope = scopes.Open(wait.Loop);
-        try
-        {
-            return await CallAsync(binding.Resolve(scope.ServiceProvider), request, wait.Token).ConfigureAwait(false);
-        }
-        finally
-        {
-            await RunScopes.CloseAsync(scope, wait.Loop, FaultKind.Effect, request).ConfigureAwait(false);
-        }
-    }
-}
-
-internal sealed class RunnerContract<TRequest, TResult>() : RunnerContract<TResult>(typeof(IEffectRunner<TRequest, TResult>))
-    where TRequest : Request<TResult>
-{
-    protected override ValueTask<TResult> CallAsync(object runner, Eff request, CancellationToken cancel) =>
-        ((IEffectRunner<TRequest, TResult>)runner).RunAsync((TRequest)request, cancel);
-}
-
-internal abstract class SourceContract(Type closed) : Contract(closed)
-{
-    public sealed override EffectRunners AddTo(EffectRunners runners, Binding binding, RunScopes scopes) =>
-        runners.WithSource(Subject, async (feed, run, cancel) =>
-        {
-            var scope = scopes.Open(run.Loop);
-            try
-            {
-                await CallAsync(binding.Resolve(scope.ServiceProvider), feed, run, cancel).ConfigureAwait(false);
-            }
-            finally
-            {
-                await RunScopes.CloseAsync(scope, run.Loop, FaultKind.Subscription, feed).ConfigureAwait(false);
-            }
-        });
-
-    protected abstract Task CallAsync(object source, object feed, SourceRun run, CancellationToken cancel);
-}
-
-internal sealed class SourceContract<TFeed, TEvent>() : SourceContract(typeof(ISubscriptionSource<TFeed, TEvent>))
-    where TFeed : Feed<TEvent>
-{
-    protected override Task CallAsync(object source, object feed, SourceRun run, CancellationToken cancel) =>
-        ((ISubscriptionSource<TFeed, TEvent>)source).RunAsync((TFeed)feed, item => run.EmitAsync(item), cancel);
 }

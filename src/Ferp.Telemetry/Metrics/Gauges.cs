@@ -17,6 +17,7 @@ internal static class Gauges
     {
         Observe("ferp.queue.depth", "{turn}", "Turns that wait for the store.", store => store.Mailbox.Length);
         Observe("ferp.effect.active", "{effect}", "Requests, defers and delays in flight.", store => store.InFlight);
+        Observe("ferp.subscription.active", "{subscription}", "Running subscriptions.", store => store.RunningSources);
         return meter;
 
         void Observe(string name, string unit, string description, Func<Loop, long> read) => meter.CreateObservableUpDownCounter(
