@@ -156,13 +156,14 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryEnterPlain()
     {
-        if (!steps.IsPlain || !mailbox.TryEnter())
+        if (!steps.IsPlain || !(mailbox.TryEnter() || Loop.TryEnterSoon()))
         {
             return false;
         }
 
-        // Another thread's turn may have started a child's effect between the first look and entering.
-        if (Loop.Children is null)
+        // A child's effect in flight needs the full step, and only the owner may look for one. A listener that came
+        // while this thread waited to enter has already had its look at the state, so it must be told too.
+        if (Loop.Children is null && steps.Listeners is null)
         {
             return true;
         }

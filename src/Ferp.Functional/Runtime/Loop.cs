@@ -5,6 +5,8 @@ namespace Ferp.Functional;
 /// <summary>Runs a store's turns, one at a time, on whichever thread owns the mailbox. The parts of a store meet here.</summary>
 internal sealed class Loop : IThreadPoolWorkItem
 {
+    private const int LongestPause = 64;
+    private const int ShortQueue = 64;
     private const int DeepQueue = 4096;
 
     private Turn? handed;
@@ -59,6 +61,26 @@ internal sealed class Loop : IThreadPoolWorkItem
 
     /// <summary>The right to the turn that the mailbox holds from birth. Opening takes it, or stopping if that comes first.</summary>
     public bool TryClaimFirstTurn() => Interlocked.Exchange(ref opened, 1) == 0;
+
+    /// <summary>Waits a few microseconds for a busy store, since a plain step ends sooner than a turn can be queued.</summary>
+    public bool TryEnterSoon()
+    {
+        if (thread == Environment.CurrentManagedThreadId)
+        {
+            return false;
+        }
+
+        for (var pause = 4; pause <= LongestPause && Mailbox.Length < ShortQueue; pause *= 2)
+        {
+            Thread.SpinWait(pause);
+            if (Mailbox.TryEnter())
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     /// <summary>Accepts a turn from outside, unless the store has stopped or its queue is full.</summary>
     /// <param name="turn">What to run.</param>

@@ -57,6 +57,18 @@ internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
             return null;
         }
 
+        if (action is ActEffect<TState> own && IsPlain && loop.Children is null && ReferenceEquals(at.Flow.Scope, loop.Root))
+        {
+            var effect = StepPlain(own.Action, own.GivenName);
+            if (effect is not FailedStep)
+            {
+                loop.Current!.Stepped(null, null);
+                at.Cause = own;
+            }
+
+            return effect;
+        }
+
         var occurrence = loop.Watchers?.Begin(OccurrenceKind.Step, action, at);
         return commits is null
             ? Publish(action, Apply(action, at.Flow.Place, State), occurrence, ref at)
@@ -91,7 +103,7 @@ internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
             var (next, effect, child) = (state, Effects.None, (object?)null);
             if (place is null)
             {
-                (next, effect) = action.Apply(state, app.Messages);
+                (next, effect) = action is ActEffect<TState> own ? own.Action(state) : action.Apply(state, app.Messages);
             }
             else if (place.TryFind(state, out child))
             {
@@ -108,7 +120,13 @@ internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
     }
 
     /// <summary>The fast path: a whole step of a plain store. Returns the rest of the turn, if there is any.</summary>
-    public DispatchTurn? ApplyPlain(Func<TState, (TState, Eff)> action, string? name)
+    public DispatchTurn? ApplyPlain(Func<TState, (TState, Eff)> action, string? name) =>
+        StepPlain(action, name) is { } effect ? new(effect) { After = effect is FailedStep ? null : name ?? (object)action } : null;
+
+    public void Close() => Array.ForEach(listeners ?? [], listener => listener.Close());
+
+    /// <summary>A step with nothing to tell, to store or to cancel. Returns what to run next, if anything.</summary>
+    private Eff? StepPlain(Func<TState, (TState, Eff)> action, string? name)
     {
         try
         {
@@ -119,15 +137,13 @@ internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
             }
 
             cell.Write(next);
-            return ReferenceEquals(effect, Effects.None) ? null : new(effect) { After = name ?? (object)action };
+            return ReferenceEquals(effect, Effects.None) ? null : effect;
         }
         catch (Exception exception)
         {
-            return new(new FailedStep(name ?? (object)action, exception));
+            return new FailedStep(name ?? (object)action, exception);
         }
     }
-
-    public void Close() => Array.ForEach(listeners ?? [], listener => listener.Close());
 
     private void FollowSubscriptions(TState state, in Strand at)
     {
@@ -155,13 +171,13 @@ internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
     }
 }
 
-/// <summary>Reports, inside a turn, an action that threw on the fast path.</summary>
+/// <summary>Reports, inside a turn, an action that threw in a plain step.</summary>
 internal sealed record FailedStep(object Action, Exception Failure) : Machinery
 {
     internal override Eff? Start(Loop loop, ref Strand at)
     {
         loop.Current!.Stepped(Failure, null);
-        loop.Report(FaultKind.Action, Action, Failure);
+        loop.Report(FaultKind.Action, Action, Failure, at.Cause);
         return null;
     }
 }
