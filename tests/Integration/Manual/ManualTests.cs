@@ -1,0 +1,51 @@
+using System.Text.RegularExpressions;
+using Ferp.Tests.Integration.Samples;
+
+namespace Ferp.Tests.Integration.Manual;
+
+/// <summary>Keeps the docs true to the code.</summary>
+public partial class ManualTests
+{
+    private static readonly string[] Compiled = [.. Files("*.cs").Concat(Files("*.fs")).Select(file => Bare(File.ReadAllText(file)))];
+
+    public static TheoryData<string> Pages => [.. Files("*.md").Select(page => Path.GetRelativePath(Repository.Root, page))];
+
+    [Theory]
+    [MemberData(nameof(Pages))]
+    public void Every_block_of_code_stands_in_a_compiled_file_and_every_link_leads_somewhere(string page)
+    {
+        var path = Path.Combine(Repository.Root, page);
+        var text = File.ReadAllText(path);
+
+        Assert.All(CodeBlock().Matches(text), block => Assert.True(
+            Compiled.Any(source => source.Contains(Bare(block.Groups[1].Value), StringComparison.Ordinal)),
+            $"No test or sample holds this code:\n{block.Groups[1].Value}"));
+        Assert.All(Link().Matches(CodeBlock().Replace(text, "")), link => Assert.True(
+            Path.Exists(Path.Combine(Path.GetDirectoryName(path)!, link.Groups[1].Value)), $"There is no {link.Groups[1].Value}."));
+    }
+
+    [Fact]
+    public void Every_property_that_the_laws_name_exists()
+    {
+        var named = PropertyName().Matches(File.ReadAllText(Path.Combine(Repository.Root, "docs", "laws.md"))).Select(name => name.Groups[1].Value).ToList();
+
+        Assert.Equal(7 + 5 + 6 + 5, named.DistinctBy(name => name[..2]).Count());
+        Assert.All(named, name => Assert.Contains(Compiled, source => source.Contains($" {name}(", StringComparison.Ordinal)));
+    }
+
+    private static IEnumerable<string> Files(string pattern) => Directory.EnumerateFiles(Repository.Root, pattern, SearchOption.AllDirectories)
+        .Where(file => !Path.GetRelativePath(Repository.Root, file).Split(Path.DirectorySeparatorChar).Any(IsGenerated));
+
+    private static bool IsGenerated(string folder) => folder is "bin" or "obj" or "node_modules" or "artifacts" or "StrykerOutput" or "BenchmarkDotNet.Artifacts";
+
+    private static string Bare(string code) => string.Join('\n', code.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
+
+    [GeneratedRegex(@"```(?:csharp|fsharp)\r?\n(.*?)```", RegexOptions.Singleline)]
+    private static partial Regex CodeBlock();
+
+    [GeneratedRegex(@"\]\((?!https?:)([^)#\s]+)")]
+    private static partial Regex Link();
+
+    [GeneratedRegex(@"`([OESF]\d_\w+)`")]
+    private static partial Regex PropertyName();
+}
