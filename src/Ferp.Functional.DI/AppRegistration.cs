@@ -1,6 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
 
 namespace Ferp.Functional.DI;
@@ -67,6 +66,6 @@ internal sealed record AppRegistration(IServiceCollection Services, Type State, 
         services.TryAddScoped(static _ => new RunScope());
 
         // Hosted services start in the order of this list, and stop in reverse.
-        services.Insert(0, ServiceDescriptor.Singleton<IHostedService, StoreLifecycle>(static provider => provider.GetRequiredService<StoreLifecycle>()));
+        services.Insert(0, StoreLifecycle.HostedService);
     }
 }

@@ -61,7 +61,7 @@ internal sealed class HostedStore<TState> : HostedStore
     /// <summary>The store, for the container to hand out. One that no host will open is opened now.</summary>
     public Store<TState> Lend()
     {
-        if (opened is null && (Registration.Lifetime is StoreLifetime.Scope || !lifecycle.HasHost))
+        if (opened is null && !lifecycle.WillOpen(Registration))
         {
             _ = OpenUnawaitedAsync();
         }

@@ -13,10 +13,14 @@ internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleSe
     private readonly ConcurrentDictionary<Loop, HostedStore> live = new();
     private int prepared;
 
-    /// <summary>False in a bare container, where nothing would start a store.</summary>
-    public bool HasHost => root.GetService<IHostApplicationLifetime>() is not null;
+    public static ServiceDescriptor HostedService { get; } =
+        ServiceDescriptor.Singleton<IHostedService, StoreLifecycle>(static provider => provider.GetRequiredService<StoreLifecycle>());
 
     private IEnumerable<AppRegistration> Apps => root.GetServices<AppRegistration>();
+
+    /// <summary>Whether a host will open an app's store. None will in a bare container, or after a test has removed the hosted services.</summary>
+    public bool WillOpen(AppRegistration app) =>
+        app.Lifetime is StoreLifetime.Host && root.GetService<IHostApplicationLifetime>() is not null && app.Services.Contains(HostedService);
 
     public void Add(HostedStore store) => live[store.Loop] = store;
 

@@ -1,3 +1,5 @@
+using Microsoft.Extensions.DependencyInjection.Extensions;
+
 namespace Ferp.Tests.Integration.Hosting;
 
 public sealed class LifetimeTests
@@ -162,6 +164,14 @@ public sealed class LifetimeTests
         provider.Dispose();
 
         Assert.False(store.Dispatch(Shop.Note("late")));
+    }
+
+    [Fact]
+    public async Task A_test_that_removes_the_hosted_services_still_gets_a_working_store()
+    {
+        await using var host = await TestHost.StartAsync(services => services.AddFerp(Greeting).AddRunner<Catalogue>().Services.RemoveAll<IHostedService>());
+
+        Assert.Equal("init 3", await host.AskAsync(new GetPrice("tea")));
     }
 
     private sealed class Talkative(IDispatcher<Shop> shop) : IHostedLifecycleService
