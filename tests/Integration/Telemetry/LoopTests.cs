@@ -33,6 +33,7 @@ public sealed class LoopTests
 
     [Theory]
     [MemberData(nameof(Shapes))]
+    [InlineData("dispatches under a span with an explicit parent")]
     public Task A_sampled_loop_needs_constant_memory(string shape) => AssertConstantMemoryAsync(shape, new AlwaysOnSampler());
 
     [Theory]
@@ -99,7 +100,7 @@ public sealed class LoopTests
         Eff Redispatch() => Effects.Thunk(() =>
         {
             var more = Next();
-            using var own = SpanBook.Caller.StartActivity("the user's own");
+            using var own = SpanBook.Caller.StartActivity("the user's own", ActivityKind.Internal, shape == "dispatches" ? default : Activity.Current!.Context);
             _ = more && store.Run(Redispatch());
             return Effects.None;
         });

@@ -207,6 +207,21 @@ public sealed class ParentingTests : IDisposable
         Assert.Equal("action during", Assert.Single(spans.All).DisplayName);
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task The_first_step_is_traced_whichever_is_registered_first(bool telemetryFirst)
+    {
+        await using var host = await TestHost.StartAsync(services =>
+        {
+            Action telemetry = () => services.AddOpenTelemetry().WithTracing(tracing => spans.Collect(tracing.AddFerpInstrumentation()));
+            Action app = () => services.AddFerp(Shop.App);
+            (telemetryFirst ? telemetry + app : app + telemetry)();
+        });
+
+        Assert.Equal("action init", Assert.Single(spans.All).DisplayName);
+    }
+
     private static Eff Note(string name) => Effects.Act(Shop.Note(name), name);
 
     private sealed class Dropping(string name) : Sampler
