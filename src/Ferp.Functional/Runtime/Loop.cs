@@ -8,6 +8,7 @@ internal sealed class Loop : IThreadPoolWorkItem
     private const int LongestPause = 64;
     private const int ShortQueue = 64;
     private const int DeepQueue = 4096;
+    private const int YieldEvery = 1024;
 
     private Turn? handed;
     private int thread;
@@ -99,9 +100,10 @@ internal sealed class Loop : IThreadPoolWorkItem
         }
 
         Accept(turn, admission);
-        if (turn.Foreign && Mailbox.Length > DeepQueue)
+        if (turn.Foreign && Mailbox.Length is > DeepQueue and var length && length % YieldEvery == 0)
         {
-            // With more senders than cores, the owner would otherwise get too little time to keep up.
+            // With more senders than cores, the owner would otherwise get too little time to keep up. On a busy machine
+            // a yield costs a whole time slice, so it is rare.
             Thread.Yield();
         }
 

@@ -138,6 +138,7 @@ public class EffectTests
     [InlineData("thunks")]
     [InlineData("left binds")]
     [InlineData("right binds")]
+    [Large]
     public void A_million_of_anything_needs_constant_stack(string what)
     {
         const int Million = 1_000_000;
@@ -159,6 +160,7 @@ public class EffectTests
     }
 
     [Fact]
+    [Large]
     public void An_endless_turn_with_no_steps_is_cut_off_and_the_store_goes_on()
     {
         static Eff Spin() => Effects.Thunk(Spin);

@@ -81,6 +81,7 @@ public class NamingTests
     }
 
     [Fact]
+    [Large]
     public void A_huge_effect_prints_short_and_refuses_to_compare_rather_than_overflow()
     {
         Eff Deep() => Enumerable.Range(0, 1_000_000).Aggregate(Effects.None, (inner, _) => Effects.Batch(inner));

@@ -25,6 +25,7 @@ public class StoreTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Large]
     public async Task Eight_threads_lose_none_of_a_million_actions(bool stopMidway)
     {
         var (store, accepted, stopped) = (new App<int>(0).Start(), 0, Task.CompletedTask);
@@ -44,6 +45,7 @@ public class StoreTests
     }
 
     [Fact]
+    [Large]
     public async Task A_large_struct_state_is_never_read_torn()
     {
         var store = new App<(long A, long B, long C, long D, long E, long F, long G)>(default).Start();
@@ -165,6 +167,7 @@ public class StoreTests
     }
 
     [Fact]
+    [Large]
     public async Task A_long_chain_of_stores_does_not_overflow_the_stack()
     {
         var stores = Enumerable.Range(0, 20_000).Select(_ => new App<int>(0).Start()).ToArray();

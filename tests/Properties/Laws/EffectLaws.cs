@@ -68,6 +68,7 @@ public class EffectLaws
     }
 
     [Law(cost: 75)]
+    [Large]
     public void E4_Any_mix_of_nesting_a_hundred_thousand_deep_needs_constant_stack(Few[] pattern)
     {
         var rig = new Rig();

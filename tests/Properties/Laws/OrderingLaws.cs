@@ -75,6 +75,7 @@ public class OrderingLaws
     }
 
     [Law(cost: 50)]
+    [Large]
     public async Task O6_A_caller_is_not_kept_on_the_work_of_others(Few extra)
     {
         var (queued, onCaller) = (50_000 + extra.N, 0);

@@ -6,6 +6,12 @@ namespace Ferp.Tests.Properties.Model;
 [AttributeUsage(AttributeTargets.Method)]
 public sealed class LawAttribute : PropertyAttribute
 {
+#if MUTATION
+    private const int Cases = 60;
+#else
+    private const int Cases = 300;
+#endif
+
     /// <param name="cost">How many ordinary cases one case of this property is worth.</param>
     public LawAttribute(int cost = 1)
     {
@@ -17,7 +23,7 @@ public sealed class LawAttribute : PropertyAttribute
         }
         else
         {
-            MaxTest = Math.Max(1, 300 / cost);
+            MaxTest = Math.Max(1, Cases / cost);
             Replay = "20261220,7";
         }
     }
