@@ -10,6 +10,12 @@ internal interface ICommitter<in TState>
     /// is cancelled when a stop runs out of time.
     /// </summary>
     ValueTask CommitAsync(TState state, CancellationToken cancel);
+
+    /// <summary>Whether the state itself was at fault. Steps that shared its commit are then taken again, each with its own.</summary>
+    bool IsRefusal(Exception failure) => false;
+
+    /// <summary>After storage has failed, a task that ends once it is back. Null if it will not be.</summary>
+    Task? WhenBack() => null;
 }
 
 /// <summary>
@@ -21,6 +27,8 @@ internal sealed class Commits<TState>(Stepper<TState> steps, ICommitter<TState> 
     private const int MaxShared = 4096;
     private const int MaxEffectsExamined = 64;
 
+    private int unshared;
+
     private Loop Loop => steps.Loop;
 
     public Eff? Step(ActionEffect action, Occurrence? occurrence, ref Strand at)
@@ -28,9 +36,11 @@ internal sealed class Commits<TState>(Stepper<TState> steps, ICommitter<TState> 
         if (Loop.Current!.Prepared is StrongBox<Applied<TState>> prepared)
         {
             Loop.Current.Prepared = null;
-            return steps.Publish(action, prepared.Value, occurrence, ref at);
+            return Publish(action, prepared.Value, occurrence, ref at);
         }
 
+        var alone = unshared > 0;
+        unshared -= alone ? 1 : 0;
         var first = steps.Apply(action, at.Flow.Place, steps.State);
         if (first.Failure is not null)
         {
@@ -39,10 +49,9 @@ internal sealed class Commits<TState>(Stepper<TState> steps, ICommitter<TState> 
 
         var context = Contexts.Current;
         ExecutionContext.Restore(Loop.OwnContext);
-        var own = new StrongBox<Applied<TState>>(first);
-        List<StrongBox<Applied<TState>>> shared = [own];
-        var stored = CommitAsync(LookAhead(shared), shared);
-        var publish = new Stored(steps, action, own, occurrence, context);
+        List<StrongBox<Applied<TState>>> shared = [new(first)];
+        var stored = CommitAsync(alone ? first.State : LookAhead(shared), shared);
+        var publish = new Stored(this, action, shared, occurrence, context);
         return stored.IsCompleted ? publish : Loop.Interpreter.Suspend(stored, publish, at);
     }
 
@@ -85,13 +94,43 @@ internal sealed class Commits<TState>(Stepper<TState> steps, ICommitter<TState> 
         }
     }
 
+    private Eff? AfterCommit(ActionEffect action, List<StrongBox<Applied<TState>>> shared, Occurrence? occurrence, ref Strand at)
+    {
+        if (shared is not [{ Value.Failure: { } failure }, _, ..] || !committer.IsRefusal(failure))
+        {
+            return Publish(action, shared[0].Value, occurrence, ref at);
+        }
+
+        foreach (var turn in Loop.Mailbox.Peek().Take(shared.Count - 1))
+        {
+            turn.Prepared = null;
+        }
+
+        unshared = shared.Count;
+        return Step(action, occurrence, ref at);
+    }
+
+    /// <summary>A step that storage failed, and that nobody could send again, is put off until storage is back.</summary>
+    private Eff? Publish(ActionEffect action, in Applied<TState> applied, Occurrence? occurrence, ref Strand at)
+    {
+        var back = applied is { Kind: FaultKind.Commit, Failure: { } failure } && Loop.Current!.IsAtOwnWork && !committer.IsRefusal(failure)
+            ? committer.WhenBack()
+            : null;
+        var effect = steps.Publish(action, applied, occurrence, ref at);
+        return back is null ? effect : PutOff(action, back);
+    }
+
+    // Synchronous continuations run in the order that they were added, so steps that were put off keep theirs.
+    private static Eff PutOff(Eff action, Task back) => Effects.Defer(
+        back.ContinueWith(_ => action, default, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default), name: "WaitForStorage");
+
     private sealed record Stored(
-        Stepper<TState> Steps, ActionEffect Action, StrongBox<Applied<TState>> Applied, Occurrence? Occurrence, ExecutionContext Context) : Machinery
+        Commits<TState> Commits, ActionEffect Action, List<StrongBox<Applied<TState>>> Shared, Occurrence? Occurrence, ExecutionContext Context) : Machinery
     {
         internal override Eff? Start(Loop loop, ref Strand at)
         {
             ExecutionContext.Restore(Context);
-            return Steps.Publish(Action, Applied.Value, Occurrence, ref at);
+            return Commits.AfterCommit(Action, Shared, Occurrence, ref at);
         }
     }
 }

@@ -16,6 +16,8 @@ internal class DispatchTurn(Eff? effect) : Turn
 
     public override int StepsTaken => After is null ? 0 : 1;
 
+    public override bool IsAtOwnWork => !awaitsOwnStep;
+
     /// <summary>What to call the turn in a fault.</summary>
     public virtual object Subject => effect!;
 

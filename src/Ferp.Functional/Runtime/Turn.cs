@@ -18,6 +18,9 @@ internal abstract class Turn
 
     public virtual int StepsTaken => 0;
 
+    /// <summary>Whether its next step comes of the store's own work, and so has no sender who could send it again.</summary>
+    public virtual bool IsAtOwnWork => true;
+
     /// <summary>Returns the turn's first effect, if it has one, and the strand that it runs in. It never throws.</summary>
     public abstract Eff? Begin(Loop loop, out Strand at);
 

@@ -10,6 +10,8 @@ internal sealed class EventTurn(SourceRun run, Eff? effect, object? raised = nul
 
     public Action? IfStopped { get; init; }
 
+    public override bool IsAtOwnWork => base.IsAtOwnWork || run.Sub is JobSub or TimerSub { Repeats: false };
+
     public override object Subject => effect ?? (object)run.Sub;
 
     protected override Eff? Open(Loop loop, out Strand at)
