@@ -1,0 +1,39 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Ferp.Functional.Json;
+
+namespace Ferp.Persistence;
+
+/// <summary>An F# map whose keys are not strings, in the shape of LanguageExt's: an array of keys with values.</summary>
+internal sealed class FSharpMapConverter<TMap, TKey, TValue> : JsonConverter<TMap>
+    where TMap : IReadOnlyCollection<KeyValuePair<TKey, TValue>>
+{
+    public override TMap Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
+    {
+        if (reader.TokenType is not JsonTokenType.StartArray)
+        {
+            throw Parts.Misshapen(typeToConvert, "an array");
+        }
+
+        List<Tuple<TKey, TValue>> entries = [];
+        while (reader.Read() && reader.TokenType is not JsonTokenType.EndArray)
+        {
+            var entry = FieldSet.Read(ref reader, [("key", typeof(TKey)), ("value", typeof(TValue))], typeToConvert, options);
+            entries.Add(new((TKey)entry[0]!, (TValue)entry[1]!));
+        }
+
+        var map = (TMap)Activator.CreateInstance(typeToConvert, entries)!;
+        return map.Count == entries.Count ? map : throw Parts.Misshapen(typeToConvert, "an array with each key once");
+    }
+
+    public override void Write(Utf8JsonWriter writer, TMap value, JsonSerializerOptions options)
+    {
+        writer.WriteStartArray();
+        foreach (var (key, held) in value)
+        {
+            FieldSet.Write(writer, [("key", typeof(TKey)), ("value", typeof(TValue))], [key, held], options);
+        }
+
+        writer.WriteEndArray();
+    }
+}

@@ -1,0 +1,49 @@
+using System.Reflection;
+using System.Text.Json;
+using Ferp.Functional.Json;
+
+namespace Ferp.Persistence;
+
+/// <summary>The fields of a record or of a union's case, as an object with each of them exactly once.</summary>
+internal static class FieldSet
+{
+    public const BindingFlags AnyAccess = BindingFlags.Public | BindingFlags.NonPublic;
+
+    public static (string Name, Type Type)[] Of(PropertyInfo[] fields) => Array.ConvertAll(fields, field => (field.Name, field.PropertyType));
+
+    public static void Write(Utf8JsonWriter writer, (string Name, Type Type)[] fields, object?[] values, JsonSerializerOptions options)
+    {
+        writer.WriteStartObject();
+        foreach (var ((name, type), value) in fields.Zip(values))
+        {
+            writer.WritePropertyName(name);
+            JsonSerializer.Serialize(writer, value, type, options);
+        }
+
+        writer.WriteEndObject();
+    }
+
+    public static object?[] Read(ref Utf8JsonReader reader, (string Name, Type Type)[] fields, Type owner, JsonSerializerOptions options)
+    {
+        var (values, seen) = (new object?[fields.Length], new bool[fields.Length]);
+        if (reader.TokenType is not JsonTokenType.StartObject)
+        {
+            throw Misshapen();
+        }
+
+        while (Parts.NextMember(ref reader) is { } name)
+        {
+            var index = Array.FindIndex(fields, field => field.Name == name);
+            if (index < 0 || seen[index])
+            {
+                throw Misshapen();
+            }
+
+            (values[index], seen[index]) = (JsonSerializer.Deserialize(ref reader, fields[index].Type, options), true);
+        }
+
+        return seen.Contains(false) ? throw Misshapen() : values;
+
+        JsonException Misshapen() => Parts.Misshapen(owner, $"an object with exactly these members: {string.Join(", ", fields.Select(field => field.Name))}");
+    }
+}

@@ -1,0 +1,127 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+
+namespace Ferp.Persistence;
+
+/// <summary>Writes values as JSON, and refuses any that it would not read back equal. Its defaults are a stored format.</summary>
+internal sealed class JsonCodec
+{
+    private readonly int maxBytes;
+
+    public JsonCodec(JsonSerializerOptions given, int maxBytes)
+    {
+        this.maxBytes = maxBytes;
+        Options = new(given)
+        {
+            TypeInfoResolver = (given.TypeInfoResolver ?? new DefaultJsonTypeInfoResolver()).WithAddedModifier(LeaveOutComputed),
+            Converters = { new JsonStringEnumConverter(), new FSharpConverters() },
+        };
+        Options.AddLanguageExt().MakeReadOnly();
+    }
+
+    public JsonSerializerOptions Options { get; }
+
+    /// <summary>Reading is strict, so that a member which was renamed or removed stops the start instead of losing its data.</summary>
+    public static JsonSerializerOptions Defaults() => new()
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        IncludeFields = true,
+        MaxDepth = 256,
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        RespectRequiredConstructorParameters = true,
+        UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
+    };
+
+    public object? Read(string json, Type type) => JsonSerializer.Deserialize(json, type, Options);
+
+    public string Write(object? value, Type type)
+    {
+        using var buffer = new BoundedBuffer(maxBytes);
+        try
+        {
+            using (var writer = new Utf8JsonWriter(buffer, new() { Encoder = Options.Encoder, MaxDepth = Options.MaxDepth }))
+            {
+                JsonSerializer.Serialize(writer, value, type, Options);
+            }
+
+            return buffer.ToString();
+        }
+        catch (Exception exception) when (buffer.IsOverfull)
+        {
+            throw new UnstorableException(type, "$", $"its JSON is over {maxBytes} bytes, the limit that MaxBytes sets. Keep less in it, or raise the limit.", exception);
+        }
+        catch (Exception exception)
+        {
+            throw Refusal(value, type, exception, reads: false);
+        }
+    }
+
+    public void Check(object? value, Type type, string json)
+    {
+        Difference? difference;
+        try
+        {
+            difference = new Comparison().Between(value, Read(json, type));
+        }
+        catch (Exception exception)
+        {
+            throw Refusal(value, type, exception, reads: true);
+        }
+
+        if (difference is not null)
+        {
+            throw new UnstorableException(type, $"${difference.Path}", difference.Problem);
+        }
+    }
+
+    /// <summary>A property that cannot be set is worked out from the rest. If it does hold data, the comparison finds that out.</summary>
+    private static void LeaveOutComputed(JsonTypeInfo contract)
+    {
+        foreach (var property in contract.Kind is JsonTypeInfoKind.Object ? contract.Properties : [])
+        {
+            var handling = property.ObjectCreationHandling ?? contract.PreferredPropertyObjectCreationHandling ?? contract.Options.PreferredObjectCreationHandling;
+            if (property is { Set: null, AssociatedParameter: null, IsExtensionData: false } && handling is not JsonObjectCreationHandling.Populate)
+            {
+                property.ShouldSerialize = static (_, _) => false;
+                property.Get = null;
+            }
+        }
+    }
+
+    /// <summary>The serializer's own path ends at the first converter, so the member is found by trying each part alone.</summary>
+    private UnstorableException Refusal(object? value, Type type, Exception failure, bool reads)
+    {
+        var (path, part, seen) = ("$", value, new HashSet<object>(ReferenceEqualityComparer.Instance));
+        while (part is not null && seen.Add(part) && seen.Count <= Options.MaxDepth
+            && Anatomy.Of(part.GetType()).PartsOf(part).FirstOrDefault(Fails) is { Path: not null } inner)
+        {
+            (path, part) = (path + inner.Path, inner.Value);
+        }
+
+        var mend = reads
+            ? "it could not be read back. Give an abstract type a [JsonDerivedType] for each case, and a class one public constructor whose parameters are named as its properties."
+            : "it could not be written as JSON. Keep plain data there, or add a converter.";
+        return new(type, path, $"{mend} {failure.GetBaseException().Message}", failure);
+
+        bool Fails(Part part)
+        {
+            try
+            {
+                using var buffer = new BoundedBuffer(maxBytes);
+                using (var writer = new Utf8JsonWriter(buffer, new() { MaxDepth = Options.MaxDepth }))
+                {
+                    JsonSerializer.Serialize(writer, part.Value, part.Type, Options);
+                }
+
+                _ = reads ? Read(buffer.ToString(), part.Type) : null;
+                return false;
+            }
+            catch (Exception)
+            {
+                return true;
+            }
+        }
+    }
+}

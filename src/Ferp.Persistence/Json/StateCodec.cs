@@ -1,0 +1,74 @@
+using System.Collections.Frozen;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace Ferp.Persistence;
+
+/// <summary>An app's persistence options, checked and fixed: how its states are written, and how those of any version are read.</summary>
+internal sealed class StateCodec<TState>
+{
+    private readonly FrozenDictionary<int, Func<JsonNode, JsonNode>> migrations;
+
+    public StateCodec(PersistenceOptions<TState> options)
+    {
+        if (string.Join(' ', options.Problems()) is { Length: > 0 } problems)
+        {
+            throw new ArgumentException(problems);
+        }
+
+        (Version, Resume, migrations) = (options.Version, options.Resume, options.Migrations.ToFrozenDictionary());
+        Json = new(options.Json, options.MaxBytes);
+    }
+
+    public int Version { get; }
+
+    public Func<TState, (TState, Eff)>? Resume { get; }
+
+    public JsonCodec Json { get; }
+
+    public TState Restore(int version, string json)
+    {
+        if (version > Version)
+        {
+            throw new StorageException(
+                $"The stored state has version {version}, which is newer than this program's {Version}. It has been left as it is. Run the newer program.");
+        }
+
+        try
+        {
+            return (TState)Json.Read(version == Version ? json : Migrate(version, json), typeof(TState))!;
+        }
+        catch (Exception exception) when (exception is not StorageException)
+        {
+            var where = exception is JsonException { Path: { } path } ? $" at {path}" : "";
+            throw new StorageException(
+                $"The stored state, of version {version}, does not fit {Names.Of(typeof(TState))}{where}. It has been left as it is. " +
+                $"If the type has changed, raise Version and add a migration. {exception.Message}",
+                exception);
+        }
+    }
+
+    private string Migrate(int version, string json)
+    {
+        var node = JsonNode.Parse(json, documentOptions: new() { MaxDepth = Json.Options.MaxDepth });
+        for (var from = version; from < Version; from++)
+        {
+            if (!migrations.TryGetValue(from, out var migrate))
+            {
+                throw new StorageException(
+                    $"The stored state has version {version}, and nothing migrates version {from} to {from + 1}. It has been left as it is. Add Migrations[{from}].");
+            }
+
+            try
+            {
+                node = node is null ? null : migrate(node) ?? throw new InvalidOperationException("It gave null. Return the migrated JSON.");
+            }
+            catch (Exception exception)
+            {
+                throw new StorageException($"Migrations[{from}] failed, and the stored state has been left as it is. {exception.Message}", exception);
+            }
+        }
+
+        return node?.ToJsonString(Json.Options) ?? "null";
+    }
+}
