@@ -4,7 +4,7 @@ using System.Text.Json.Nodes;
 namespace Ferp.Persistence;
 
 /// <summary>How an app's state is stored and restored.</summary>
-public class PersistenceOptions<TState>
+public sealed class PersistenceOptions<TState>
 {
     internal PersistenceOptions()
     {
@@ -32,7 +32,7 @@ public class PersistenceOptions<TState>
     public int MaxBytes { get; set; } = 64 * 1024 * 1024;
 
     /// <summary>A sentence for each option that is out of range.</summary>
-    internal virtual IEnumerable<string> Problems()
+    internal IEnumerable<string> Problems()
     {
         if (Version < 1)
         {

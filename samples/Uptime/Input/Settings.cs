@@ -4,8 +4,11 @@ using LanguageExt;
 namespace Uptime;
 
 /// <summary>What the command line and the configuration ask for.</summary>
-public sealed record Settings(Seq<Target> Targets, Option<TimeSpan> RunFor)
+public sealed record Settings(Seq<Target> Targets, Option<TimeSpan> RunFor, string Data)
 {
+    private static string DefaultData => Path.Combine(
+        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "ferp-uptime", "targets.db");
+
     /// <summary>Parts the bare arguments, which are URLs to watch, from the options, which are the host's.</summary>
     public static (string[] Urls, string[] Options) Split(string[] args)
     {
@@ -34,7 +37,9 @@ public sealed record Settings(Seq<Target> Targets, Option<TimeSpan> RunFor)
                from _ in Require(all.Count <= Watchlist.MaxTargets, $"At most {Watchlist.MaxTargets} targets can be watched.")
                from __ in Require(configuration["webhook"] is not { } webhook || TargetInput.WebUrl(webhook) is not null, "--webhook must be an http or https URL.")
                from runFor in ParseRunFor(configuration["run-for"])
-               select new Settings(all, runFor);
+               let data = configuration["data"] ?? DefaultData
+               from ___ in Require(!string.IsNullOrWhiteSpace(data), "--data must name a file.")
+               select new Settings(all, runFor, data);
     }
 
     private static Either<string, Unit> Require(bool holds, string otherwise) => holds ? Unit.Default : otherwise;

@@ -83,13 +83,16 @@ public sealed record Target(string Name, Uri Url, TimeSpan Every)
                .Retry(Schedule.exponential(500) | Schedule.recurs(3))
                .Latest("alert"));
 
+    /// <summary>A restart loses the wait for a change to settle, so it begins again. The probe is a job, which restarts by itself.</summary>
+    public static Eff Resume(Target s) => s.Health is Health.Unknown || s.Health == s.Alerted ? Effects.None : Settle();
+
     private static Fx<Eff> ProbeOf(Uri url) =>
         new Probe(url)
             .Timeout(Patience)
             .Retry(Schedule.TimeSeries(100))
             .Match(_ => Effects.Act<Target>(Passed), error => Effects.Act(Failed(error)));
 
-    private static Eff Changed(Target s, Health health) => Effects.Batch(
-        new Announce(s.Name, health, s.Problem),
-        Effects.Act<Target>(Settled).Debounce("settle", Settling));
+    private static Eff Changed(Target s, Health health) => Effects.Batch(new Announce(s.Name, health, s.Problem), Settle());
+
+    private static Eff Settle() => Effects.Act<Target>(Settled).Debounce("settle", Settling);
 }

@@ -24,5 +24,8 @@ public sealed record Watchlist(Map<string, Target> Targets)
         _ => Each[target.Name].Start(s, target, Effects.None),
     };
 
+    public static (Watchlist, Eff) Resume(Watchlist s) =>
+        (s, Effects.Batch(s.Targets.Values.Select(target => Each[target.Name].Lift(Target.Resume(target)))));
+
     public static Func<Watchlist, (Watchlist, Eff)> Forget(string name) => s => (new(s.Targets.Remove(name)), Effects.None);
 }

@@ -14,12 +14,17 @@ public static class Demo
         web.MapPost("/demo/webhook", () => Results.NoContent());
     }
 
-    /// <summary>The demo's targets. Call it once the server is listening, when its port is known.</summary>
-    public static IEnumerable<Target> Start(WebApplication web)
+    /// <summary>
+    /// The demo's targets: all of them for an empty list, else those that are still on it, which may have moved to another
+    /// port. Call it once the server is listening, when its port is known.
+    /// </summary>
+    public static IEnumerable<Target> Start(WebApplication web, Watchlist kept)
     {
         var own = new UriBuilder(web.Urls.First());
         own.Host = own.Host is "0.0.0.0" or "[::]" ? "127.0.0.1" : own.Host;
         web.Configuration["webhook"] ??= $"{own.Uri}demo/webhook";
-        return Names.Select(name => new Target(name, new Uri(own.Uri, $"demo/{name}"), TimeSpan.FromSeconds(1)));
+        return Names
+            .Where(name => kept.Targets.IsEmpty || kept.Targets.Find(name).Exists(old => old.Url.IsLoopback && old.Url.AbsolutePath == $"/demo/{name}"))
+            .Select(name => new Target(name, new Uri(own.Uri, $"demo/{name}"), kept.Targets.Find(name).Match(old => old.Every, TimeSpan.FromSeconds(1))));
     }
 }

@@ -9,6 +9,7 @@ public sealed class SampleProcess : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     private readonly Process process;
+    private readonly DirectoryInfo scratch = Directory.CreateTempSubdirectory("ferp-");
     private readonly List<string> lines = [];
     private TaskCompletionSource changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private int openStreams = 2;
@@ -24,6 +25,9 @@ public sealed class SampleProcess : IDisposable
             RedirectStandardError = true,
         };
         start.Environment.Remove("OTEL_EXPORTER_OTLP_ENDPOINT");
+
+        // A sample that is given no --data must not touch the user's own file.
+        start.Environment["DATA"] = Path.Combine(scratch.FullName, "data.db");
         foreach (var (name, value) in environment)
         {
             start.Environment[name] = value;
@@ -80,6 +84,7 @@ public sealed class SampleProcess : IDisposable
         process.Kill();
         process.WaitForExit();
         process.Dispose();
+        scratch.Delete(recursive: true);
     }
 
     private void Hear(object sender, DataReceivedEventArgs line)

@@ -96,6 +96,7 @@ public class UptimeTests
     [Theory]
     [InlineData("shop", "Cannot watch 'shop': url must be")]
     [InlineData("--run-for", "--run-for must be a number of seconds")]
+    [InlineData("--data", "--data must name a file")]
     [InlineData("--webhook=nowhere", "--webhook must be")]
     public async Task A_bad_argument_is_named(string argument, string message)
     {
