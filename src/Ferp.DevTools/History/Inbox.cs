@@ -1,0 +1,83 @@
+using System.Diagnostics;
+using Ferp.Functional;
+
+namespace Ferp.DevTools;
+
+/// <summary>Something that a store told, not yet looked into.</summary>
+/// <param name="Subject">An <see cref="Occurrence"/> or a <see cref="NotedFault"/>.</param>
+/// <param name="Turn">The turn that was running.</param>
+/// <param name="Ended">Whether the occurrence had ended.</param>
+/// <param name="Trace">The ambient trace when it began.</param>
+/// <param name="Number">A step's number.</param>
+/// <param name="Bytes">What a step allocated, which is about the most that this note can be keeping alive.</param>
+internal readonly record struct Note(object Subject, Turn? Turn, bool Ended, ActivityTraceId Trace = default, long Number = 0, long Bytes = 0);
+
+internal sealed record NotedFault(Fault Fault, long During, long At);
+
+/// <summary>All that recording does on a store's own thread: a bounded queue of references, which sheds its oldest.</summary>
+internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
+{
+    private readonly Lock gate = new();
+    private readonly int capacity = Math.Clamp(2 * limits.MaxSteps, 10_000, 200_000);
+    private Queue<Note> notes = [];
+    private long bytes;
+    private long shed;
+    private long steps;
+    private (ActivityTraceId Trace, int Thread, long Allocated) step;
+
+    public void Began(Occurrence occurrence)
+    {
+        var trace = Activity.Current?.TraceId ?? occurrence.Sender.TraceId;
+        if (occurrence.Kind is OccurrenceKind.Step)
+        {
+            step = (trace, Environment.CurrentManagedThreadId, GC.GetAllocatedBytesForCurrentThread());
+        }
+        else
+        {
+            Add(new(occurrence, store.Current, Ended: false, trace));
+        }
+    }
+
+    public void Ended(Occurrence occurrence)
+    {
+        if (occurrence.Kind is OccurrenceKind.Step)
+        {
+            var allocated = step.Thread == Environment.CurrentManagedThreadId ? GC.GetAllocatedBytesForCurrentThread() - step.Allocated : 0;
+            Add(new(occurrence, store.Current, Ended: true, step.Trace, ++steps, Math.Min(allocated, limits.MaxBytes / 4)));
+        }
+        else
+        {
+            Add(new(occurrence, store.Current, Ended: true));
+        }
+    }
+
+    public void Faulted(Fault fault, Occurrence? during) => Add(new(new NotedFault(fault, during?.Id ?? 0, store.Now), store.Current, Ended: true));
+
+    /// <summary>Swaps the notes for an empty queue. Every turn among them is whole, apart from the one that is still running.</summary>
+    public (Queue<Note> Notes, Turn? Running, long Shed) Take(Queue<Note> empty)
+    {
+        lock (gate)
+        {
+            var taken = (notes, store.Current, shed);
+            (notes, bytes, shed) = (empty, 0, 0);
+            return taken;
+        }
+    }
+
+    private void Add(in Note note)
+    {
+        lock (gate)
+        {
+            bytes += note.Bytes;
+            while (notes.Count >= capacity || bytes > limits.MaxBytes)
+            {
+                bytes -= notes.Dequeue().Bytes;
+                shed++;
+            }
+
+            notes.Enqueue(note);
+        }
+
+        pacer.Wake();
+    }
+}

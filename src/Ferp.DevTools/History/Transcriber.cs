@@ -1,0 +1,189 @@
+using System.Diagnostics;
+using Ferp.Functional;
+using LanguageExt.Common;
+
+namespace Ferp.DevTools;
+
+/// <summary>Turns one store's notes into entries. It runs the app's getters, so it holds no lock that a store or a page waits for.</summary>
+internal sealed class Transcriber
+{
+    private const int MaxRunning = 5000;
+    private const int MaxHeld = 1000;
+    private const int LongestHoldMs = 2000;
+
+    private readonly Archive archive;
+    private readonly TimeProvider time;
+    private readonly long startedAt;
+    private readonly Capture states;
+    private readonly Capture values;
+    private readonly MachineTracker machines;
+    private readonly Dictionary<long, (Occurrence Occurrence, Entry Entry)> running = [];
+    private readonly List<Note> held = [];
+    private readonly List<Entry> ready = [];
+    private Queue<Note> spare = [];
+    private long heldSince;
+    private long runningBytes;
+    private long lastStep;
+    private Node? state;
+
+    public Transcriber(Archive archive, Loop store, long id)
+    {
+        (this.archive, Store, time, startedAt) = (archive, store, store.Options.TimeProvider, store.Now);
+        Inbox = new(store, archive.Limits, archive.Pacer);
+        History = new(id, Secrets.Clip(store.Options.Name)!, time.GetUtcNow(), archive.Limits.MaxSteps) { Clock = () => Since(store.Now) };
+        states = new(archive.Secrets, Math.Min(4 << 20, archive.Limits.MaxBytes / 16));
+        values = new(archive.Secrets, Math.Min(256 << 10, archive.Limits.MaxBytes / 64));
+        machines = new(archive.Secrets, values);
+    }
+
+    public Loop Store { get; }
+
+    public Inbox Inbox { get; }
+
+    public StoreHistory History { get; }
+
+    /// <summary>Reads the notes that have come, and says whether it held some back.</summary>
+    /// <param name="all">Whether to read the notes of a turn that is still running.</param>
+    public bool CatchUp(bool all)
+    {
+        var (notes, open, shed) = Inbox.Take(spare);
+        spare = notes;
+        heldSince = held is [var first, ..] && first.Turn == open ? heldSince : Environment.TickCount64;
+        held.AddRange(notes);
+        notes.Clear();
+
+        // A result may prove to be a secret only when a later step of its turn stores it, so turns are published whole.
+        var count = held.FindLastIndex(note => open is null || note.Turn != open) + 1;
+        count = all || held.Count - count > MaxHeld || Environment.TickCount64 - heldSince > LongestHoldMs ? held.Count : count;
+        for (var (i, bytes) = (0, 0L); i < count; i++)
+        {
+            if (Transcribe(held[i]) is { } entry)
+            {
+                ready.Add(entry);
+                bytes += entry.Bytes;
+            }
+
+            if (i + 1 == count || held[i + 1].Turn != held[i].Turn || bytes > archive.Limits.MaxBytes / 4)
+            {
+                Publish(0);
+                bytes = 0;
+            }
+        }
+
+        held.RemoveRange(0, count);
+        if (shed > 0)
+        {
+            // The note of an effect's end may be among those that were shed.
+            ready.AddRange(running.Values.Select(each => each.Occurrence).Where(HasEnded).ToList().Select(each => Finish(each, default)));
+            Publish(shed);
+        }
+
+        return held.Count > 0;
+    }
+
+    private static bool HasEnded(Occurrence work) => work is not { EndedAt: 0, IsCancelled: false, Error: null, Value: null };
+
+    private static Failure Describe(object failure)
+    {
+        try
+        {
+            return failure switch
+            {
+                Error { IsExceptional: true } error => Describe(error.ToException()),
+                Error error => new("Error", error.Message, null),
+                _ => new(Names.Of(failure), ((Exception)failure).Message ?? "", failure.ToString()),
+            };
+        }
+        catch (Exception)
+        {
+            return new(Names.Of(failure), "Its message could not be read.", null);
+        }
+    }
+
+    private void Publish(long shed)
+    {
+        archive.Publish(History, ready, state, machines, shed);
+        ready.Clear();
+    }
+
+    private double Since(long timestamp) => Math.Round(time.GetElapsedTime(startedAt, timestamp).TotalMilliseconds, 4);
+
+    private Entry? Transcribe(in Note note) => note.Subject switch
+    {
+        NotedFault(var fault, var during, var at) =>
+            new("fault", 0, during, Since(at)) { Name = Secrets.Clip(fault.Name)!, End = Since(at), Error = Describe(fault.Exception), Input = values.Read(fault.Kind) },
+        Occurrence { Kind: OccurrenceKind.Step } step => Step(step, note),
+        var work => note.Ended ? Finish((Occurrence)work, note.Trace) : Start((Occurrence)work, note.Trace),
+    };
+
+    private Entry Begin(Occurrence occurrence, ActivityTraceId ambient)
+    {
+        var kind = occurrence.Kind switch
+        {
+            OccurrenceKind.Step => "step",
+            OccurrenceKind.Thunk => "thunk",
+            OccurrenceKind.Subscription => "subscription",
+            _ => ((IWaiting)occurrence.Subject).Kind switch { WaitKind.Request => "request", WaitKind.Delay => "delay", _ => "defer" },
+        };
+        var trace = occurrence.Trace.Context.TraceId is var own && own != default ? own : ambient;
+        return new(kind, occurrence.Id, occurrence.CauseId, Since(occurrence.BeganAt))
+        {
+            Name = Secrets.Clip(occurrence.Name)!,
+            Place = Secrets.Clip(values.Label(occurrence.Place)),
+            Trace = trace == default ? null : trace.ToHexString(),
+            Input = occurrence.Subject switch
+            {
+                SendEffect send => values.Read(send.Message),
+                ActionEffect or IPrintsOwnName => null,
+                var subject => values.Read(subject),
+            },
+        };
+    }
+
+    private Entry Step(Occurrence step, in Note note)
+    {
+        var (before, skipped, failed) = (state, note.Number - lastStep - 1, step.Error is not null);
+        lastStep = note.Number;
+        state = failed ? state : states.Read(step.Value);
+        var (moves, phaseChanges) = failed ? ([], []) : machines.Follow(step);
+        return Begin(step, note.Trace) with
+        {
+            Number = note.Number,
+            Skipped = skipped,
+            End = Since(step.EndedAt),
+            Error = step.Error is { } error ? Describe(error) : null,
+            Output = step.Effect is null or NoneEffect ? null : values.Read(step.Effect),
+            Changes = state is null ? [] : Change.Between(before, state),
+            PhaseChanges = phaseChanges,
+            Moves = moves,
+        };
+    }
+
+    private Entry? Start(Occurrence work, ActivityTraceId trace)
+    {
+        // Past these limits an effect is left out until it ends.
+        if (running.Count >= MaxRunning || runningBytes > archive.Limits.MaxBytes / 16)
+        {
+            return null;
+        }
+
+        var entry = Begin(work, trace);
+        running[work.Id] = (work, entry);
+        runningBytes += entry.Bytes;
+        return entry;
+    }
+
+    private Entry Finish(Occurrence work, ActivityTraceId trace)
+    {
+        var entry = running.Remove(work.Id, out var known) ? known.Entry : Begin(work, trace);
+        runningBytes = running.Count == 0 ? 0 : runningBytes - (known.Entry?.Bytes ?? 0);
+        var answered = work is { Error: null, IsCancelled: false, Kind: not OccurrenceKind.Subscription, Subject: not IDelay };
+        return entry with
+        {
+            End = Since(work.EndedAt),
+            Cancelled = work.IsCancelled,
+            Error = work.Error is { } error ? Describe(error) : null,
+            Output = answered ? values.Read(work.Value, sensitive: Members.IsMarked(Members.Carried(work.Subject.GetType()) ?? work.Subject.GetType())) : null,
+        };
+    }
+}

@@ -1,0 +1,34 @@
+using Ferp.DevTools;
+using Ferp.Functional;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Options;
+
+namespace Microsoft.Extensions.DependencyInjection;
+
+/// <summary>Adds the inspector to a host.</summary>
+public static class InspectorServiceCollectionExtensions
+{
+    /// <summary>
+    /// Records every store in the host and serves the inspector: at <c>/ferp</c> in a web host, and on a loopback port of its
+    /// own in any other. Outside Development it does neither, unless <see cref="InspectorOptions.Policy"/> is set.
+    /// </summary>
+    public static IServiceCollection AddFerpInspector(this IServiceCollection services, Action<InspectorOptions>? configure = null)
+    {
+        ArgumentNullException.ThrowIfNull(services);
+        services.AddOptions<InspectorOptions>().Configure(options => configure?.Invoke(options));
+        if (services.Any(service => service.ServiceType == typeof(Inspector)))
+        {
+            return services;
+        }
+
+        return services
+            .AddSingleton(provider => new Inspector(
+                provider.GetRequiredService<IOptions<InspectorOptions>>().Value, provider.GetService<IHostEnvironment>()?.IsDevelopment() == true))
+            .AddSingleton<Watcher>(provider => WatcherOf(provider.GetRequiredService<Inspector>()))
+            .AddSingleton<IStartupFilter, InspectorHosting>()
+            .AddHostedService<InspectorHosting>();
+    }
+
+    private static HostWatcher WatcherOf(Inspector inspector) => new(inspector.Recorder.Archive, inspector.IsOn);
+}

@@ -1,0 +1,146 @@
+/** @import { Recording } from './types.js' */
+import { renderCause } from './cause.js';
+import { byId, field, fill, h, onData } from './dom.js';
+import { exportPage, open, read, save } from './files.js';
+import { Refusal } from './format.js';
+import { TABS, renderFrame, toggleTheme } from './frame.js';
+import { Live } from './live.js';
+import { MachinePanel } from './machines.js';
+import { StatePanel } from './state.js';
+import { Timeline } from './timeline.js';
+import { View } from './view.js';
+import { Waterfall } from './waterfall.js';
+
+const STATUS = { connecting: 'Connecting', live: 'Live', reconnecting: 'Reconnecting', refused: 'Access refused', paused: 'Paused' };
+
+const embedded = byId('recording').textContent;
+const view = new View(render);
+const timeline = new Timeline(view);
+const panels = [new StatePanel(view), { render: renderCause }, new Waterfall(view), new MachinePanel(view)];
+
+/** The name of the recording on show, if it is not the live app. @type {string | undefined} */
+let source;
+
+// A row that was replaced between a press and its release would lose the click.
+let isPressing = false;
+const live = new Live(view, () => isPressing || render());
+
+function render() {
+  const status = live.isPaused ? 'paused' : live.status;
+  byId('status').className = source === undefined ? status : 'file';
+  fill(byId('status'), h('bdi', '', source ?? STATUS[status]));
+  byId('pause').hidden = !!embedded;
+  byId('pause').classList.toggle('paused', live.isPaused);
+  fill(byId('pause-label'), source !== undefined ? 'Back to live' : live.isPaused ? 'Resume' : 'Pause');
+  timeline.render();
+  renderFrame(view);
+  const { store, row } = view;
+  if (store && row) {
+    panels[TABS.indexOf(view.tab)].render(store, row);
+  }
+}
+
+/** Shows a recording, or says why not and keeps what was on show. @param {string} name @param {() => Recording | Promise<Recording>} load */
+async function show(name, load) {
+  fill(byId('problem'));
+  try {
+    const recording = await load();
+    live.pause();
+    view.clear();
+    view.take(recording);
+    source = name;
+  } catch (error) {
+    fill(byId('problem'), h('span', '', h('bdi', 'name', name), ` ${error instanceof Refusal ? error.message : 'could not be read'}.`),
+      h('button', { class: 'plain', 'data-do': 'dismiss', 'aria-label': 'Dismiss' }, '×'));
+  }
+  render();
+}
+
+/** @param {File | undefined} file */
+function showFile(file) {
+  return file && show(file.name, () => open(file));
+}
+
+function togglePause() {
+  if (embedded) {
+    return;
+  }
+  if (source !== undefined) {
+    source = undefined;
+    view.clear();
+  }
+  if (live.isPaused) {
+    live.resume();
+  } else {
+    live.pause();
+  }
+}
+
+/** What can be done, by the name in a button's `data-do`: its keys, and how. @type {Record<string, [string[], () => unknown]>} */
+const commands = {
+  next: [['j', 'ArrowRight'], () => view.move(1)],
+  previous: [['k', 'ArrowLeft'], () => view.move(-1)],
+  first: [['g'], () => view.choose(view.shown[0]?.seq)],
+  latest: [['l'], () => view.choose(undefined)],
+  pause: [['p'], togglePause],
+  search: [['/'], () => field('search').select()],
+  faults: [['f'], () => timeline.toggleFaults()],
+  mute: [['h'], () => timeline.toggleMuted(view.row?.name)],
+  compare: [['c'], () => Object.assign(view, { base: view.base ? undefined : view.row, tab: 'state' })],
+  open: [['o'], () => field('file').click()],
+  save: [['s'], () => save(view)],
+  export: [['e'], () => exportPage(view)],
+  theme: [['t'], toggleTheme],
+  help: [['?'], () => /** @type {HTMLDialogElement} */ (byId('help')).showModal()],
+  dismiss: [['Escape'], () => fill(byId('problem'))],
+  ...Object.fromEntries(TABS.map((tab, i) => [tab, [[`${i + 1}`], () => Object.assign(view, { tab })]])),
+};
+
+/** @param {string} name */
+function run(name) {
+  commands[name][1]();
+  render();
+}
+
+onData('do', run);
+onData('go', seq => view.choose(Number(seq)));
+field('store').addEventListener('change', () => view.showStore(Number(field('store').value)));
+field('file').addEventListener('change', () => {
+  showFile(field('file').files?.[0]);
+  field('file').value = '';
+});
+field('search').addEventListener('keydown', event => ['Enter', 'Escape', 'ArrowDown'].includes(event.key) && byId('steps').focus());
+byId('tabs').addEventListener('keydown', event => {
+  const by = { ArrowLeft: TABS.length - 1, ArrowRight: 1 }[event.key];
+  if (by) {
+    event.preventDefault();
+    run(TABS[(TABS.indexOf(view.tab) + by) % TABS.length]);
+    byId(`${view.tab}-tab`).focus();
+  }
+});
+document.addEventListener('keydown', event => {
+  const owned = event.key.startsWith('Arrow') ? 'input, select, dialog' : '#search, select, dialog';
+  const name = Object.keys(commands).find(each => commands[each][0].includes(event.key));
+  if (name && !(event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey || (event.target instanceof Element && event.target.closest(owned)))) {
+    event.preventDefault();
+    run(name);
+  }
+});
+for (const type of ['pointerdown', 'pointerup', 'pointercancel', 'pointermove']) {
+  document.addEventListener(type, event => {
+    isPressing = event instanceof PointerEvent && event.buttons === 1 && !(event.target instanceof HTMLSelectElement);
+  });
+}
+document.addEventListener('dragover', event => event.preventDefault());
+document.addEventListener('drop', event => {
+  event.preventDefault();
+  showFile(event.dataTransfer?.files[0]);
+});
+
+if (embedded) {
+  source = 'Exported recording';
+  show(source, () => read(embedded));
+} else {
+  live.resume();
+  render();
+}

@@ -1,0 +1,86 @@
+/** @import { Entry, Failure, Value } from './types.js' */
+import { h } from './dom.js';
+
+/** A value on one line, in about so many characters. @param {Value | undefined} value @returns {string} */
+export function brief(value, room = 120) {
+  if (!value?.items) {
+    const text = leaf(value);
+    return text.length > room ? `${text.slice(0, Math.max(room, 12))}…` : text;
+  }
+  const parts = [];
+  let left = room - (value.type?.length ?? 0);
+  for (const item of value.items) {
+    const label = item.key === undefined ? '' : `${item.key.slice(0, 40)}: `;
+    parts.push(left > 0 ? label + brief(item, left - label.length) : '…');
+    if (left <= 0) {
+      break;
+    }
+    left -= parts[parts.length - 1].length + 2;
+  }
+  const [open, close] = value.kind === 'list' ? [' [', ']'] : value.items[0]?.key === undefined && value.kind !== 'map' ? ['(', ')'] : [' { ', ' }'];
+  return `${value.type ?? ''}${open}${parts.join(', ')}${close}`;
+}
+
+/** @param {Value | undefined} value */
+function leaf(value) {
+  const text = value?.text ?? '';
+  switch (value?.kind) {
+    case 'string': return JSON.stringify(text);
+    case 'redacted': return '[redacted]';
+    case 'placeholder': return `‹${value.type ? `${value.type}: ` : ''}${text}›`;
+    default: return text;
+  }
+}
+
+/** A value in full, with what does not fit on a line indented. @param {Value} value @returns {string} */
+function outline(value, indent = '') {
+  const line = value.items ? brief(value, 64) : leaf(value);
+  if (!value.items || !line.includes('…')) {
+    return line;
+  }
+  const items = value.items.map(item => `\n${indent}  ${item.key === undefined ? '' : `${item.key}: `}${outline(item, `${indent}  `)}`);
+  return `${value.type ?? ''}${items.join('')}`;
+}
+
+/** @param {Value} value */
+export function inline(value, room = 120) {
+  return h('span', `value ${value.items ? 'nested' : value.kind}`, brief(value, room));
+}
+
+/** @param {string} title @param {Value | undefined} value */
+export function block(title, value) {
+  return value && h('section', '', h('h3', '', title), h('pre', 'code', outline(value)));
+}
+
+/** @param {Failure | undefined} error */
+export function failure(error) {
+  return error && h('section', 'failure', h('strong', '', error.type), h('p', '', error.message),
+    error.detail && h('details', '', h('summary', '', 'Stack trace'), h('pre', '', error.detail)));
+}
+
+/** @param {number} ms */
+export function duration(ms) {
+  const [size, unit] = ms < 1 ? [ms * 1000, 'µs'] : ms < 999.5 ? [ms, 'ms'] : ms < 120e3 ? [ms / 1000, 's'] : ms < 7200e3 ? [ms / 60e3, 'min'] : [ms / 3600e3, 'h'];
+  return ms <= 0 ? '0' : `${Number(size.toPrecision(3))} ${unit}`;
+}
+
+/** The local time of day, to the millisecond. @param {number} epoch */
+export function clock(epoch) {
+  const time = new Date(epoch);
+  return `${time.toTimeString().slice(0, 8)}.${String(time.getMilliseconds()).padStart(3, '0')}`;
+}
+
+/** @param {number} amount @param {string} noun */
+export function count(amount, noun, plural = `${noun}s`) {
+  return `${amount.toLocaleString('en')} ${amount === 1 ? noun : plural}`;
+}
+
+/** How an entry ended, as a word that is also its class. @param {Entry} entry */
+export function outcome(entry) {
+  return entry.error ? 'failed' : entry.cancelled ? 'cancelled' : entry.end === undefined ? 'running' : entry.kind === 'subscription' ? 'stopped' : 'done';
+}
+
+/** @param {Entry} entry */
+export function named(entry) {
+  return h('span', 'named', h('bdi', 'name', entry.name), entry.place && h('bdi', 'place', entry.place));
+}

@@ -1,0 +1,168 @@
+/** @import { StoreHistory } from './history.js' */
+/** @import { Entry } from './types.js' */
+/** @import { View } from './view.js' */
+import { byId, empty, field, fill, h, onData, styled } from './dom.js';
+import { List } from './list.js';
+import { block, brief, clock, duration, failure, named, outcome } from './print.js';
+
+const TICKS = 4;
+
+/** Marks closer together than this part of the width are drawn as one. */
+const GRAIN = 1 / 300;
+
+/** @typedef {{ runs: Entry[], events: Entry[] }} Lane The runs of one subscription, and what they raised. */
+
+/** Subscriptions as lifelines and effects as a waterfall, over a span of time around the chosen step. */
+export class Waterfall {
+  /** @type {Lane[]} */
+  #lanes = [];
+  /** @type {Entry[]} */
+  #effects = [];
+  /** The ids of what led to the chosen step, and of what it started. @type {Set<number | undefined>} */
+  #related = new Set();
+  /** @type {number | undefined} */
+  #picked;
+  #revealed = '';
+  #from = 0;
+  #span = 1;
+  #view;
+  #lifelines;
+  #list;
+
+  /** @param {View} view */
+  constructor(view) {
+    this.#view = view;
+    this.#lifelines = new List(byId('lifelines'), index => this.#lane(this.#lanes[index]), index => this.#pick(this.#runOf(this.#lanes[index]).id));
+    this.#list = new List(byId('waterfall'), index => this.#effect(this.#effects[index]), index => this.#pick(this.#effects[index].id));
+    field('span').addEventListener('change', () => view.render());
+    onData('work', id => this.#pick(Number(id) || undefined));
+  }
+
+  /** @param {StoreHistory} store @param {Entry} row */
+  render(store, row) {
+    const all = [...store.byId.values()];
+    const picked = this.#view.chosen === undefined ? undefined : store.byId.get(this.#picked ?? -1);
+    const latest = this.#frame(store, row, all);
+    const to = this.#from + this.#span;
+    const inSight = all.filter(entry => entry.at <= to && (entry.end ?? latest) >= this.#from);
+
+    // A timeout that never fired would double the rows and tell nothing.
+    this.#effects = inSight.filter(entry => entry.kind !== 'step' && entry.kind !== 'subscription' && !(entry.name === 'Timeout' && entry.kind === 'delay' && entry.cancelled))
+      .sort((a, b) => (a.id ?? 0) - (b.id ?? 0));
+    this.#lanes = lanesOf(store, inSight);
+    this.#related = new Set(inSight.filter(entry => row.id && entry.cause === row.id).map(entry => entry.id));
+    for (let cause = store.causeOf(row); cause && cause.kind !== 'step'; cause = store.causeOf(cause)) {
+      this.#related.add(cause.id);
+    }
+
+    styled(byId('effects-panel'), { cursor: this.#x(row.at) });
+    styled(byId('lifelines'), { lanes: this.#lanes.length });
+    fill(byId('axis'), ...Array.from({ length: TICKS }, (_, i) =>
+      styled(h('span', '', clock(store.epoch + this.#from + this.#span * i / TICKS).slice(0, this.#span < 20_000 ? 12 : 8)), { at: i / TICKS })));
+    const index = picked ? this.#effects.indexOf(picked) : -1;
+    this.#lifelines.show(this.#lanes.length, this.#lanes.findIndex(lane => picked && lane.runs.includes(picked)));
+    this.#list.show(this.#effects.length, index);
+    fill(byId('no-effects'), this.#effects.length === 0 && empty('No effects in this span', 'Choose a longer span, or another step.'));
+    fill(byId('no-lifelines'), this.#lanes.length === 0 && 'None in this span');
+    fill(byId('work'), ...picked ? details(store, picked) : []);
+
+    const place = `${row.seq} ${picked?.id} ${field('span').value}`;
+    if (place !== this.#revealed) {
+      const near = this.#effects.findLastIndex(entry => entry.at <= row.at) + 2;
+      const related = this.#effects.findLastIndex(entry => this.#related.has(entry.id));
+      const wanted = index >= 0 ? [index] : [Math.min(near, this.#effects.length - 1), related];
+      wanted.filter(each => each >= 0).forEach(each => this.#list.reveal(each));
+    }
+    this.#revealed = place;
+  }
+
+  /** Sets the span of time on show, and gives the latest time known. @param {StoreHistory} store @param {Entry} row @param {Entry[]} all */
+  #frame(store, row, all) {
+    const earliest = store.about.dropped > 0 ? store.rows[0].at : all.reduce((least, entry) => Math.min(least, entry.at), row.at);
+    const last = all.reduce((most, entry) => Math.max(most, entry.end ?? entry.at), row.at);
+    const latest = all.some(entry => entry.end === undefined && entry.kind !== 'subscription') ? Math.max(last, store.about.now) : last;
+    const whole = Math.max(1, (latest - earliest) * 1.04);
+    this.#span = Math.min(Number(field('span').value), whole);
+    this.#from = Math.max(earliest, Math.min(row.at - this.#span * 0.6, latest - this.#span * 0.96));
+    return Math.max(latest, store.about.now);
+  }
+
+  /** @param {number | undefined} id */
+  #pick(id) {
+    this.#picked = id;
+    this.#view.tab = 'effects';
+    this.#view.choose(this.#view.row?.seq);
+  }
+
+  /** The run that was the latest at the chosen step. @param {Lane} lane */
+  #runOf(lane) {
+    return lane.runs.findLast(run => run.at <= (this.#view.row?.end ?? 0)) ?? lane.runs[0];
+  }
+
+  /** @param {number} time */
+  #x(time) {
+    return Number(Math.max(0, Math.min(1, (time - this.#from) / this.#span)).toFixed(4));
+  }
+
+  /** @param {Entry} entry */
+  #bar(entry) {
+    const classes = `bar ${entry.kind} ${outcome(entry)}`;
+    return styled(h('i', classes), { at: this.#x(entry.at), to: this.#x(entry.end ?? Infinity) });
+  }
+
+  /** @param {Entry[]} entries */
+  #thinned(entries) {
+    return [...new Map(entries.map(entry => [`${Math.round(this.#x(entry.at) / GRAIN)} ${outcome(entry)}`, entry])).values()];
+  }
+
+  /** @param {Lane} lane */
+  #lane(lane) {
+    const run = lane.runs[lane.runs.length - 1];
+    return h('div', { class: `flow ${lane.runs.some(each => this.#related.has(each.id)) ? 'related' : ''}`, role: 'option' },
+      h('span', 'what', named(run)),
+      h('span', `result ${outcome(run)}`, run.error?.message ?? outcome(run)),
+      h('span', 'took', lane.runs.length > 1 && `${lane.runs.length} runs`),
+      h('span', 'track', ...this.#thinned(lane.runs).map(each => this.#bar(each)),
+        ...this.#thinned(lane.events).map(event => styled(h('i', 'event'), { at: this.#x(event.at) }))));
+  }
+
+  /** @param {Entry} entry */
+  #effect(entry) {
+    const attempt = this.#view.store?.attempt(entry) ?? 1;
+    const ended = outcome(entry);
+    return h('div', { class: `flow ${this.#related.has(entry.id) ? 'related' : ''}`, role: 'option' },
+      h('span', 'what', named(entry), attempt > 1 && h('span', 'tag retry', `try ${attempt}`)),
+      h('bdi', `result ${ended}`, entry.error?.message ?? (entry.output && entry.output.text !== 'unit' ? brief(entry.output, 60) : ended)),
+      h('span', 'took', entry.end !== undefined && duration(entry.end - entry.at)),
+      h('span', 'track', this.#bar(entry)));
+  }
+}
+
+/** @param {StoreHistory} store @param {Entry[]} entries */
+function lanesOf(store, entries) {
+  /** @type {Map<string, Lane>} */
+  const lanes = new Map();
+  /** @type {Map<Entry | undefined, Lane>} */
+  const byRun = new Map();
+  for (const run of entries.filter(entry => entry.kind === 'subscription').sort((a, b) => a.at - b.at)) {
+    const key = `${run.place ?? ''}\n${run.name}\n${brief(run.input)}`;
+    const lane = lanes.get(key) ?? { runs: [], events: [] };
+    lane.runs.push(run);
+    lanes.set(key, lane);
+    byRun.set(run, lane);
+  }
+  entries.filter(entry => entry.kind === 'step').forEach(step => byRun.get(store.causeOf(step))?.events.push(step));
+  return [...lanes].sort(([a], [b]) => a < b ? -1 : 1).map(([, lane]) => lane);
+}
+
+/** @param {StoreHistory} store @param {Entry} entry */
+function details(store, entry) {
+  const cause = store.causeOf(entry);
+  const took = entry.end === undefined ? '' : ` after ${duration(entry.end - entry.at)}`;
+  return [
+    h('header', '', h('span', 'kind', entry.kind), named(entry), h('span', `tag ${outcome(entry)}`, outcome(entry) + took),
+      cause && h('button', cause.kind === 'step' ? { 'data-go': cause.seq } : { 'data-work': cause.id }, `Caused by ${cause.name}`),
+      h('button', { class: 'plain', 'data-work': '', 'aria-label': 'Close the details' }, '×')),
+    h('div', 'parts', block(entry.kind === 'request' ? 'Request' : 'Given', entry.input), block('Result', entry.output), failure(entry.error)),
+  ];
+}
