@@ -10,6 +10,8 @@ internal sealed class TelemetryWatcher(FerpTelemetryOptions options) : Watcher
 
     public override bool Enabled => Spans.Enabled || Instruments.Enabled;
 
+    public override bool Timed => Instruments.Enabled;
+
     public override void Attached(Loop store) => measurements.Attach(store);
 
     public override void Detached(Loop store) => Gauges.Remove(store);

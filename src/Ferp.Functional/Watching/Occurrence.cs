@@ -16,7 +16,7 @@ internal enum OccurrenceKind
 }
 
 /// <summary>Something that a store does, from when it begins until it ends. Times are timestamps of the store's clock.</summary>
-internal sealed class Occurrence(WatcherSet watchers, int audience)
+internal sealed class Occurrence(WatcherSet watchers, int audience, long? beganAt)
 {
     /// <summary>Which of the store's watchers saw it begin, one bit each.</summary>
     public int Audience => audience;
@@ -47,7 +47,10 @@ internal sealed class Occurrence(WatcherSet watchers, int audience)
     /// <summary>When its turn was accepted, if it is the first occurrence of that turn.</summary>
     public long? QueuedAt { get; init; }
 
-    public long BeganAt { get; init; }
+    /// <summary>Whether its times were taken. A wait's always are, and the rest when a watcher is <see cref="Watcher.Timed"/>.</summary>
+    public bool IsTimed { get; } = beganAt.HasValue;
+
+    public long BeganAt { get; } = beganAt.GetValueOrDefault();
 
     public long EndedAt { get; private set; }
 
@@ -65,7 +68,9 @@ internal sealed class Occurrence(WatcherSet watchers, int audience)
     public Eff? Effect { get; private set; }
 
     /// <summary>The span that was current where a subscription raised the event that this begins with.</summary>
-    public ActivityContext Sender { get; init; }
+    public ActivityContext Sender => SenderSpan?.Context ?? default;
+
+    public Activity? SenderSpan { private get; init; }
 
     /// <summary>Telemetry's own: the span of this occurrence.</summary>
     public Activity? Span { get; set; }
@@ -78,7 +83,7 @@ internal sealed class Occurrence(WatcherSet watchers, int audience)
 
     public void End(in Outcome outcome, long? at = null)
     {
-        (Value, Error, EndedAt) = (outcome.Value, outcome.Error, at ?? Store.Now);
+        (Value, Error, EndedAt) = (outcome.Value, outcome.Error, at ?? (IsTimed ? Store.Now : 0));
         watchers.End(this);
     }
 

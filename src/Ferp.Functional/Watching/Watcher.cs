@@ -9,6 +9,9 @@ internal abstract class Watcher
     /// <summary>Whether to be told of occurrences. While no watcher is, the store keeps its fast path, so this must be cheap.</summary>
     public virtual bool Enabled => true;
 
+    /// <summary>Whether it needs the times of steps and thunks. Reading the clock costs more than a plain step does.</summary>
+    public virtual bool Timed => true;
+
     /// <summary>The store has been made, and has taken no step yet.</summary>
     public virtual void Attached(Loop store)
     {

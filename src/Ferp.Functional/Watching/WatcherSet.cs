@@ -11,11 +11,13 @@ internal sealed class WatcherSet(Loop loop, Watcher[] watchers)
 
     public bool Enabled => watchers.Length == 1 ? watchers[0].Enabled : Audience() != 0;
 
+    private bool Timed => watchers.Length == 1 ? watchers[0].Timed : Array.Exists(watchers, static watcher => watcher.Enabled && watcher.Timed);
+
     public void Attach() => Tell(Everyone, loop, static (watcher, loop) => watcher.Attached(loop));
 
     public void Detach() => Tell(Everyone, loop, static (watcher, loop) => watcher.Detached(loop));
 
-    public void Stamp(Turn turn) => turn.QueuedAt = Enabled ? loop.Now : null;
+    public void Stamp(Turn turn) => turn.QueuedAt = Enabled && Timed ? loop.Now : null;
 
     public void Reach(Eff effect, in Strand at)
     {
@@ -34,7 +36,7 @@ internal sealed class WatcherSet(Loop loop, Watcher[] watchers)
 
         var turn = loop.Current!;
         var cause = at.Cause as Occurrence;
-        var occurrence = new Occurrence(this, audience)
+        var occurrence = new Occurrence(this, audience, kind is OccurrenceKind.Wait || Timed ? loop.Now : null)
         {
             Id = ++lastId,
             Kind = kind,
@@ -44,8 +46,7 @@ internal sealed class WatcherSet(Loop loop, Watcher[] watchers)
             CauseId = cause?.Id ?? 0,
             Origin = kind is OccurrenceKind.Step or OccurrenceKind.Subscription ? subject : Occurrence.OriginOf(at.Cause),
             QueuedAt = turn.QueuedAt,
-            Sender = turn is EventTurn raised && cause is { Kind: OccurrenceKind.Subscription } ? raised.Sender : default,
-            BeganAt = loop.Now,
+            SenderSpan = turn is EventTurn raised && cause is { Kind: OccurrenceKind.Subscription } ? raised.Sender : null,
         };
         turn.QueuedAt = null;
         at.Flow.Enter();

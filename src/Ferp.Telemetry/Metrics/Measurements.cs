@@ -20,7 +20,7 @@ internal sealed class Measurements
 
     public void Begin(Occurrence occurrence)
     {
-        if (occurrence.QueuedAt is { } queued && Instruments.QueueWait.Enabled)
+        if (occurrence.QueuedAt is { } queued && occurrence.IsTimed && Instruments.QueueWait.Enabled)
         {
             Instruments.QueueWait.Record(Seconds(occurrence.Store, queued, occurrence.BeganAt), StoreTag(occurrence.Store));
         }
@@ -30,7 +30,7 @@ internal sealed class Measurements
     {
         var isStep = occurrence.Kind is OccurrenceKind.Step;
         var (count, duration) = isStep ? (Instruments.Actions, Instruments.ActionDuration) : (Instruments.Effects, Instruments.EffectDuration);
-        if (!(count.Enabled || duration.Enabled) || Conventions.WorkOf(occurrence) is not { } work)
+        if (!occurrence.IsTimed || !(count.Enabled || duration.Enabled) || Conventions.WorkOf(occurrence) is not { } work)
         {
             return;
         }

@@ -10,6 +10,7 @@ internal sealed class Spans(FerpTelemetryOptions options)
     private const int Cut = int.MaxValue;
 
     private static readonly ActivitySource Source = new(Conventions.Source, Conventions.Version);
+    private static readonly object[] Depths = [.. Enumerable.Range(0, 128)];
 
     public static bool Enabled => Source.HasListeners();
 
@@ -30,7 +31,7 @@ internal sealed class Spans(FerpTelemetryOptions options)
         }
 
         var name = occurrence.Name;
-        var span = occurrence.Span = Start($"{work} {name}", ref parent, ref depth, occurrence.Sender, ambient);
+        var span = occurrence.Span = Start(SpanNames.Of(work, name), ref parent, ref depth, occurrence.Sender, ambient);
         occurrence.Trace = (span?.Source == Source ? span.Context : parent, depth);
         if (span is not { IsAllDataRequested: true })
         {
@@ -163,14 +164,12 @@ internal sealed class Spans(FerpTelemetryOptions options)
         }
 
         span ??= Carrier(name, parent);
-        span.AddTag(Conventions.Depth, depth);
-        foreach (var (key, value) in ambient?.Baggage.Reverse() ?? [])
-        {
-            span.AddBaggage(key, value);
-        }
-
-        return span;
+        span.AddTag(Conventions.Depth, depth < Depths.Length ? Depths[depth] : depth);
+        return ambient is null ? span : WithBaggage(span, ambient);
     }
+
+    private static Activity WithBaggage(Activity span, Activity from) =>
+        from.Baggage.Reverse().Aggregate(span, static (span, item) => span.AddBaggage(item.Key, item.Value));
 
     /// <summary>Stands in for a span that the sampler dropped. Without it, the work's own spans would start new traces.</summary>
     private static Activity Carrier(string name, ActivityContext parent)

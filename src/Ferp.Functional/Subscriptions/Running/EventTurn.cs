@@ -6,7 +6,7 @@ namespace Ferp.Functional;
 internal sealed class EventTurn(SourceRun run, Eff? effect, object? raised = null) : DispatchTurn(null)
 {
     /// <summary>The span that was current where the event was raised.</summary>
-    public ActivityContext Sender { get; } = run.Loop.Watchers is null ? default : Activity.Current?.Context ?? default;
+    public Activity? Sender { get; } = run.Loop.Watchers is null ? null : Activity.Current;
 
     public Action? IfStopped { get; init; }
 
