@@ -35,4 +35,10 @@ public sealed record App<TState, TMessage> : App<TState>
     /// <summary>An app whose messages are handled by <paramref name="update"/>. Plain actions work in it too.</summary>
     public App(TState initial, Eff initialEffect, Func<TMessage, TState, (TState, Eff)> update)
         : base(initial, initialEffect) => Messages = Update<TState>.Of(update);
+
+    /// <summary>An app of messages with no initial effect.</summary>
+    public App(TState initial, Func<TMessage, TState, (TState, Eff)> update)
+        : this(initial, Effects.None, update)
+    {
+    }
 }

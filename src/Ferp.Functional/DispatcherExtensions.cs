@@ -17,6 +17,10 @@ public static class DispatcherExtensions
         this IDispatcher<TState> dispatcher, Func<TState, (TState, Eff)> action, string? name = null, CancellationToken cancel = default) =>
         Succeeds(dispatcher.DispatchAsync(action, name, cancel));
 
+    /// <summary>Runs an effect, such as a message, and says whether its turn ran and its first action did not fail.</summary>
+    public static ValueTask<bool> TryRunAsync<TState>(this IDispatcher<TState> dispatcher, Eff effect, CancellationToken cancel = default) =>
+        Succeeds(dispatcher.RunAsync(effect, cancel));
+
     internal static async ValueTask<bool> Succeeds<T>(ValueTask<T> dispatch)
     {
         try

@@ -17,6 +17,6 @@ public interface IDispatcher<TState>
     /// <summary>Like <see cref="Dispatch"/>, for a turn that begins with an effect.</summary>
     bool Run(Eff effect);
 
-    /// <summary>Like <see cref="DispatchAsync"/>, for a turn that begins with an effect. It does not wait for deferred work.</summary>
+    /// <summary>Like <see cref="DispatchAsync"/>, for a turn that begins with an effect. It rethrows what the turn's first action threw, and does not wait for deferred work.</summary>
     ValueTask<TState> RunAsync(Eff effect, CancellationToken cancel = default);
 }

@@ -100,7 +100,7 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
         new DispatchTurn(Effects.Required(effect)) { Settles = true }.SendAsync<TState>(Loop, cancel);
 
     /// <summary>Completes when nothing is queued and no effect is in flight. Running subscriptions do not count.</summary>
-    public Task IdleAsync(CancellationToken cancel = default) => Loop.IdleAsync().WaitAsync(cancel);
+    public Task IdleAsync(CancellationToken cancel = default) => Loop.IdleAsync(cancel);
 
     /// <summary>Gives the first state, from the current one on, that meets a condition.</summary>
     /// <exception cref="ObjectDisposedException">The store stopped first.</exception>
@@ -163,7 +163,7 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
 
         // A child's effect in flight needs the full step, and only the owner may look for one. A listener that came
         // while this thread waited to enter has already had its look at the state, so it must be told too.
-        if (Loop.Children is null && steps.Listeners is null)
+        if (Loop.Children is null && steps.Listeners.IsEmpty)
         {
             return true;
         }

@@ -25,13 +25,25 @@ internal sealed class RunScopes(AppRegistration app, IServiceProvider root)
 
     public AsyncServiceScope Open(Loop store)
     {
-        var scope = factory.CreateAsyncScope();
+        var scope = Create();
         if (owners is not null)
         {
             scope.ServiceProvider.GetRequiredService<RunScope>().Store = owners.Find(store);
         }
 
         return scope;
+    }
+
+    private AsyncServiceScope Create()
+    {
+        try
+        {
+            return factory.CreateAsyncScope();
+        }
+        catch (ObjectDisposedException exception)
+        {
+            throw new ObjectDisposedException("The container has been disposed, so no runner can start. Stop the host, or the store, before disposing it.", exception);
+        }
     }
 }
 

@@ -42,7 +42,7 @@ internal static class ChildScopes
     /// <summary>Leaves nothing of the child that was in a place for the one that is there now.</summary>
     public static void Replace(Loop loop, Place place)
     {
-        loop.Children?.Cancel(place.Contains);
+        loop.Children?.CancelFrom(place);
         loop.Subscriptions?.Renew(place);
     }
 
@@ -67,9 +67,7 @@ internal static class ChildScopes
 
     private static Scope Tie(Loop loop, Place place, Scope scope)
     {
-        (loop.Children ??= NewTable(loop)).Add(place, scope);
+        (loop.Children ??= new(loop)).Tie(place, scope);
         return scope;
     }
-
-    private static ScopeTable<Place> NewTable(Loop loop) => new(loop, () => loop.Children = null);
 }

@@ -29,6 +29,9 @@ internal sealed record Place(Place? Parent, Slot Slot)
         return Parent.PutInto(root, Slot.PutInto(parent, child));
     }
 
+    /// <summary>This place and each one above it.</summary>
+    public IEnumerable<Place> Path() => Parent is null ? [this] : Parent.Path().Prepend(this);
+
     /// <summary>Whether a place is this one or lies below it.</summary>
     public bool Contains(Place? other) => other is not null && (Equals(other) || Contains(other.Parent));
 

@@ -31,4 +31,8 @@ public static partial class Effects
     /// <summary>Runs two side by side and gives both values. A failure cancels the other.</summary>
     public static Fx<(T1, T2)> All<T1, T2>(Fx<T1> first, Fx<T2> second) =>
         new AllFx<(T1, T2)>(new EffectList([Required(first), Required(second)]), int.MaxValue, static values => ((T1)values[0]!, (T2)values[1]!));
+
+    /// <summary>Runs three side by side and gives their values. A failure cancels the others.</summary>
+    public static Fx<(T1, T2, T3)> All<T1, T2, T3>(Fx<T1> first, Fx<T2> second, Fx<T3> third) => new AllFx<(T1, T2, T3)>(
+        new EffectList([Required(first), Required(second), Required(third)]), int.MaxValue, static values => ((T1)values[0]!, (T2)values[1]!, (T3)values[2]!));
 }

@@ -16,8 +16,8 @@ internal sealed record KeyedEffect(Eff Inner, object Key, bool Supersedes) : Pri
             loop.Keys.Cancel(key, sparing: at.Flow.Scope);
         }
 
-        // A loop that goes round under its own key stays in one scope, so that it needs constant memory.
-        if (!loop.Keys.Holds(key, at.Flow.Scope))
+        // A strand that is alone under this key already needs no second scope.
+        if (!(loop.Interpreter.IsAloneIn(at.Flow.Scope) && loop.Keys.Lists(key, at.Flow.Scope)))
         {
             loop.Keys.Add(key, Scope.Open(loop, ref at));
         }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LanguageExt.Common;
 
 namespace Ferp.Functional;
@@ -30,6 +31,10 @@ internal sealed record DeferEffect(object Work, Func<Error, Eff>? OnError) : Pri
             case Task<Eff> task:
                 wait.Await(task);
                 break;
+            case Action<Action<Eff>, Action<Exception>> work when work.Method.IsDefined(typeof(AsyncStateMachineAttribute), inherit: false):
+                throw new InvalidOperationException(
+                    $"The deferred work '{Names.Of(this)}' is async void, so a throw in it would end the process. " +
+                    "Write Defer(async cancel => effect) instead.");
             case Action<Action<Eff>, Action<Exception>> work:
                 work(wait.Succeed, exception => wait.Fail(exception ?? new InvalidOperationException("The work was rejected with no exception.")));
                 break;

@@ -36,12 +36,12 @@ public static class Fx
         return source.Bind(first => (next(first) ?? throw Effects.NullFrom("function", next)).Map(second => project(first, second)));
     }
 
-    /// <summary>Turns both the value and the error into a result, most often the effect to run next.</summary>
-    public static Fx<TResult> Match<T, TResult>(this Fx<T> source, Func<T, TResult> succ, Func<Error, TResult> fail)
+    /// <summary>Turns both the value and the error into a result, most often the effect to run next. The parameters are named as LanguageExt names them.</summary>
+    public static Fx<TResult> Match<T, TResult>(this Fx<T> source, Func<T, TResult> Succ, Func<Error, TResult> Fail)
     {
-        ArgumentNullException.ThrowIfNull(succ);
-        ArgumentNullException.ThrowIfNull(fail);
-        return new MapFx<T, TResult>(Effects.Required(source), succ, fail);
+        ArgumentNullException.ThrowIfNull(Succ);
+        ArgumentNullException.ThrowIfNull(Fail);
+        return new MapFx<T, TResult>(Effects.Required(source), Succ, Fail);
     }
 
     /// <summary>Makes failure a value.</summary>

@@ -5,6 +5,7 @@ internal class DispatchTurn(Eff? effect) : Turn
 {
     private readonly ExecutionContext caller = Contexts.Current;
     private bool awaitsOwnStep;
+    private bool isBare;
 
     public Waiter? Waiter { get; set; }
 
@@ -52,7 +53,7 @@ internal class DispatchTurn(Eff? effect) : Turn
         }
 
         var first = Open(loop, out at);
-        awaitsOwnStep = first is FailedStep || (first is ActionEffect && After is null);
+        (awaitsOwnStep, isBare) = (After is null, first is ActionEffect);
         return first;
     }
 
@@ -64,8 +65,9 @@ internal class DispatchTurn(Eff? effect) : Turn
         {
             Waiter?.Fail(failure);
         }
-        else if (awaitsOwnStep)
+        else if (awaitsOwnStep && isBare)
         {
+            // A step inside other effects may be another child's, whose state is no answer for this waiter.
             Waiter?.Value = child;
         }
 

@@ -26,6 +26,22 @@ internal static class Faults
         loop.Tell(loop.Options.OnFault, fault);
     }
 
+    public static void Report(this Loop loop, in Outcome failure, object? cause) =>
+        loop.Report(failure.Kind, failure.Origin!, failure.Error!.ToException(), cause);
+
+    /// <summary>Disposes a timer, which a user's clock made.</summary>
+    public static void Discard(this Loop loop, ITimer? timer)
+    {
+        try
+        {
+            timer?.Dispose();
+        }
+        catch (Exception exception)
+        {
+            loop.Report(FaultKind.Effect, nameof(TimeProvider), exception);
+        }
+    }
+
     public static void Warn(this Loop loop, string warning) => loop.Tell(loop.Options.OnWarning, warning);
 
     public static void ReportFullQueue(this Loop loop, object refused)

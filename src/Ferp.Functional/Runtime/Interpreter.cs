@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Ferp.Functional;
 
 /// <summary>Runs one turn's effects, depth first and left to right, on a stack of its own.</summary>
@@ -17,11 +15,23 @@ internal sealed class Interpreter(Loop loop)
     /// <summary>Whether the running strand is all that is left of the turn.</summary>
     public bool IsLastStrand => depth == 0;
 
+    /// <summary>Whether the running strand is all that there is in a scope.</summary>
+    public bool IsAloneIn(Scope scope) => scope.IsEmpty && depth > 0 && frames[depth - 1].Held == scope;
+
     /// <summary>Runs a turn. If it has to wait for a commit, returns that: call <see cref="Run"/> once it has ended.</summary>
     public Task? Begin(Turn turn)
     {
         (steps, effects) = (turn.StepsTaken, 0);
-        var effect = turn.Begin(loop, out var at);
+        var (effect, at) = (default(Eff), default(Strand));
+        try
+        {
+            effect = turn.Begin(loop, out at);
+        }
+        catch (Exception exception)
+        {
+            ReportStray(exception);
+        }
+
         return Run(effect, at);
     }
 
@@ -105,7 +115,7 @@ internal sealed class Interpreter(Loop loop)
 
     private Eff? Finish(in Outcome outcome, ref Strand at)
     {
-        if (outcome.Error is not { } error)
+        if (outcome.Error is null)
         {
             return outcome.Value is null or Eff ? (Eff?)outcome.Value : Yielded(outcome.Value, ref at);
         }
@@ -113,25 +123,17 @@ internal sealed class Interpreter(Loop loop)
         if (at.Flow.Scope.Group?.TryFail(outcome) != true)
         {
             at.Flow.Enter();
-            loop.Report(FaultKind.Effect, outcome.Origin!, error.ToException(), at.Cause);
+            loop.Report(outcome, at.Cause);
         }
 
         return null;
     }
 
-    /// <summary>The effects inside a result that nothing takes, such as that of <c>All</c>. They are run, never dropped.</summary>
     private Eff? Yielded(object value, ref Strand at)
     {
         try
         {
-            return value switch
-            {
-                IEnumerable<Eff> many => Effects.Batch(many),
-                ITuple tuple => Effects.Batch(Enumerable.Range(0, tuple.Length).Select(i => Effects.Pure(tuple[i]))),
-                Delegate => throw new InvalidOperationException(
-                    $"An effect's result is the function '{Names.Of(value)}', which nothing calls. If it is an action, wrap it in Effects.Act."),
-                _ => null,
-            };
+            return Results.EffectsIn(value);
         }
         catch (Exception exception)
         {
@@ -158,7 +160,7 @@ internal sealed class Interpreter(Loop loop)
         if (frame.Held is { } scope)
         {
             frames[--depth] = default;
-            return scope.Release(loop, ref at);
+            return Release(scope, ref at);
         }
 
         at = frame.At;
@@ -170,6 +172,22 @@ internal sealed class Interpreter(Loop loop)
 
         return effect;
     }
+
+    private Eff? Release(Scope scope, ref Strand at)
+    {
+        try
+        {
+            return scope.Release(loop, ref at);
+        }
+        catch (Exception exception)
+        {
+            ReportStray(exception);
+            return null;
+        }
+    }
+
+    /// <summary>A throw from a clock, a key or the like, where no effect is running to take it. The turn must still end.</summary>
+    private void ReportStray(Exception exception) => loop.Report(FaultKind.Effect, nameof(Store<>), exception);
 
     private ref Frame NewFrame()
     {

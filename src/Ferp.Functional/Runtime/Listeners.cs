@@ -3,17 +3,24 @@ namespace Ferp.Functional;
 /// <summary>Sees the current state and then each one after it, always inside a turn.</summary>
 internal abstract class Listener<TState>(Stepper<TState> steps) : IDisposable
 {
-    private volatile bool disposed;
+    private int retired;
+
+    public Listener<TState>? Earlier { get; set; }
+
+    public LinkedListNode<Listener<TState>>? Seat { get; set; }
 
     protected Stepper<TState> Steps => steps;
 
+    private bool IsRetired => Volatile.Read(ref retired) != 0;
+
     public void Listen()
     {
-        Change(all => [.. all ?? [], this]);
+        steps.Listeners.Add(this);
 
         // A step on another thread may have missed the new listener, so look at the state once that step has ended.
         steps.Loop.Post(() =>
         {
+            steps.Listeners.First();
             See(steps.State, null);
             if (steps.Loop.Shutdown is { Finished: true })
             {
@@ -26,7 +33,7 @@ internal abstract class Listener<TState>(Stepper<TState> steps) : IDisposable
     {
         try
         {
-            if (!disposed)
+            if (!IsRetired)
             {
                 OnState(state);
             }
@@ -37,24 +44,35 @@ internal abstract class Listener<TState>(Stepper<TState> steps) : IDisposable
         }
     }
 
-    public virtual void Close() => Dispose();
+    /// <summary>The state will not change again.</summary>
+    public virtual void Close() => Leave();
 
     public void Dispose()
     {
-        disposed = true;
-        Change(all => Array.FindAll(all ?? [], other => other != this) is { Length: > 0 } rest ? rest : null);
+        if (TryRetire())
+        {
+            steps.Loop.Post(Leave);
+        }
     }
 
     protected abstract void OnState(TState state);
 
-    private void Change(Func<Listener<TState>[]?, Listener<TState>[]?> change)
+    /// <summary>Stops listening, inside a turn.</summary>
+    protected void Leave()
     {
-        Listener<TState>[]? seen;
-        do
+        TryRetire();
+        Seat!.List?.Remove(Seat);
+    }
+
+    private bool TryRetire()
+    {
+        var isFirst = Interlocked.Exchange(ref retired, 1) == 0;
+        if (isFirst)
         {
-            seen = Volatile.Read(ref steps.Listeners);
+            steps.Listeners.Drop();
         }
-        while (Interlocked.CompareExchange(ref steps.Listeners, change(seen), seen) != seen);
+
+        return isFirst;
     }
 }
 
@@ -118,7 +136,7 @@ internal sealed class StateWaiter<TState>(Stepper<TState> steps, Func<TState, bo
         }
 
         answered = true;
-        Dispose();
+        Leave();
         waiter.Value = state;
         if (failure is not null)
         {

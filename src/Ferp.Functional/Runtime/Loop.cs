@@ -40,7 +40,7 @@ internal sealed class Loop : IThreadPoolWorkItem
     public ScopeTable<ScopeKey> Keys => field ??= new(this);
 
     /// <summary>The scopes of children's effects, or null while there are none.</summary>
-    public ScopeTable<Place>? Children { get; set; }
+    public ChildTable? Children { get; set; }
 
     public Throttles Throttles => field ??= new(this);
 
@@ -88,6 +88,7 @@ internal sealed class Loop : IThreadPoolWorkItem
     /// <param name="waits">The sender waits for the turn, which is its own back-pressure, so it may stand past the limit.</param>
     public bool Offer(DispatchTurn turn, bool waits = false)
     {
+        Watchers?.Stamp(turn);
         var admission = Mailbox.Admit(waits ? int.MaxValue - 1 : Options.MaxQueueLength);
         if (admission is Mailbox.Admission.Full)
         {
@@ -111,7 +112,11 @@ internal sealed class Loop : IThreadPoolWorkItem
     }
 
     /// <summary>Queues one of the store's own turns.</summary>
-    public void Post(Turn turn) => Accept(turn, Mailbox.AdmitOwn());
+    public void Post(Turn turn)
+    {
+        Watchers?.Stamp(turn);
+        Accept(turn, Mailbox.AdmitOwn());
+    }
 
     /// <summary>Does some bookkeeping as a turn of its own, so that it needs no lock.</summary>
     public void Post(Action chore) => Post(new ChoreTurn(chore));
@@ -120,11 +125,20 @@ internal sealed class Loop : IThreadPoolWorkItem
     public void PostAfter(Task task, Action chore) =>
         task.ContinueWith(_ => Post(chore), default, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
 
-    public Task IdleAsync()
+    public Task IdleAsync(CancellationToken cancel = default)
     {
         var waiter = new Waiter();
-        Post(() => (waiter.Next, idle) = (idle, waiter));
-        return waiter.Task;
+        Post(() =>
+        {
+            // A store with a poll loop is never idle, so those who gave up must not pile up.
+            while (idle is { Task.IsCompleted: true })
+            {
+                idle = idle.Next;
+            }
+
+            (waiter.Next, idle) = (idle, waiter);
+        });
+        return cancel.CanBeCanceled ? waiter.UntilAsync(cancel) : waiter.Task;
     }
 
     /// <summary>Lets a waiter go once this turn has ended, so that it finds an idle store idle.</summary>
@@ -153,7 +167,6 @@ internal sealed class Loop : IThreadPoolWorkItem
 
     private void Accept(Turn turn, Mailbox.Admission admission)
     {
-        Watchers?.Stamp(turn);
         if (admission is Mailbox.Admission.Owner)
         {
             Work(turn);
@@ -167,10 +180,10 @@ internal sealed class Loop : IThreadPoolWorkItem
 
     private void Drain()
     {
-        SynchronizationContext.SetSynchronizationContext(null);
         var shift = default(Shift);
         while (true)
         {
+            SynchronizationContext.SetSynchronizationContext(null);
             thread = Environment.CurrentManagedThreadId;
             var resumes = Current is not null;
             var turn = Current ??= handed ?? Mailbox.Take();

@@ -1,5 +1,3 @@
-using LanguageExt;
-
 namespace Ferp.Functional;
 
 /// <summary>
@@ -8,8 +6,10 @@ namespace Ferp.Functional;
 /// </summary>
 internal sealed class Scope
 {
-    private readonly Scope? parent;
-    private readonly LinkedListNode<object>? seat;
+    private const int MaxKeysInLoop = 32;
+
+    private Scope? parent;
+    private LinkedListNode<object>? seat;
     private LinkedList<object>? members;
     private bool held;
 
@@ -24,8 +24,15 @@ internal sealed class Scope
     /// <summary>The nearest effect around this one that waits for all of its parts.</summary>
     public Group? Group { get; }
 
-    /// <summary>Takes the scope out of the table that finds it by key.</summary>
-    public Action? Unlist { get; set; }
+    /// <summary>Its key's entry in the table that finds it, and the way to leave that.</summary>
+    public (object Entry, Action Leave)? Listing { get; set; }
+
+    public bool IsEmpty => members is not { Count: > 0 };
+
+    private Group? OwnGroup => Group == parent!.Group ? null : Group;
+
+    /// <summary>The listed scope that is all there is in this one, if that is so.</summary>
+    private Scope? SoleListed => !held && members is { Count: 1, First.Value: Scope { Listing: not null } only } ? only : null;
 
     public static Scope NewRoot() => new(null, null, held: true);
 
@@ -50,34 +57,34 @@ internal sealed class Scope
         Hold(loop);
     }
 
-    public bool IsWithin(Scope other)
+    /// <summary>This scope and each one around it.</summary>
+    public IEnumerable<Scope> Outwards()
     {
-        var scope = this;
-        while (scope is not null && scope != other)
+        for (var scope = this; scope is not null; scope = scope.parent)
         {
-            scope = scope.parent;
+            yield return scope;
         }
-
-        return scope is not null;
     }
 
     /// <summary>The last strand has left. If nothing is in flight either, closes, and goes on with what waited for that.</summary>
     public Eff? Release(Loop loop, ref Strand at)
     {
         held = false;
-        if (Cancelled || members is { Count: > 0 })
+        if (Cancelled || !IsEmpty)
         {
+            DropIfRepeated(loop);
             return null;
         }
 
+        var outcome = OwnGroup?.Take();
         Close(loop);
-        if (Group is null || Group == parent!.Group)
+        if (outcome is null)
         {
             return null;
         }
 
-        at = Group.Outer with { Cause = at.Cause ?? Group.Outer.Cause };
-        return loop.Interpreter.Resume(Group.Outcome, ref at);
+        at = Group!.Outer with { Cause = at.Cause ?? Group.Outer.Cause };
+        return loop.Interpreter.Resume(outcome.Value, ref at);
     }
 
     /// <summary>Cancels from outside. Whatever waited for this scope goes on as a new turn, not in the canceller's.</summary>
@@ -96,7 +103,7 @@ internal sealed class Scope
     {
         if (!Cancelled)
         {
-            Retire();
+            Retire(loop);
             parent!.Remove(loop, seat!);
             CancelMembers(loop);
         }
@@ -104,16 +111,16 @@ internal sealed class Scope
 
     public void CancelMembers(Loop loop)
     {
-        if (members is not { Count: > 0 })
+        if (IsEmpty)
         {
             return;
         }
 
         var all = Descendants();
-        members.Clear();
+        members!.Clear();
         foreach (var member in all)
         {
-            (member as Scope)?.Retire();
+            (member as Scope)?.Retire(loop);
             (member as Wait)?.Cancel();
         }
     }
@@ -133,10 +140,32 @@ internal sealed class Scope
         return all;
     }
 
-    private void Retire()
+    /// <summary>
+    /// A loop that goes round under its own keys nests a scope for each round. One whose key is repeated further in, with
+    /// nothing else in between, covers no work of its own, so it steps out and the loop needs constant memory.
+    /// </summary>
+    private void DropIfRepeated(Loop loop)
+    {
+        var repeat = Cancelled || Listing is null ? null : SoleListed;
+        for (var looked = 1; repeat is not null && repeat.Listing!.Value.Entry != Listing!.Value.Entry; looked++)
+        {
+            repeat = looked < MaxKeysInLoop ? repeat.SoleListed : null;
+        }
+
+        if (repeat is not null && SoleListed is { } only)
+        {
+            members!.Clear();
+            (only.parent, only.seat, seat!.Value) = (parent, seat, only);
+            Retire(loop);
+            parent!.Hold(loop);
+        }
+    }
+
+    private void Retire(Loop loop)
     {
         Cancelled = true;
-        Unlist?.Invoke();
+        Listing?.Leave();
+        OwnGroup?.End(loop);
     }
 
     private void Hold(Loop loop)
@@ -146,24 +175,5 @@ internal sealed class Scope
             held = true;
             loop.Interpreter.Push(this);
         }
-    }
-}
-
-/// <summary>A strand that waits for all the parts of an effect, and the first failure among them.</summary>
-internal sealed class Group(Strand outer)
-{
-    public Strand Outer => outer;
-
-    public Outcome Outcome { get; private set; } = Outcome.Success(Unit.Default);
-
-    public bool TryFail(Outcome failure)
-    {
-        if (Outcome.Error is not null)
-        {
-            return false;
-        }
-
-        Outcome = failure;
-        return true;
     }
 }

@@ -1,48 +1,66 @@
 namespace Ferp.Functional;
 
 /// <summary>The open scopes under each key, oldest first. A key is forgotten with its last scope.</summary>
-internal sealed class ScopeTable<TKey>(Loop loop, Action? onEmpty = null)
+internal class ScopeTable<TKey>(Loop loop)
     where TKey : notnull
 {
-    private readonly Dictionary<TKey, LinkedList<Scope>> scopes = [];
+    private readonly HashSet<Entry> entries = [];
 
     public void Add(TKey key, Scope scope)
     {
-        if (!scopes.TryGetValue(key, out var list))
-        {
-            scopes[key] = list = new();
-        }
+        var entry = Find(key) ?? new(key);
+        entries.Add(entry);
+        var seat = entry.Scopes.AddLast(scope);
+        scope.Listing = (entry, Leave);
 
-        var seat = list.AddLast(scope);
-        scope.Unlist = () =>
+        void Leave()
         {
-            list.Remove(seat);
-            if (list.Count == 0 && scopes.Remove(key) && scopes.Count == 0)
+            entry.Scopes.Remove(seat);
+            if (entry.Scopes.Count == 0 && entries.Remove(entry) && entries.Count == 0)
             {
-                onEmpty?.Invoke();
+                OnEmpty();
             }
-        };
+        }
     }
 
-    public bool Holds(TKey key, Scope scope) => scope.Unlist is not null && scopes.TryGetValue(key, out var list) && list.Contains(scope);
+    public bool Lists(TKey key, Scope scope) => scope.Listing is { Entry: Entry entry } && entry == Find(key);
 
     /// <summary>Cancels the scopes under a key, except those that <paramref name="sparing"/> is itself a part of.</summary>
     public void Cancel(TKey key, Scope? sparing = null)
     {
-        foreach (var scope in scopes.TryGetValue(key, out var list) ? list.ToArray() : [])
+        if (Find(key) is { } entry)
         {
-            if (sparing?.IsWithin(scope) != true)
-            {
-                scope.Cancel(loop);
-            }
+            Cancel(entry.Scopes.Except(sparing?.Outwards() ?? []));
         }
     }
 
-    public void Cancel(Func<TKey, bool> which)
+    public void Cancel(Func<TKey, bool> which) => Cancel(entries.Where(entry => which(entry.Key)).SelectMany(entry => entry.Scopes));
+
+    protected virtual void OnEmpty()
     {
-        foreach (var key in scopes.Keys.Where(which).ToArray())
+    }
+
+    private Entry? Find(TKey key) => entries.TryGetValue(new(key), out var entry) ? entry : null;
+
+    private void Cancel(IEnumerable<Scope> scopes)
+    {
+        foreach (var scope in scopes.ToArray())
         {
-            Cancel(key);
+            scope.Cancel(loop);
         }
+    }
+
+    /// <summary>It keeps its key's hash, so that a key which has changed, or has begun to throw, can still be forgotten.</summary>
+    private sealed class Entry(TKey key)
+    {
+        private readonly int hash = key.GetHashCode();
+
+        public TKey Key => key;
+
+        public LinkedList<Scope> Scopes => field ??= [];
+
+        public override bool Equals(object? obj) => obj == this || (obj is Entry other && EqualityComparer<TKey>.Default.Equals(key, other.Key));
+
+        public override int GetHashCode() => hash;
     }
 }

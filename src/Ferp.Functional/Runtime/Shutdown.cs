@@ -10,10 +10,11 @@ internal sealed class Shutdown(Loop loop)
     private static readonly TimeSpan UnwindTime = TimeSpan.FromMilliseconds(500);
 
     private readonly Waiter quiet = new() { IsFinal = true };
+    private ITimer? realTimer;
+    private ITimer? storeTimer;
     private CancellationTokenSource? outOfTime;
     private Task? completion;
     private HashSet<Wait>? tooLate;
-    private ITimer[] timers = [];
     private long began;
 
     /// <summary>Whether subscriptions have been stopped.</summary>
@@ -130,8 +131,8 @@ internal sealed class Shutdown(Loop loop)
         if (busy && loop.Options.ShutdownGrace > TimeSpan.Zero)
         {
             // The real clock counts too: a virtual one that nobody advances must not hold a stop for ever.
-            timers = [.. new[] { loop.Options.TimeProvider, TimeProvider.System }.Distinct()
-                .Select(time => time.CreateTimer(_ => loop.Post(Abort), null, loop.Options.ShutdownGrace, Timeout.InfiniteTimeSpan))];
+            realTimer = AbortAfterGrace(TimeProvider.System);
+            storeTimer = loop.Options.TimeProvider == TimeProvider.System ? null : AbortAfterGrace(loop.Options.TimeProvider);
         }
         else
         {
@@ -139,13 +140,17 @@ internal sealed class Shutdown(Loop loop)
         }
     }
 
+    private ITimer AbortAfterGrace(TimeProvider time) =>
+        time.CreateTimer(_ => loop.Post(Abort), null, loop.Options.ShutdownGrace, Timeout.InfiniteTimeSpan);
+
     private void Abort()
     {
         Begin();
         if (!Aborted)
         {
             Aborted = true;
-            Array.ForEach(timers, timer => timer.Dispose());
+            realTimer?.Dispose();
+            loop.Discard(storeTimer);
             loop.Subscriptions?.Cleanups.Abandon();
             loop.Root.CancelMembers(loop);
         }

@@ -23,7 +23,7 @@ internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
 {
     private Cell<TState> cell = new(app.Initial);
     private Commits<TState>? commits;
-    private Listener<TState>[]? listeners;
+    private ListenerSet<TState> listeners;
     private bool hooked = app.Subscribe is not null || app.Observe is not null;
 
     public Loop Loop => loop;
@@ -32,13 +32,13 @@ internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
 
     public object? BoxedState => State;
 
-    public ref Listener<TState>[]? Listeners => ref listeners;
+    public ref ListenerSet<TState> Listeners => ref listeners;
 
     /// <summary>Whether a step is the action alone, with nothing else to tell or to store.</summary>
     public bool IsPlain
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => !hooked && listeners is null && loop.Watchers is not { Enabled: true };
+        get => !hooked && listeners.IsEmpty && loop.Watchers is not { Enabled: true };
     }
 
     public Type TypeAt(Place? place) => place?.Slot.ChildType ?? typeof(TState);
@@ -81,8 +81,13 @@ internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
         loop.Current!.Stepped(applied.Failure, applied.Child);
         if (applied.Failure is { } failure)
         {
-            loop.Report(applied.Kind, action, failure, at.Cause, occurrence);
-            occurrence?.End(Outcome.Failure(failure, action));
+            var outcome = Outcome.Failure(failure, action) with { Kind = applied.Kind };
+            if (at.Flow.Scope.Group?.TryFail(outcome) != true)
+            {
+                loop.Report(applied.Kind, action, failure, at.Cause, occurrence);
+            }
+
+            occurrence?.End(outcome);
             return null;
         }
 
@@ -123,7 +128,13 @@ internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
     public DispatchTurn? ApplyPlain(Func<TState, (TState, Eff)> action, string? name) =>
         StepPlain(action, name) is { } effect ? new(effect) { After = effect is FailedStep ? null : name ?? (object)action } : null;
 
-    public void Close() => Array.ForEach(listeners ?? [], listener => listener.Close());
+    public void Close()
+    {
+        while (listeners.First() is { } first)
+        {
+            first.Value.Close();
+        }
+    }
 
     /// <summary>A step with nothing to tell, to store or to cancel. Returns what to run next, if anything.</summary>
     private Eff? StepPlain(Func<TState, (TState, Eff)> action, string? name)
@@ -164,8 +175,10 @@ internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
             loop.Report(FaultKind.Observer, nameof(app.Observe), exception, at.Cause);
         }
 
-        foreach (var listener in Volatile.Read(ref listeners) ?? [])
+        for (var next = listeners.First(); next is not null;)
         {
+            // A listener may leave as it is told.
+            (var listener, next) = (next.Value, next.Next);
             listener.See(step.State, at.Cause);
         }
     }

@@ -34,13 +34,26 @@ internal sealed record Flow(Scope Scope, Place? Place, ExecutionContext Context,
 }
 
 /// <summary>How an effect ended: with a value, or with an error and the effect that it came from.</summary>
-internal readonly record struct Outcome(object? Value, Error? Error, object? Origin)
+internal readonly record struct Outcome(object? Value, Error? Error, object? Origin, FaultKind Kind = FaultKind.Effect)
 {
     public static Outcome Success(object? value) => new(value, null, null);
 
     public static Outcome Failure(Error error, object origin) => new(null, error, origin);
 
-    public static Outcome Failure(Exception exception, object origin) => new(null, Error.New(exception), origin);
+    public static Outcome Failure(Exception exception, object origin) => new(null, ErrorOf(exception), origin);
+
+    private static Error ErrorOf(Exception exception)
+    {
+        try
+        {
+            return Error.New(exception);
+        }
+        catch (Exception unreadable)
+        {
+            // An error reads its exception's message, which is the user's code.
+            return Error.New(new InvalidOperationException($"A {Names.Of(exception)} was thrown, whose message cannot be read.", unreadable));
+        }
+    }
 }
 
 /// <summary>Takes an outcome. It returns an effect to run next, or null to pass the outcome on, changed or not.</summary>

@@ -224,7 +224,10 @@ internal sealed class Wait : Turn
         }
         catch (Exception exception)
         {
-            Fail(exception);
+            if (!End(Outcome.Failure(exception, Effect)))
+            {
+                Loop.Report(FaultKind.Effect, Effect, exception, at.Cause);
+            }
         }
     }
 
@@ -240,20 +243,23 @@ internal sealed class Wait : Turn
         }
     }
 
-    private void End(Outcome result)
+    private bool End(Outcome result)
     {
-        if (Interlocked.Exchange(ref ended, 1) == 0)
+        if (Interlocked.Exchange(ref ended, 1) != 0)
         {
-            outcome = result;
-            Loop.Post(this);
+            return false;
         }
+
+        outcome = result;
+        Loop.Post(this);
+        return true;
     }
 
     private void Retire()
     {
         Loop.InFlight--;
         Loop.Shutdown?.Forget(this);
-        timer?.Dispose();
+        Loop.Discard(timer);
     }
 
     private sealed record Failed(Outcome Outcome) : Machinery

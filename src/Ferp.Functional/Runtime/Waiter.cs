@@ -43,6 +43,12 @@ internal sealed class Waiter() : TaskCompletionSource<object?>(TaskCreationOptio
 
     public async ValueTask<TState> Result<TState>() => (TState)(await Task.ConfigureAwait(false))!;
 
+    public async Task UntilAsync(CancellationToken cancel)
+    {
+        using var withdrawal = cancel.Register(() => TrySetCanceled(cancel));
+        await Task.ConfigureAwait(false);
+    }
+
     /// <summary>Commits the store to the waiter's turn, unless the caller has withdrawn it.</summary>
     public bool TryClaim() => Interlocked.CompareExchange(ref status, Claimed, Queued) != Withdrawn;
 

@@ -49,8 +49,10 @@ public abstract class Sub : IEquatable<Sub>
         WithLifecycle(Traits with { OnError = handler ?? throw new ArgumentNullException(nameof(handler)) });
 
     /// <summary>When the source fails, cleans it up and starts it again after the schedule's next delay, until the schedule ends.</summary>
-    public Sub Retry(Schedule schedule) =>
-        WithLifecycle(Traits with { Retry = schedule ?? throw new ArgumentNullException(nameof(schedule)) });
+    /// <param name="schedule">The delays between tries.</param>
+    /// <param name="when">Which errors are worth another try. The default is all.</param>
+    public Sub Retry(Schedule schedule, Func<Error, bool>? when = null) =>
+        WithLifecycle(Traits with { Retry = schedule ?? throw new ArgumentNullException(nameof(schedule)), RetryWhen = when });
 
     /// <inheritdoc/>
     public bool Equals(Sub? other) =>
@@ -92,7 +94,8 @@ public abstract class Sub : IEquatable<Sub>
 }
 
 /// <summary>What any subscription may be given beyond its source.</summary>
-internal sealed record SubTraits(object? Key = null, string? Name = null, Eff? OnEnd = null, Func<Error, Eff>? OnError = null, Schedule? Retry = null)
+internal sealed record SubTraits(
+    object? Key = null, string? Name = null, Eff? OnEnd = null, Func<Error, Eff>? OnError = null, Schedule? Retry = null, Func<Error, bool>? RetryWhen = null)
 {
     public static readonly SubTraits None = new();
 }

@@ -57,15 +57,20 @@ public static partial class Subscriptions
     public static IDisposable Cleanup(Action cleanup) => new SyncCleanup(cleanup ?? throw new ArgumentNullException(nameof(cleanup)));
 
     /// <summary>An asynchronous function as a source's cleanup.</summary>
-    public static IAsyncDisposable Cleanup(Func<Task> cleanup) => new AsyncCleanup(cleanup ?? throw new ArgumentNullException(nameof(cleanup)));
+    [OverloadResolutionPriority(1)]
+    public static IAsyncDisposable Cleanup(Func<Task> cleanup) =>
+        cleanup is null ? throw new ArgumentNullException(nameof(cleanup)) : new AsyncCleanup(() => new(cleanup()));
+
+    /// <inheritdoc cref="Cleanup(Func{Task})"/>
+    public static IAsyncDisposable Cleanup(Func<ValueTask> cleanup) => new AsyncCleanup(cleanup ?? throw new ArgumentNullException(nameof(cleanup)));
 
     private sealed class SyncCleanup(Action cleanup) : IDisposable
     {
         public void Dispose() => cleanup();
     }
 
-    private sealed class AsyncCleanup(Func<Task> cleanup) : IAsyncDisposable
+    private sealed class AsyncCleanup(Func<ValueTask> cleanup) : IAsyncDisposable
     {
-        public ValueTask DisposeAsync() => new(cleanup());
+        public ValueTask DisposeAsync() => cleanup();
     }
 }

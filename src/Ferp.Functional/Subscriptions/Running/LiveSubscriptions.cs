@@ -3,8 +3,9 @@ namespace Ferp.Functional;
 /// <summary>Keeps exactly the subscriptions running that the state lists: it stops the old, then starts the new.</summary>
 internal sealed class LiveSubscriptions(Loop loop)
 {
-    private readonly SubscriptionList list = new(null);
+    private readonly SubscriptionList list = new(null, null);
     private Churn? churn;
+    private ILookup<Place, Subscription>? byChild;
     private long step;
     private object? cause;
 
@@ -26,12 +27,13 @@ internal sealed class LiveSubscriptions(Loop loop)
 
     public void Follow<TState>(Func<TState, IEnumerable<Sub?>> subscribe, TState state, object? stepCause)
     {
-        (step, cause) = (step + 1, stepCause);
+        (step, cause, byChild) = (step + 1, stepCause, null);
         try
         {
             list.Follow(subscribe(state), this);
             if (Stopping.Count > 0 && Starting.Count > 0)
             {
+                LookAlikeGroups.KeepMembers(Stopping, Starting);
                 (churn ??= new(loop)).Notice(Stopping, Starting, step);
             }
         }
@@ -48,7 +50,10 @@ internal sealed class LiveSubscriptions(Loop loop)
     {
         if (loop.Shutdown is not { Begun: true })
         {
-            Stopping.AddRange(Sources().Where(source => source.Step < step && child.Contains(source.Place)));
+            // One step may start thousands of children, so the list is read once for them all.
+            byChild ??= Sources().SelectMany(source => source.Place?.Path() ?? [], (source, place) => (source, place))
+                .ToLookup(entry => entry.place, entry => entry.source);
+            Stopping.AddRange(byChild[child].Where(source => source.Step < step));
             Starting.AddRange(Stopping);
             Apply();
         }

@@ -16,9 +16,12 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
 
     public Loop Loop => loop;
 
-    public Sub Sub => subscription.Sub;
+    /// <summary>The entry that it runs for.</summary>
+    public Subscription Subscription { get; set; } = subscription;
 
-    public Place? Place => subscription.Place;
+    public Sub Sub => Subscription.Sub;
+
+    public Place? Place => Subscription.Place;
 
     /// <summary>The flow of its events, which has nothing of any caller's, and is cancelled when it stops.</summary>
     public Flow Flow { get; } = new(Scope.Lasting(loop), subscription.Place, loop.OwnContext);
@@ -164,10 +167,11 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
     private Eff? OnFailure(Error error)
     {
         failure = error;
-        if (Sub.Traits.Retry is { } schedule && Durations.Next(subscription.Retries ??= schedule.Run().GetEnumerator()) is { } delay)
+        if (Sub.Traits.Retry is { } schedule && Sub.Traits.RetryWhen?.Invoke(error) != false
+            && Durations.Next(Subscription.Retries ??= schedule.Run().GetEnumerator()) is { } delay)
         {
             loop.Warn($"The subscription '{Names.Of(Sub)}' failed, and starts again in {delay}: {error.Message}");
-            loop.Subscriptions!.Retry(subscription, delay, Cause);
+            loop.Subscriptions!.Retry(Subscription, delay, Cause);
             return null;
         }
 
@@ -186,7 +190,9 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
         {
             try
             {
-                return Error is null ? Run.Sub.Traits.OnEnd : Run.OnFailure(Error);
+                // The effect is the app's own and not the source's, so it may remove the subscription and carry on.
+                var effect = Error is null ? Run.Sub.Traits.OnEnd : Run.OnFailure(Error);
+                return effect is not null && ChildScopes.TryHandOver(loop, Run.Place, ref at) ? effect : null;
             }
             catch (Exception exception)
             {

@@ -3,13 +3,16 @@ using LanguageExt;
 namespace Ferp.Functional;
 
 /// <summary>An entry in a store's list, from the step that lists it to the step that does not.</summary>
-internal sealed class Subscription(Sub sub, Place? place)
+internal sealed class Subscription(Sub sub, Place? place, Subscription? group)
 {
     /// <summary>The newest description, whose handlers are the ones used.</summary>
     public Sub Sub { get; set; } = sub;
 
     /// <summary>The child that it belongs to.</summary>
     public Place? Place => place;
+
+    /// <summary>The group that lists it.</summary>
+    public Subscription? Group => group;
 
     /// <summary>A group's members.</summary>
     public SubscriptionList? Members { get; set; }
@@ -25,6 +28,14 @@ internal sealed class Subscription(Sub sub, Place? place)
 
     /// <summary>How many steps in a row have restarted its source.</summary>
     public int Restarts { get; set; }
+
+    /// <summary>Carries on with the run of an equal entry, which is left with none.</summary>
+    public void TakeOver(Subscription old)
+    {
+        (Run, Retries, Step, Restarts) = (old.Run, old.Retries, old.Step, old.Restarts);
+        Run!.Subscription = this;
+        old.Run = null;
+    }
 
     /// <summary>Adds this source, or every source in this group, to a list.</summary>
     public void Collect(List<Subscription> sources)

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Ferp.Functional;
 
 /// <summary>Matches a newly listed set of subscriptions against the last one, in linear time. It starts and stops nothing.</summary>
-internal sealed class SubscriptionList(Place? place)
+internal sealed class SubscriptionList(Place? place, Subscription? owner)
 {
     private const int MaxLength = 1_000_000;
 
@@ -84,7 +84,7 @@ internal sealed class SubscriptionList(Place? place)
         var next = entries[..kept];
         foreach (var sub in wanted.Skip(kept))
         {
-            next.Add(unmatched.TryGetValue(sub, out var equals) && equals.TryDequeue(out var entry) ? entry : new(sub, place));
+            next.Add(unmatched.TryGetValue(sub, out var equals) && equals.TryDequeue(out var entry) ? entry : new(sub, place, owner));
         }
 
         foreach (var entry in unmatched.Values.SelectMany(left => left))
@@ -105,7 +105,7 @@ internal sealed class SubscriptionList(Place? place)
             }
 
             entry.Sub = group;
-            entry.Members ??= new(group.Slot is { } slot ? Place.Under(changes.Loop, place, slot) : place);
+            entry.Members ??= new(group.Slot is { } slot ? Place.Under(changes.Loop, place, slot) : place, entry);
             entry.Members.Follow(group.List(), changes);
         }
         catch (Exception exception)

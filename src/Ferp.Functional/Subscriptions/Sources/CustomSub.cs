@@ -22,13 +22,17 @@ internal sealed class CustomSub<TState, TArg>(Delegate source, TArg argument) : 
         }
 
         var dispatcher = new SourceDispatcher<TState>(run);
-        return source switch
+        var cleanup = source switch
         {
             Func<IDispatcher<TState>, TArg, CancellationToken, Task> loop => Pump.Start(run, cancel => loop(dispatcher, argument, cancel)),
             Func<IDispatcher<TState>, CancellationToken, Task> loop => Pump.Start(run, cancel => loop(dispatcher, cancel)),
             Func<IDispatcher<TState>, TArg, object> start => start(dispatcher, argument),
             _ => ((Func<IDispatcher<TState>, object>)source)(dispatcher),
         };
+
+        // A task is disposable, so the compiler takes it for a cleanup.
+        return cleanup is not Task ? cleanup : throw new InvalidOperationException(
+            $"The source of '{Names.Of(this)}' returns a task but takes no CancellationToken, so nothing could stop it. Add one as its last parameter.");
     }
 
     private protected override bool HasSameSource(Sub other) =>

@@ -16,14 +16,15 @@ internal abstract class HandlerSub<TEvent>(object source, Func<TEvent, Eff> hand
 
     internal sealed override object Argument { get; } = source ?? throw new ArgumentNullException(nameof(source));
 
+    // An iterator method has a type of its own, so unrelated streams do not wait for each other's cleanups.
+    internal override object Origin => Function is null ? Argument.GetType() : base.Origin;
+
     internal override Eff Handle(object? raised) => handler((TEvent)raised!);
 }
 
 internal sealed class FeedSub<TEvent>(Feed<TEvent> feed, Func<TEvent, Eff> handler) : HandlerSub<TEvent>(feed, handler)
 {
     internal override string DefaultName => Names.Of(Argument.GetType());
-
-    internal override object Origin => Argument.GetType();
 
     internal override object? Start(SourceRun run) => Pump.Start(run, cancel => run.Loop.Options.Runners.Run((Feed<TEvent>)Argument, run, cancel));
 }

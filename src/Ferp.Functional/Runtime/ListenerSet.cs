@@ -1,0 +1,37 @@
+namespace Ferp.Functional;
+
+/// <summary>Those who listen to a store's state, oldest first. Any thread may add or drop one, in constant time.</summary>
+internal struct ListenerSet<TState>
+{
+    // Newcomers wait on a lock-free stack. Only the store's owner touches the list.
+    private Listener<TState>? incoming;
+    private LinkedList<Listener<TState>>? listed;
+    private int count;
+
+    public readonly bool IsEmpty => count == 0;
+
+    public void Add(Listener<TState> listener)
+    {
+        Interlocked.Increment(ref count);
+        do
+        {
+            listener.Earlier = Volatile.Read(ref incoming);
+        }
+        while (Interlocked.CompareExchange(ref incoming, listener, listener.Earlier) != listener.Earlier);
+    }
+
+    public void Drop() => Interlocked.Decrement(ref count);
+
+    /// <summary>Takes in the newcomers, and gives the first listener. For the owner only.</summary>
+    public LinkedListNode<Listener<TState>>? First()
+    {
+        var newest = Volatile.Read(ref incoming) is null ? null : Interlocked.Exchange(ref incoming, null);
+        for (LinkedListNode<Listener<TState>>? later = null; newest is not null; (newest.Earlier, newest) = (null, newest.Earlier))
+        {
+            listed ??= [];
+            later = newest.Seat = later is null ? listed.AddLast(newest) : listed.AddBefore(later, newest);
+        }
+
+        return listed?.First;
+    }
+}
