@@ -67,11 +67,11 @@ public sealed class SpanContentTests : IDisposable
             .AddRunner<GetPrice, int>((_, _) => throw new TimeoutException("broken"))
             .AddRunner<GetLabel, string>((_, _) => throw new TimeoutException("broken")));
 
-        await host.Store.SettleAsync(Effects.Batch(
+        await Assert.ThrowsAsync<TimeoutException>(async () => await host.Store.SettleAsync(Effects.Batch(
             Effects.Act<Shop>(_ => throw new TimeoutException("broken"), "Bad"),
             Effects.Thunk(() => throw new TimeoutException("broken"), "Bad"),
             new GetPrice("unhandled"),
-            new GetLabel("handled").Match(_ => Effects.None, _ => Effects.Act(Shop.Note("recovered")))));
+            new GetLabel("handled").Match(_ => Effects.None, _ => Effects.Act(Shop.Note("recovered"))))));
 
         Assert.All(["action Bad", "thunk Bad", "request GetPrice", "request GetLabel"], name => AssertFailed(spans[name]));
         Assert.Equal(4, spans.All.Count(span => span.Status is ActivityStatusCode.Error));
