@@ -25,26 +25,30 @@ type Slot =
     | Taken of int
 
 type Order =
-    { Payment: Payment
-      Size: Size
-      Note: string option
-      Gift: int voption
-      Answer: int option option
-      Done: unit option
-      Lines: (int * bool) list
-      Tags: Set<int>
-      Outcome: Result<int, bool>
-      At: Point
-      Slot: Slot }
+    {
+        Payment: Payment
+        Size: Size
+        Note: string option
+        Gift: int voption
+        Answer: int option option
+        Done: unit option
+        Lines: (int * bool) list
+        Tags: Set<int>
+        Outcome: Result<int, bool>
+        At: Point
+        Slot: Slot
+    }
 
     member order.IsPaid = order.Payment <> Unpaid
 
 type Shop =
-    { Orders: Map<OrderId, Order>
-      Stock: Map<string, int>
-      Owner: Email
-      Safe: Secret
-      Opened: {| Year: int |} }
+    {
+        Orders: Map<OrderId, Order>
+        Stock: Map<string, int>
+        Owner: Email
+        Safe: Secret
+        Opened: {| Year: int |}
+    }
 
 type Hooked =
     | Unhooked
@@ -52,23 +56,29 @@ type Hooked =
 
 module Examples =
     let Shop =
-        { Orders =
-            Map
-                [ OrderId 7,
-                  { Payment = Split(Card("42", 2030), Unpaid)
-                    Size = Exactly 0.5m
-                    Note = Some "rush"
-                    Gift = ValueNone
-                    Answer = Some None
-                    Done = Some()
-                    Lines = [ 1, true ]
-                    Tags = set [ 2; 1 ]
-                    Outcome = Error false
-                    At = { X = 1; Y = 2 }
-                    Slot = Free } ]
-          Stock = Map [ "tea", 3 ]
-          Owner = Email "owner"
-          Safe = { Code = 9 }
-          Opened = {| Year = 2020 |} }
+        {
+            Orders =
+                Map
+                    [
+                        OrderId 7,
+                        {
+                            Payment = Split(Card("42", 2030), Unpaid)
+                            Size = Exactly 0.5m
+                            Note = Some "rush"
+                            Gift = ValueNone
+                            Answer = Some None
+                            Done = Some()
+                            Lines = [ 1, true ]
+                            Tags = set [ 2; 1 ]
+                            Outcome = Error false
+                            At = { X = 1; Y = 2 }
+                            Slot = Free
+                        }
+                    ]
+            Stock = Map [ "tea", 3 ]
+            Owner = Email "owner"
+            Safe = { Code = 9 }
+            Opened = {| Year = 2020 |}
+        }
 
     let Hooks = [ Unhooked; Hooked((+) 1) ]
