@@ -1,0 +1,64 @@
+/// The analyzer that guards the C# packages' public surfaces does not run on F#.
+module Ferp.Tests.FSharp.SurfaceTests
+
+open System
+open System.IO
+open System.Reflection
+open Xunit
+open Ferp.FSharp
+
+let rec show (shown: Type) : string =
+    let arguments = shown.GetGenericArguments() |> Array.map show
+
+    match shown.Name.Split('`')[0] with
+    | name when shown.IsGenericParameter -> $"'{name}"
+    | "FSharpFunc" -> $"({arguments[0]} -> {arguments[1]})"
+    | "Tuple" -> $"""({String.concat " * " arguments})"""
+    | name when arguments.Length > 0 -> $"""{name}<{String.concat ", " arguments}>"""
+    | name -> name
+
+let surface () =
+    let declared =
+        BindingFlags.Public
+        ||| BindingFlags.Static
+        ||| BindingFlags.Instance
+        ||| BindingFlags.DeclaredOnly
+
+    [
+        for owner in typeof<FxBuilder>.Assembly.GetExportedTypes() do
+            show owner
+
+            for method in owner.GetMethods declared do
+                let parameters =
+                    method.GetParameters()
+                    |> Array.map (fun p -> $"{p.Name}: {show p.ParameterType}")
+
+                $"""{show owner}.{method.Name}({String.concat ", " parameters}): {show method.ReturnType}"""
+    ]
+    |> List.sort
+
+[<Fact>]
+let ``the public surface is the approved one`` () =
+    use reader =
+        new StreamReader(nonNull (Assembly.GetExecutingAssembly().GetManifestResourceStream "PublicAPI.txt"))
+
+    let approved =
+        reader.ReadToEnd().Split([| '\r'; '\n' |], StringSplitOptions.RemoveEmptyEntries)
+        |> List.ofArray
+
+    let actual = surface ()
+
+    if actual <> approved then
+        let received = Path.Combine(AppContext.BaseDirectory, "PublicAPI.txt")
+        File.WriteAllLines(received, actual)
+
+        Assert.Fail
+            $"Added: %A{List.except approved actual}\nRemoved: %A{List.except actual approved}\nIf that is meant, copy {received} to src/Ferp.FSharp."
+
+[<Fact>]
+let ``an app has no property that the App module does not copy`` () =
+    typeof<App<int>>.GetProperties(BindingFlags.Instance ||| BindingFlags.Public ||| BindingFlags.NonPublic)
+    |> Seq.filter _.CanWrite
+    |> Seq.map _.Name
+    |> Set
+    |> equal (Set [ "Initial"; "InitialEffect"; "Messages"; "Observe"; "Subscribe" ])
