@@ -53,6 +53,9 @@ public sealed class EffectRunners
     /// <summary>Whether something here serves a type of request or feed.</summary>
     internal bool Serves(Type type) => Find(type) is not null;
 
+    /// <summary>Whether a type is served by something other than the library's own runner for it.</summary>
+    internal bool Overrides(Type type) => !ReferenceEquals(Find(type), Default.Find(type));
+
     internal void Run<TResult>(Request<TResult> request, Wait wait)
     {
         var runner = (RequestRunner?)Find(request.GetType()) ?? throw Missing("runner", "IEffectRunner", request, typeof(TResult));

@@ -1,0 +1,44 @@
+namespace Ferp.Testing;
+
+/// <summary>Something that the store has started and the explorer decides about: a request, a timer, a source or a queued turn.</summary>
+internal sealed class Held(object? subject, Place? place)
+{
+    /// <summary>The effect or the <see cref="Sub"/>, or null for the timer that restarts a failed source.</summary>
+    public object? Subject => subject;
+
+    public Place? Place => place;
+
+    public long Birth { get; set; }
+
+    public int Ordinal { get; set; }
+
+    /// <summary>How many things the store had started before it.</summary>
+    public int Serial { get; set; }
+
+    public int Tag { get; set; }
+
+    public Profile? Profile { get; set; }
+
+    public Wait? Wait { get; set; }
+
+    public SourceRun? Source { get; set; }
+
+    public VirtualTimer? Timer { get; set; }
+
+    public bool IsServed { get; set; }
+
+    public object? Answer { get; set; }
+
+    /// <summary>Whether the store has stopped listening to it.</summary>
+    public bool IsDropped => Wait is { IsCancelled: true } || Source is { IsStopped: true };
+
+    public Move For(MoveKind kind, int rule = 0) => new(kind) { Rule = rule, Birth = Birth, Ordinal = Ordinal, Tag = Tag };
+
+    public override string ToString() => subject switch
+    {
+        null => "The wait to restart a failed subscription",
+        IDelay { Value: Eff limited } delay when Names.Of(delay) == "Timeout" => $"The {Show.Time(delay.Time)} timeout of {Names.Of(limited)}",
+        IDelay delay => $"{Names.Of(delay)}({Show.Time(delay.Time)})",
+        _ => Show.Value(subject),
+    } + Show.In(place);
+}

@@ -1,0 +1,189 @@
+namespace Ferp.Testing;
+
+/// <summary>How hard a run looks for impure actions, which it does by applying them more than once.</summary>
+internal enum Scrutiny
+{
+    None,
+
+    /// <summary>None, though actions are counted.</summary>
+    Counting,
+
+    /// <summary>The first uses of each action, and a share of the rest.</summary>
+    Sampled,
+
+    /// <summary>Every step, several times.</summary>
+    Full,
+}
+
+/// <summary>Watches one run, checks its properties, and keeps the first thing that goes wrong.</summary>
+internal sealed class Judge(Stage stage, Scrutiny scrutiny) : Watcher
+{
+    private const int AlwaysTried = 200;
+    private const int ThenOneIn = 32;
+    private const int FullRepeats = 12;
+
+    private Trial? trial;
+
+    public Verdict? Verdict { get; private set; }
+
+    private Session Session => stage.Session;
+
+    public void Find(Verdict verdict) => Verdict ??= verdict with { State = stage.State, Moves = stage.Moves };
+
+    /// <summary>Gives another reason for a run that has ended.</summary>
+    public void Overrule(Verdict verdict) => Verdict = verdict with { State = Verdict?.State ?? stage.State, Moves = Verdict?.Moves ?? stage.Moves };
+
+    /// <summary>Fails a property that the store has gone on and on without meeting. The story ends where it was left alone.</summary>
+    public void GiveUp(Rule rule, int moves, object? state) => Verdict ??= new(
+        FailureKind.Property,
+        rule.Name,
+        $"\"{rule.Name}\" never comes to hold",
+        $"From there the app was left alone for {Show.Count(Session.Patience, "step")}, with every request answered and every timer fired.\n" +
+        $"It came to: {Show.Value(stage.State)}")
+    {
+        State = state,
+        Moves = moves,
+    };
+
+    /// <summary>Fails the run because a function of the test's own threw.</summary>
+    public void Threw(string what, Exception exception) =>
+        Find(new(FailureKind.Setup, what, $"The function given for {what} threw", Anatomy.Text(exception), exception));
+
+    public void Asked(Held request)
+    {
+        if (request.Profile!.Unanswerable is { } verdict)
+        {
+            Find(verdict);
+        }
+
+        Check(RuleKind.Request, request.Subject);
+    }
+
+    /// <summary>The store has nothing left to do by itself.</summary>
+    public void Rested()
+    {
+        Check(RuleKind.World, null);
+        if (Session.Has(RuleKind.Quiet) && stage.IsQuiet)
+        {
+            Session.Coverage.QuietMoments++;
+            Check(RuleKind.Quiet, null);
+        }
+    }
+
+    /// <summary>Says why a property does not hold, or gives null if it does.</summary>
+    public Verdict? Test(Rule rule, object? subject = null)
+    {
+        Exception? thrown = null;
+        try
+        {
+            if (rule.Holds(stage.State, subject, stage.World))
+            {
+                return null;
+            }
+        }
+        catch (Exception exception)
+        {
+            thrown = exception;
+        }
+
+        var broken = rule.Kind switch
+        {
+            RuleKind.Quiet => "does not hold once all is quiet",
+            RuleKind.Eventually => "never comes to hold",
+            _ => "does not hold",
+        };
+        return new(FailureKind.Property, rule.Name, $"\"{rule.Name}\" {broken}", thrown is null ? null : $"It threw {Anatomy.Text(thrown)}", thrown);
+    }
+
+    public override void Attached(Loop store) => stage.Store = store;
+
+    public override void Reached(Loop store, Eff effect, Occurrence? cause)
+    {
+        if (effect is ThrottleEffect { Interval: var interval } && !(stage.Throttles ??= []).Contains(interval))
+        {
+            stage.Throttles.Add(interval);
+        }
+    }
+
+    public override void Began(Occurrence occurrence)
+    {
+        if (occurrence.Kind is OccurrenceKind.Subscription)
+        {
+            stage.Note(NoteKind.Starts, occurrence);
+        }
+        else if (occurrence.Kind is OccurrenceKind.Step && Verdict is null)
+        {
+            // Noted now, so that it comes before the subscriptions that it starts.
+            stage.Note(NoteKind.Step, occurrence);
+            var uses = scrutiny is Scrutiny.None ? 0 : Session.Coverage.Applied(occurrence.Name);
+            if (scrutiny is Scrutiny.Full || (scrutiny is Scrutiny.Sampled && (uses <= AlwaysTried || Dice.Mix((ulong)uses, 0) % ThenOneIn == 0)))
+            {
+                trial = new(Session.Scenario.App, occurrence, scrutiny is Scrutiny.Full ? FullRepeats : 1);
+                Impure(trial.Verdict);
+            }
+        }
+    }
+
+    public override void Ended(Occurrence occurrence)
+    {
+        switch (occurrence.Kind)
+        {
+            case OccurrenceKind.Step:
+                Impure(trial?.Compare(occurrence));
+                trial = null;
+                if (occurrence.Error is null)
+                {
+                    Session.Coverage.Moved(occurrence);
+                    Check(RuleKind.State, null);
+                    Check(RuleKind.Step, occurrence);
+                }
+
+                break;
+            case OccurrenceKind.Subscription:
+                stage.Note(NoteKind.Stops, occurrence);
+                break;
+            case OccurrenceKind.Wait when occurrence is { IsCancelled: true, Subject: IWaiting { Kind: WaitKind.Request or WaitKind.Defer } }:
+                stage.Note(NoteKind.Cancels, occurrence);
+                break;
+        }
+    }
+
+    public override void Faulted(Loop store, Fault fault, Occurrence? during)
+    {
+        try
+        {
+            if (Verdict is null && Session.Scenario.Allows?.Invoke(fault) != true)
+            {
+                Find(new(
+                    FailureKind.Fault,
+                    fault.Name,
+                    $"{fault.Kind} '{fault.Name}' failed, and nothing handled it",
+                    $"{Anatomy.Text(fault.Exception)}\n{(fault.Kind is FaultKind.Effect ? "Handle it with Match or Catch" : "Mend it")}, or let it pass with .AllowFaults().",
+                    fault.Exception));
+            }
+        }
+        catch (Exception exception)
+        {
+            Threw("AllowFaults", exception);
+        }
+    }
+
+    private void Impure(Verdict? verdict)
+    {
+        if (verdict is not null)
+        {
+            Find(verdict);
+        }
+    }
+
+    private void Check(RuleKind kind, object? subject)
+    {
+        foreach (var rule in Session.RulesOf(kind))
+        {
+            if (Verdict is null && Test(rule, subject) is { } verdict)
+            {
+                Find(verdict);
+            }
+        }
+    }
+}

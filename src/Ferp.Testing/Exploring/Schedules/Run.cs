@@ -1,0 +1,316 @@
+namespace Ferp.Testing;
+
+/// <summary>How a move finds its target.</summary>
+internal enum Aim
+{
+    /// <summary>Among the things that the same move started.</summary>
+    Exact,
+
+    /// <summary>Failing that, the oldest of the same name.</summary>
+    Loose,
+
+    /// <summary>Its tag is of the whole description, since another process may start things in another order.</summary>
+    Token,
+}
+
+/// <summary>
+/// One schedule, played move by move. It makes only moves that a real store could see, skips any other, and records what it
+/// made, so whatever shrinking proposes, the record is a real schedule.
+/// </summary>
+internal sealed partial class Run
+{
+    private const int MaxQueuedTurns = 100_000;
+    private const int MaxTimersOnTheWay = 128;
+
+    private readonly Aim aim;
+    private readonly int[] uses;
+    private int resumed;
+    private int sinceRest;
+
+    public Run(Session session, Scrutiny scrutiny, Aim aim = Aim.Exact, Action<StoreOptions>? configure = null)
+    {
+        (Session, this.aim, uses) = (session, aim, new int[session.Scenario.Inputs.Length]);
+        Stage = new(session, scrutiny);
+        Stage.Open(configure);
+        EndTurn();
+    }
+
+    public Session Session { get; }
+
+    public Stage Stage { get; }
+
+    public List<Played> Played { get; } = new(16);
+
+    /// <summary>How many moves a reader is shown.</summary>
+    public int Length { get; private set; }
+
+    public Verdict? Verdict => Stage.Judge.Verdict;
+
+    /// <summary>The moves that lead to the verdict, or all of them.</summary>
+    public Move[] Moves()
+    {
+        var moves = new Move[Verdict?.Moves ?? Played.Count];
+        for (var i = 0; i < moves.Length; i++)
+        {
+            moves[i] = Played[i].Move;
+        }
+
+        return moves;
+    }
+
+    public Run Play(ReadOnlySpan<Move> moves)
+    {
+        foreach (var move in moves)
+        {
+            Play(move);
+        }
+
+        return this;
+    }
+
+    /// <summary>Makes a move if it can be made, and says whether it was.</summary>
+    public bool Play(Move move)
+    {
+        while (Verdict is null && Stage.Queued.TryPeek(out var next))
+        {
+            var isRoll = next.Subject is RandomRequest;
+            if (move.Kind is MoveKind.Resume || (move.Kind is MoveKind.Roll && isRoll))
+            {
+                Resume(move);
+                return true;
+            }
+
+            if (move.Early > 0 && resumed >= move.Early - 1)
+            {
+                break;
+            }
+
+            Resume(default);
+        }
+
+        return Verdict is null && move.Kind switch
+        {
+            MoveKind.Input => Input(move),
+            MoveKind.Fire => Find(Stage.Timers, move) is { } timer && FireUpTo(timer.Timer!.Due, timer) && Fire(move, timer),
+            MoveKind.Pass => Pass(move),
+            MoveKind.Answer or MoveKind.Lose => Find(Stage.Requests, move) is { } request && End(move, request),
+            MoveKind.Serve => (Find(Stage.Abandoned, move, Aim.Exact) ?? Find(Stage.Requests, move) ?? Find(Stage.Abandoned, move)) is { IsServed: false } request && End(move, request),
+            MoveKind.Fail when Find(Stage.Requests, move) is { } request => End(move, request),
+            MoveKind.Emit or MoveKind.Fail or MoveKind.End => Find(Stage.Sources, move) is { } source && Raise(move, source),
+            _ => false,
+        };
+    }
+
+    /// <summary>Lets the store take the turns that it has queued.</summary>
+    public void Drain()
+    {
+        while (Verdict is null && Stage.Queued.Count > 0)
+        {
+            Resume(default);
+        }
+    }
+
+    private void Resume(Move roll)
+    {
+        var next = Stage.Queued.Dequeue();
+        resumed++;
+        if (++sinceRest > MaxQueuedTurns)
+        {
+            Stage.Judge.Find(new(FailureKind.Fault, Names.Of(next.Subject!), "The store never rests", $"It has queued {Show.Count(MaxQueuedTurns, "turn")} for itself in a row. Put a Delay in a loop that is meant to go on."));
+            return;
+        }
+
+        if (next.Subject is RandomRequest range)
+        {
+            // The ends of a range are where the bugs are, so they come up often.
+            var values = Values.By(draw => draw % 8 == 0 ? range.Min : draw % 8 == 1 ? range.Max - 1 : BuiltIns.Random(range, Dice.Mix((ulong)draw, 0)));
+            next.Answer = values[roll.Draw];
+            Record(new(new(MoveKind.Roll) { Id = roll.Kind is MoveKind.Roll ? roll.Id : 0, Draw = roll.Draw }, next, values, next.Answer));
+        }
+
+        Stage.Note(NoteKind.Queued, next);
+        if (next.Source is { } job)
+        {
+            job.Sub.Start(job);
+        }
+        else if (next.Profile is null)
+        {
+            next.Wait!.Run();
+        }
+        else
+        {
+            next.Profile.Answered++;
+            next.Wait!.Succeed(next.Answer);
+        }
+
+        EndTurn();
+    }
+
+    private bool Input(Move move)
+    {
+        var input = Session.Scenario.Inputs[move.Rule];
+        if (!Allows(move.Rule))
+        {
+            return false;
+        }
+
+        Played played;
+        try
+        {
+            var values = input.Values(Stage.State);
+            var value = values[move.Draw];
+            played = new(move, null, values, value, input.Effect(value));
+        }
+        catch (Exception exception)
+        {
+            Stage.Judge.Threw(input.Name, exception);
+            return false;
+        }
+
+        uses[move.Rule]++;
+        Session.Coverage.Used(move.Kind, move.Rule);
+        Record(played);
+        Stage.World.Deliveries.Add(played.Value);
+        Stage.Store.Offer(new DispatchTurn(played.Effect));
+        return EndTurn();
+    }
+
+    private bool End(Move move, Held request)
+    {
+        var (profile, fails) = (request.Profile!, move.Kind is MoveKind.Fail or MoveKind.Lose);
+        if ((move.Kind is MoveKind.Fail && request.IsServed) || (fails && !Choose(ref move, profile.Mishaps)))
+        {
+            return false;
+        }
+
+        var played = new Played(move, request, Value: request.Answer);
+        try
+        {
+            if (move.Kind is not MoveKind.Fail && !request.IsServed)
+            {
+                var values = profile.Answerer!.Values(request.Wait!.Effect, Stage.World);
+                (request.Answer, request.IsServed) = (values[move.Draw], true);
+                played = new(move, request, values, request.Answer);
+                Stage.World.Work.Add(request.Subject);
+            }
+
+            if (fails)
+            {
+                played = Mishap(move, request);
+            }
+        }
+        catch (Exception exception)
+        {
+            Record(played with { Value = exception });
+            Stage.Judge.Threw(profile.Name, exception);
+            return true;
+        }
+
+        Record(played);
+        if (move.Kind is MoveKind.Serve)
+        {
+            Stage.Abandoned.Remove(request);
+            return EndTurn();
+        }
+
+        Stage.Requests.Remove(request);
+        if (fails)
+        {
+            profile.Failed++;
+            request.Wait!.Fail((Exception)played.Value!);
+        }
+        else if (BuiltIns.Misfit(profile.Name, profile.Result!, request.Answer) is { } misfit)
+        {
+            Stage.Judge.Find(new(FailureKind.Setup, profile.Name, $"The answer given for '{profile.Name}' does not fit", misfit));
+        }
+        else
+        {
+            profile.Answered++;
+            Stage.World.Deliveries.Add(request.Answer);
+            request.Wait!.Succeed(request.Answer);
+        }
+
+        return EndTurn();
+    }
+
+    private bool Raise(Move move, Held source)
+    {
+        var (profile, run) = (source.Profile!, source.Source!);
+        if (!Choose(ref move, move.Kind is MoveKind.Emit ? profile.Emitters : profile.Mishaps))
+        {
+            return false;
+        }
+
+        Played played;
+        try
+        {
+            var values = move.Kind is MoveKind.Emit ? Session.Scenario.Emitters[move.Rule].Values(run.Sub.Argument, Stage.World) : null;
+            played = values is null ? Mishap(move, source) : new(move, source, values, values[move.Draw]);
+        }
+        catch (Exception exception)
+        {
+            Record(new(move, source, Value: exception));
+            Stage.Judge.Threw(profile.Name, exception);
+            return true;
+        }
+
+        Record(played);
+        if (move.Kind is MoveKind.Emit)
+        {
+            profile.Answered++;
+            Session.Coverage.Used(move.Kind, move.Rule);
+            Stage.World.Deliveries.Add(played.Value);
+            _ = played.Value is Eff effect && run.Sub is not IHandlesEvents ? run.Offer(new EventTurn(run, effect)) : run.Emit(played.Value);
+            return EndTurn();
+        }
+
+        Stage.Sources.Remove(source);
+        if (move.Kind is MoveKind.Fail)
+        {
+            profile.Failed++;
+            run.Fail((Exception)played.Value!);
+        }
+        else
+        {
+            run.End();
+        }
+
+        return EndTurn();
+    }
+
+    private Played Mishap(Move move, Held target)
+    {
+        var exceptions = Session.Scenario.Mishaps[move.Rule].Exceptions;
+        Session.Coverage.Used(MoveKind.Fail, move.Rule);
+        return new(move, target, exceptions, exceptions[move.Draw] ?? throw new InvalidOperationException("The generator gave a null exception."));
+    }
+
+    private void Record(Played played)
+    {
+        var move = played.Move;
+        if (played.Target is { } target && move.Kind is not MoveKind.Roll)
+        {
+            (move.Birth, move.Ordinal, move.Tag) = (target.Birth, target.Ordinal, target.Tag);
+        }
+
+        move.Id = move.Id == 0 ? Session.NewId() : move.Id;
+        move.Draw = move.Kind is MoveKind.Pass || played.Values is { IsFixed: false } || move.Kind is MoveKind.Lose ? move.Draw : 0;
+        move.Early = Stage.Queued.Count > 0 && move.Kind is not MoveKind.Roll ? resumed + 1 : 0;
+        (resumed, Length) = (0, move.Kind is MoveKind.Roll ? Length : Length + 1);
+        Played.Add(played with { Move = move });
+        Stage.Begin(move);
+        Session.Moves++;
+    }
+
+    private bool EndTurn()
+    {
+        Stage.Sweep();
+        if (Stage.Queued.Count == 0)
+        {
+            sinceRest = 0;
+            Stage.Judge.Rested();
+        }
+
+        return true;
+    }
+}

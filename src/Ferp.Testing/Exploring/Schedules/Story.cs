@@ -1,0 +1,128 @@
+using System.Globalization;
+using System.Text;
+
+namespace Ferp.Testing;
+
+/// <summary>A failed run, told as numbered steps with what the store did about each.</summary>
+internal sealed class Story
+{
+    private const int MaxChanges = 4;
+    private const int MaxDetails = 12;
+
+    private readonly Run run;
+    private readonly Verdict verdict;
+    private readonly List<Chapter> chapters = [new(null)];
+    private readonly Dictionary<long, int> numbers = new() { [0] = 0 };
+
+    public Story(Run run, Verdict verdict)
+    {
+        (this.run, this.verdict) = (run, verdict);
+        var notes = run.Stage.Journal.ToLookup(note => note.Move);
+        chapters[0].Notes.AddRange(notes[0]);
+        for (var i = 0; i < verdict.Moves; i++)
+        {
+            var played = run.Played[i];
+            if (played.Move is { Kind: MoveKind.Fire, Early: 0 } && chapters[^1] is { Played: { Move.Kind: MoveKind.Fire } last } && last.Target == played.Target)
+            {
+                chapters[^1].Times++;
+            }
+            else if (played.Move.Kind is not MoveKind.Roll)
+            {
+                chapters.Add(new(played) { WasDropped = played.Target is { Wait.IsCancelled: true } target && CancelledBy(target, i) });
+            }
+
+            numbers[played.Move.Id] = chapters.Count - 1;
+            chapters[^1].Notes.AddRange(notes[i + 1]);
+        }
+
+        Steps = [.. chapters.Skip(1).Select(Headline)];
+    }
+
+    public List<string> Steps { get; }
+
+    public override string ToString()
+    {
+        var text = new StringBuilder().Append(verdict.Headline).Append(Steps.Count == 0 ? ", from the start." : $", after {Show.Count(Steps.Count, "step")}:").Append("\n\n");
+        for (var i = 0; i < chapters.Count; i++)
+        {
+            var details = Details(chapters[i], overtaken: i + 1 < chapters.Count && chapters[i + 1].Played!.Value.Move.Early > 0);
+            if (i > 0 || details.Count > 0)
+            {
+                text.Append(CultureInfo.InvariantCulture, $"{i,3}. {(i == 0 ? "The app starts" : Steps[i - 1])}\n");
+                details.ForEach(detail => text.Append("       ").Append(detail).Append('\n'));
+            }
+        }
+
+        text.Append(text[^2] == '\n' ? "" : "\n").Append(verdict.Advice is null ? "" : $"{verdict.Advice}\n").Append("State: ").Append(Show.Value(verdict.State));
+        foreach (var fake in verdict.Moves == run.Played.Count ? run.Stage.World.Fakes : [])
+        {
+            text.Append("\nFake: ").Append(Show.Value(fake));
+        }
+
+        return text.ToString();
+    }
+
+    private static string Changes(string name, object? before, object? after)
+    {
+        var changes = Difference.Between(before, after).Take(MaxChanges + 1)
+            .Select((change, i) => i == MaxChanges ? "…" : $"{change.Path} {change.Left} -> {change.Right}".TrimStart()).ToList();
+        return $"{name}: {(changes.Count == 0 ? "no change" : string.Join(", ", changes))}";
+    }
+
+    private static string? Detail(Note note) => (note.Kind, note.Subject) switch
+    {
+        (NoteKind.Step, Occurrence { Id: 1 }) => null,
+        (NoteKind.Step, Occurrence { Error: not null } step) => $"{step.Name} throws",
+        (NoteKind.Step, Occurrence step) => Changes(step.Name, step.Previous, step.Value),
+        (NoteKind.Asks, var request) => $"asks {request}",
+        (NoteKind.Queued, Held { Answer: { } answer } held) => $"{held.Subject switch { TimeRequest => "Now", IdRequest => "NewId", _ => "Random" }} gives {Show.Value(answer)}",
+        (_, Occurrence other) => $"{note.Kind switch { NoteKind.Cancels => "cancels", NoteKind.Starts => "starts", _ => "stops" }} {Show.Value(other.Subject)}{Show.In(other.Place)}",
+        _ => null,
+    };
+
+    private static List<string> Details(Chapter chapter, bool overtaken)
+    {
+        var details = chapter.Notes.Select(Detail).OfType<string>().ToList();
+        var room = chapter.Times > 1 ? 4 : MaxDetails;
+        if (details.Count > room + 1)
+        {
+            details = [.. details[..(room / 2)], $"… {details.Count - room} more …", .. details[^(room / 2)..]];
+        }
+
+        return overtaken ? [.. details, "leaves a turn in the queue, and the next step gets in ahead of it"] : details;
+    }
+
+    private static string Call(string name, object? argument) => Show.Value(argument) is var shown && argument is System.Runtime.CompilerServices.ITuple ? name + shown : $"{name}({shown})";
+
+    private bool CancelledBy(Held request, int move) =>
+        run.Stage.Journal.Exists(note => note.Kind is NoteKind.Cancels && note.Move <= move && note.Subject == request.Wait!.Occurrence);
+
+    private string Headline(Chapter chapter)
+    {
+        var (move, target, _, value, effect) = chapter.Played!.Value;
+        var subject = target is null ? "" : numbers.GetValueOrDefault(target.Birth) is > 0 and var born ? $"{target} from step {born}" : target.ToString();
+        return move.Kind switch
+        {
+            MoveKind.Input when run.Session.Scenario.Inputs[move.Rule] is var input =>
+                $"{input.Verb} {(input.TakesArgument ? Call(Names.Of(effect!), value) : effect is ActionEffect and not SendEffect ? Names.Of(effect) : Show.Value(effect))}",
+            MoveKind.Answer => BuiltIns.IsUnit(target!.Profile!.Result!, out _) ? $"{subject} succeeds" : $"{subject} answers {Show.Value(value)}",
+            MoveKind.Serve => chapter.WasDropped ? $"{subject} is served, though the store has given up on it" : $"{subject} is served, and its answer is on the way",
+            MoveKind.Fail => $"{subject} fails with {Show.Value(value)}",
+            MoveKind.Lose => $"{subject} is served, but fails with {Show.Value(value)}",
+            MoveKind.Emit => $"{target} emits {Show.Value(value)}",
+            MoveKind.End => $"{target} ends",
+            MoveKind.Fire => $"{subject} fires{(chapter.Times > 1 ? $" {chapter.Times} times" : "")}",
+            _ => $"Time passes: {Show.Time(TimeSpan.FromMilliseconds(move.Draw))}",
+        };
+    }
+
+    /// <summary>One numbered step. A timer that fires again and again, with nothing in between, is one.</summary>
+    private sealed record Chapter(Played? Played)
+    {
+        public int Times { get; set; } = 1;
+
+        public bool WasDropped { get; init; }
+
+        public List<Note> Notes { get; } = [];
+    }
+}

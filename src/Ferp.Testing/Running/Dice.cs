@@ -1,0 +1,35 @@
+namespace Ferp.Testing;
+
+/// <summary>Random numbers that a seed fixes, on every machine and version of .NET.</summary>
+internal sealed class Dice(ulong seed)
+{
+    private ulong rolls;
+
+    public static ulong Mix(ulong a, ulong b)
+    {
+        var high = Math.BigMul(a ^ 0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93, out var low);
+        high = Math.BigMul((high ^ low) + b, 0xA0761D6478BD642F, out low);
+        return high ^ low;
+    }
+
+    /// <summary>A hash of a text that, unlike the text's own, is the same in every process.</summary>
+    public static ulong Hash(string text)
+    {
+        var hash = 0UL;
+        foreach (var letter in text)
+        {
+            hash = Mix(hash, letter);
+        }
+
+        return hash;
+    }
+
+    /// <summary>Two bytes' worth of <see cref="Hash"/>, for a token.</summary>
+    public static int Tag(string text) => (int)(Hash(text) >> 50);
+
+    public ulong Next() => Mix(seed, Mix(++rolls, 0));
+
+    public int Below(int bound) => (int)Math.BigMul(Next(), (ulong)bound, out _);
+
+    public bool OneIn(int times) => Below(times) == 0;
+}

@@ -1,0 +1,170 @@
+using System.Runtime.CompilerServices;
+
+namespace Ferp.Testing;
+
+/// <summary>One place where two values differ.</summary>
+/// <param name="Path">The way down to it, such as <c>Lines[2].Price</c>. It is empty for the values themselves.</param>
+/// <param name="Left">What the first value has there, printed.</param>
+/// <param name="Right">What the second has.</param>
+internal sealed record Difference(string Path, string Left, string Right)
+{
+    /// <summary>Compares by structure, so that an array or a closure is the same as another with the same contents.</summary>
+    public static IEnumerable<Difference> Between(object? left, object? right) => new Comparison(left, right).Differences();
+
+    public static bool None(object? left, object? right) => ReferenceEquals(left, right) || !Between(left, right).Any();
+
+    /// <summary>Whether one of the two places lies within the other.</summary>
+    public bool Overlaps(Difference other) => Within(Path, other.Path) || Within(other.Path, Path);
+
+    public string Print(string left, string right) => $"{(Path is "" ? "" : $"{Path}: ")}{left}{Left}{right}{Right}";
+
+    private static bool Within(string inner, string outer) =>
+        inner.StartsWith(outer, StringComparison.Ordinal) && (outer is "" || inner.Length == outer.Length || inner[outer.Length] is '.' or '[');
+
+    /// <summary>A walk over two values with its own stack, so that neither depth nor a cycle can end the process.</summary>
+    private sealed class Comparison(object? left, object? right)
+    {
+        private const int MaxItems = 10_000_000;
+        private const int TextKept = 40;
+
+        private static readonly object Absent = new();
+
+        private readonly Stack<Pair> pending = new([new(left, right, null, null)]);
+        private readonly HashSet<(object, object)> seen = new(new ByReference());
+
+        public IEnumerable<Difference> Differences()
+        {
+            while (pending.TryPop(out var pair))
+            {
+                if (Differs(pair))
+                {
+                    yield return Describe(pair);
+                }
+            }
+        }
+
+        private static Difference Describe(Pair pair)
+        {
+            var (a, b) = (pair.Left, pair.Right);
+            if (a is string x && b is string y && x.AsSpan().CommonPrefixLength(y) - TextKept is > TextKept and var skipped)
+            {
+                (a, b) = ($"…{x[skipped..]}", $"…{y[skipped..]}");
+            }
+
+            List<string> path = [];
+            for (var at = pair; at is not null; at = at.Parent)
+            {
+                path.Add(at.Label switch { null => "", string field => $".{field}", _ => $"[{Show.Value(((Key)at.Label).Value)}]" });
+            }
+
+            path.Reverse();
+            return new(string.Concat(path).TrimStart('.'), a == Absent ? "nothing" : Show.Value(a), b == Absent ? "nothing" : Show.Value(b));
+        }
+
+        private static List<object?> Items(object collection) => [.. Anatomy.Items(collection).Cast<object?>().Take(MaxItems)];
+
+        private bool Differs(Pair pair)
+        {
+            var (a, b) = (pair.Left, pair.Right);
+            if (ReferenceEquals(a, b) || a is null || b is null || a == Absent || b == Absent)
+            {
+                return !ReferenceEquals(a, b);
+            }
+
+            var (anatomy, other) = (Anatomy.Of(a), Anatomy.Of(b));
+            if (anatomy != other && !(anatomy.Form == other.Form && anatomy.Form is Form.Sequence or Form.Set or Form.Map))
+            {
+                return true;
+            }
+
+            switch (anatomy.Form)
+            {
+                case Form.Leaf:
+                    return !a.Equals(b);
+                case Form.Text:
+                    return Anatomy.Text(a) != Anatomy.Text(b);
+                case Form.Opaque:
+                case var _ when !anatomy.Type.IsValueType && !seen.Add((a, b)):
+                case Form.Record when anatomy.HasOwnEquality && a.Equals(b):
+                    return false;
+                case Form.Function:
+                    Push([new(((Delegate)a).Target, ((Delegate)b).Target, pair, null)]);
+                    return ((Delegate)a).Method != ((Delegate)b).Method;
+                case Form.Optional or Form.Sequence:
+                    return Sequences(Items(a), Items(b), pair, anatomy.Form is Form.Optional);
+                case Form.Set:
+                    return Match([.. Items(a).Select(item => (item, item))], [.. Items(b).Select(item => (item, item))]).Any(entry => entry.Left == Absent || entry.Right == Absent);
+                case Form.Map:
+                    Push(Match([.. Items(a).Select(Anatomy.Entry)], [.. Items(b).Select(Anatomy.Entry)])
+                        .Where(entry => !ReferenceEquals(entry.Left, entry.Right))
+                        .OrderBy(entry => Show.Value(entry.Key), StringComparer.Ordinal)
+                        .Select(entry => new Pair(entry.Left, entry.Right, pair, new Key(entry.Key))));
+                    return false;
+                case Form.Record when anatomy.IsChoice && RuntimeHelpers.TryEnsureSufficientExecutionStack():
+                    return anatomy.Fields.Any(field => !None(field.GetValue(a), field.GetValue(b)));
+                default:
+                    Push(anatomy.Fields.Select((field, i) => new Pair(field.GetValue(a), field.GetValue(b), pair, anatomy.Labels[i])));
+                    return false;
+            }
+        }
+
+        private bool Sequences(List<object?> a, List<object?> b, Pair pair, bool optional)
+        {
+            // Short lists of different lengths read best whole.
+            if (a.Count != b.Count && Math.Max(a.Count, b.Count) <= 4)
+            {
+                return true;
+            }
+
+            Push(Enumerable.Range(0, Math.Max(a.Count, b.Count))
+                .Select(i => new Pair(i < a.Count ? a[i] : Absent, i < b.Count ? b[i] : Absent, pair, optional ? null : new Key(i))));
+            return false;
+        }
+
+        private static IEnumerable<(object? Key, object? Left, object? Right)> Match(List<(object? Key, object? Value)> a, List<(object? Key, object? Value)> b)
+        {
+            var unmatched = b.GroupBy(entry => new Key(entry.Key)).ToDictionary(group => group.Key, group => group.First().Value);
+            foreach (var (key, value) in a)
+            {
+                var found = unmatched.Remove(new(key), out var other)
+                    || (key is not null && Anatomy.Of(key).Form is not Form.Leaf
+                        && unmatched.Keys.FirstOrDefault(rival => None(key, rival.Value)) is { } alike && unmatched.Remove(alike, out other));
+                yield return (key, value, found ? other : Absent);
+            }
+
+            foreach (var (key, value) in unmatched)
+            {
+                yield return (key.Value, Absent, value);
+            }
+        }
+
+        private void Push(IEnumerable<Pair> pairs)
+        {
+            foreach (var pair in pairs.Reverse())
+            {
+                pending.Push(pair);
+            }
+        }
+
+        private sealed record Key(object? Value);
+
+        private sealed class Pair(object? left, object? right, Pair? parent, object? label)
+        {
+            public object? Left => left;
+
+            public object? Right => right;
+
+            public Pair? Parent => parent;
+
+            /// <summary>A field's name, a <see cref="Key"/>, or null for a step down that has no name.</summary>
+            public object? Label => label;
+        }
+
+        private sealed class ByReference : IEqualityComparer<(object A, object B)>
+        {
+            public bool Equals((object A, object B) x, (object A, object B) y) => x.A == y.A && x.B == y.B;
+
+            public int GetHashCode((object A, object B) pair) => HashCode.Combine(RuntimeHelpers.GetHashCode(pair.A), RuntimeHelpers.GetHashCode(pair.B));
+        }
+    }
+}

@@ -1,0 +1,74 @@
+using System.Numerics;
+
+namespace Ferp.Testing;
+
+/// <summary>Two hashes of what a value holds, however deep. They mean something only within one process.</summary>
+/// <param name="Exact">Changes with anything in the value.</param>
+/// <param name="Shape">Leaves out texts, ids, times and the detail of large numbers, so that like situations share it.</param>
+internal readonly record struct Fingerprint(ulong Exact, ulong Shape)
+{
+    private const int MaxDepth = 24;
+
+    /// <summary>The fingerprint of a value's first <paramref name="budget"/> parts.</summary>
+    public static Fingerprint Of(object? value, int budget) => Walk(value, MaxDepth, ref budget);
+
+    private static Fingerprint Walk(object? value, int depth, ref int budget)
+    {
+        budget--;
+        switch (value)
+        {
+            case null:
+                return default;
+            case bool flag:
+                return flag ? new(1, 1) : new(2, 2);
+            case int number:
+                return new((ulong)number, Rounded(number));
+            case long number:
+                return new((ulong)number, Rounded(number));
+            case string text:
+                return new((ulong)text.GetHashCode(StringComparison.Ordinal), text.Length == 0 ? 1UL : 2);
+            case Enum:
+                return new((ulong)value.GetHashCode(), (ulong)value.GetHashCode());
+        }
+
+        var anatomy = Anatomy.Of(value);
+        var (exact, shape) = (anatomy.Tag, anatomy.Tag);
+        if (anatomy.Form is Form.Leaf or Form.Text || anatomy.HasOwnEquality)
+        {
+            return new((ulong)(anatomy.Form is Form.Text ? Anatomy.Text(value) : value).GetHashCode(), shape);
+        }
+
+        if (depth == 0 || anatomy.Form is Form.Opaque or Form.Function)
+        {
+            return new(exact, shape);
+        }
+
+        if (anatomy.Form is Form.Record)
+        {
+            for (var i = 0; i < anatomy.Fields.Length && budget > 0; i++)
+            {
+                var part = Walk(anatomy.Fields[i].GetValue(value), depth - 1, ref budget);
+                (exact, shape) = (Dice.Mix(exact, part.Exact), Dice.Mix(shape, part.Shape));
+            }
+
+            return new(exact, shape);
+        }
+
+        var (count, kinds) = (0, 0UL);
+        foreach (var item in Anatomy.Items(value))
+        {
+            if (budget <= 0)
+            {
+                break;
+            }
+
+            // The shape notes which kinds of item there are, and neither their order nor how many of each.
+            var part = Walk(item, depth - 1, ref budget);
+            (exact, kinds, count) = (Dice.Mix(exact, part.Exact), kinds | (1UL << (int)(Dice.Mix(0, part.Shape) & 63)), count + 1);
+        }
+
+        return new(exact, Dice.Mix(kinds, Rounded(count)));
+    }
+
+    private static ulong Rounded(long number) => number < 0 ? 100 : number <= 8 ? (ulong)number : 8 + (ulong)BitOperations.Log2((ulong)number);
+}

@@ -1,0 +1,80 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+
+namespace Ferp.Testing;
+
+/// <summary>Prints a value on one line, the same in every process and culture, leaving out what lies past a readable size.</summary>
+internal sealed class Show
+{
+    private const int MaxItems = 20;
+    private const int MaxSorted = 10_000;
+    private const int MaxText = 200;
+
+    private int budget = 200;
+
+    public static string Value(object? value) => new Show().Print(value);
+
+    public static string Time(TimeSpan time) => time switch
+    {
+        { TotalSeconds: < 1 } => Invariant($"{time.TotalMilliseconds:0.####} ms"),
+        { TotalHours: >= 1, Minutes: 0, Seconds: 0, Milliseconds: 0 } => Invariant($"{time.TotalHours} h"),
+        { Seconds: 0, Milliseconds: 0 } => Invariant($"{time.TotalMinutes} min"),
+        _ => Invariant($"{time.TotalSeconds:0.###} s"),
+    };
+
+    public static string Count(long count, string noun) => Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+
+    /// <summary>Where a child's work happens, as the end of a phrase.</summary>
+    public static string In(Place? place) => place is null ? "" : $" in {place}";
+
+    public static string Lines(IEnumerable<string> lines) => string.Join('\n', lines.Select(line => $"  {line}"));
+
+    private static string Invariant(FormattableString text) => FormattableString.Invariant(text);
+
+    private static string OneLine(string text) =>
+        (text.Length > MaxText ? $"{text[..MaxText]}…" : text).Replace("\r", "\\r", StringComparison.Ordinal).Replace("\n", "\\n", StringComparison.Ordinal);
+
+    private static string Source(Sub sub) =>
+        $"{(sub.Argument is ICarrier || (sub.Argument is IFeed && sub.Traits.Name is null) ? Value(sub.Argument)
+            : sub.Argument is null || Names.Of(sub).Equals(sub.Argument) ? Names.Of(sub)
+            : $"{Names.Of(sub)}({Value(sub.Argument)})")}{(sub.Traits.Key is { } key ? $" [{Value(key)}]" : "")}";
+
+    private string Print(object? value) => --budget < 0 ? "…" : value switch
+    {
+        null => "null",
+        string text => $"\"{OneLine(text.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal))}\"",
+        char letter => $"'{OneLine(letter.ToString())}'",
+        bool flag => flag ? "true" : "false",
+        TimeSpan time => time < TimeSpan.Zero ? time.ToString() : Time(time),
+        DateTime or DateTimeOffset => ((IFormattable)value).ToString("yyyy-MM-dd HH:mm:ss.FFFFFFFK", CultureInfo.InvariantCulture),
+        Sub sub => Source(sub),
+        ICarrier carrier => Print(carrier.Carried),
+        SendEffect send => Print(send.Message),
+        Eff effect when effect.GetType().Assembly == typeof(Eff).Assembly && effect is not IWaiting { Kind: WaitKind.Request } => OneLine(effect.ToString()),
+        _ => Print(value, Anatomy.Of(value)),
+    };
+
+    private string Print(object value, Anatomy anatomy) => anatomy.Form switch
+    {
+        Form.Leaf => OneLine(Convert.ToString(value, CultureInfo.InvariantCulture) ?? ""),
+        Form.Text => OneLine(Anatomy.Text(value)),
+        Form.Opaque or Form.Function => Names.Of(value),
+        Form.Optional => Items(value).Select(item => $"Some({Print(item)})").FirstOrDefault("None"),
+        Form.Sequence => $"[{Join(Items(value).Select(Print))}]",
+        Form.Set => $"{{{Join(Items(value).Take(MaxSorted).Select(Inner).Order(StringComparer.Ordinal))}}}",
+        Form.Map => $"{{{Join(Items(value).Take(MaxSorted).Select(Anatomy.Entry)
+            .Select(entry => (Key: Inner(entry.Key), entry.Value)).OrderBy(entry => entry.Key, StringComparer.Ordinal)
+            .Select(entry => $"{entry.Key}: {Print(entry.Value)}"))}}}",
+        _ when value is ITuple tuple => $"({Join(Enumerable.Range(0, tuple.Length).Select(i => Print(tuple[i])))})",
+        _ when anatomy.PrintsItself => OneLine(string.Join(' ', Anatomy.Text(value).Split('\n', StringSplitOptions.TrimEntries))),
+        _ when anatomy.Fields.Length == 0 => Names.Of(anatomy.Type),
+        _ => $"{Names.Of(anatomy.Type)} {{ {Join(anatomy.Fields.Select((field, i) => $"{anatomy.Labels[i]} = {Print(field.GetValue(value))}"))} }}",
+    };
+
+    // Members of an unordered collection each get the same budget, so that the order they come in changes nothing.
+    private string Inner(object? value) => new Show { budget = budget / 8 }.Print(value);
+
+    private static IEnumerable<object?> Items(object value) => Anatomy.Items(value).Cast<object?>();
+
+    private static string Join(IEnumerable<string> parts) => string.Join(", ", parts.Take(MaxItems + 1).Select((part, i) => i < MaxItems ? part : "…"));
+}
