@@ -3,6 +3,9 @@ using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace Ferp.Functional.DI;
 
+/// <summary>A part of the host's health. As a service, it speaks for stores that the host does not make, such as grains.</summary>
+internal sealed record HealthPart(string Name, Func<CancellationToken, ValueTask<HealthCheckResult>> CheckAsync);
+
 /// <summary>The health of the worst of the stores that live as long as the host. One user's scoped store is not the host's health.</summary>
 internal sealed class StoresHealthCheck(IServiceProvider services) : IHealthCheck
 {
@@ -11,7 +14,9 @@ internal sealed class StoresHealthCheck(IServiceProvider services) : IHealthChec
         var stores = await Task.WhenAll(services.GetServices<AppRegistration>()
             .Where(app => app.Lifetime is StoreLifetime.Host)
             .Select(app => HostedStore.Of(app, services))
-            .Select(async store => (store.Name, Health: await store.CheckHealthAsync(cancellationToken).ConfigureAwait(false)))).ConfigureAwait(false);
+            .Select(store => new HealthPart(store.Name, store.CheckHealthAsync))
+            .Concat(services.GetServices<HealthPart>())
+            .Select(async part => (part.Name, Health: await part.CheckAsync(cancellationToken).ConfigureAwait(false)))).ConfigureAwait(false);
         var ailing = stores.Where(store => store.Health.Status is not HealthStatus.Healthy).OrderBy(store => store.Health.Status).ToList();
         var data = stores.OrderBy(store => store.Health.Status).DistinctBy(store => store.Name)
             .ToDictionary(store => store.Name, object (store) => store.Health.Status.ToString());

@@ -27,7 +27,7 @@ internal sealed record ActEffect<TState>(Func<TState, (TState, Eff)> Action) : A
     public override int GetHashCode() => Functions.Hash(Action);
 }
 
-internal sealed record SendEffect(object Message) : ActionEffect
+internal record SendEffect(object Message) : ActionEffect
 {
     internal override string DefaultName => Message is Enum ? Message.ToString()! : Names.Of(Message.GetType());
 
