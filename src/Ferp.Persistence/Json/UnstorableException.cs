@@ -4,7 +4,12 @@ namespace Ferp.Persistence;
 public sealed class UnstorableException : InvalidOperationException
 {
     internal UnstorableException(Type type, string path, string problem, Exception? cause = null)
-        : base($"{Names.Of(type)} was refused at {path}: {problem}", cause) => Path = path;
+        : this($"{Names.Of(type)} was refused at {path}: {problem}", path, cause)
+    {
+    }
+
+    internal UnstorableException(string message, string path, Exception? cause = null)
+        : base(message, cause) => Path = path;
 
     /// <summary>The member at fault, such as <c>$.Orders[2].Total</c>.</summary>
     public string Path { get; }

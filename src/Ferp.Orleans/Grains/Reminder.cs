@@ -1,0 +1,101 @@
+namespace Ferp.Orleans;
+
+/// <summary>
+/// The reminder that brings a store with subscriptions back when its silo has gone. It is used only by the store's
+/// owner, in a commit or in a turn of its own, so setting and removing it never cross.
+/// </summary>
+internal sealed class Reminder(StoreGrain grain, Loop loop, TimeSpan period)
+{
+    private const string Name = "ferp";
+    private const int MaxMissed = 3;
+
+    private Task chore = Task.CompletedTask;
+    private int missed;
+
+    public bool IsSet { get; private set; }
+
+    public bool HasSubscriptions => loop.Subscriptions?.Sources().Count > 0;
+
+    /// <summary>Whether a state lists any source. If listing throws, the old ones keep running, and the store reports it.</summary>
+    public static bool IsNeededBy<TState>(App<TState> app, TState state)
+    {
+        try
+        {
+            return app.Subscribe is { } subscribe && HasSource(subscribe(state), depth: 0);
+        }
+        catch (Exception)
+        {
+            return true;
+        }
+    }
+
+    public async Task SetAsync()
+    {
+        await chore.ConfigureAwait(false);
+        try
+        {
+            await grain.RunAsync(Register).ConfigureAwait(false);
+            (IsSet, missed) = (true, 0);
+        }
+        catch (Exception exception)
+        {
+            throw new StorageException($"The store '{grain.GetPrimaryKeyString()}' cannot set the reminder that its subscriptions need: {exception.Message}", exception);
+        }
+    }
+
+    /// <summary>The reminder has come. It is removed here, not when the last subscription stops, so that a job which comes and goes costs no writes.</summary>
+    public void Heard()
+    {
+        missed = 0;
+        if (!HasSubscriptions && TryBegin(Unregister))
+        {
+            IsSet = false;
+        }
+    }
+
+    /// <summary>A period has passed. A reminder that has stopped coming may have been removed by an older activation, so it is set again.</summary>
+    public void Expected()
+    {
+        if (++missed > MaxMissed && TryBegin(Register))
+        {
+            missed = 0;
+        }
+    }
+
+    // An endless list or nesting counts as having a source: the store's own limits then refuse it.
+    private static bool HasSource(IEnumerable<Sub?> listed, int depth) => depth > 64
+        || listed.Index().Any(each => each.Index > 1_000_000 || (each.Item is GroupSub group ? HasSource(group.List(), depth + 1) : each.Item is not null));
+
+    private bool TryBegin(Func<Task> work)
+    {
+        if (!chore.IsCompleted || loop.Mailbox.IsClosed)
+        {
+            return false;
+        }
+
+        chore = RunAsync();
+        return true;
+
+        async Task RunAsync()
+        {
+            try
+            {
+                await grain.RunAsync(work).ConfigureAwait(false);
+            }
+            catch (Exception exception)
+            {
+                loop.Warn($"Its reminder could not be changed, and will be tried again: {exception.Message}");
+            }
+        }
+    }
+
+    private Task Register() => grain.RegisterOrUpdateReminder(Name, period, period);
+
+    private async Task Unregister()
+    {
+        if (await grain.GetReminder(Name).ConfigureAwait(true) is { } reminder)
+        {
+            await grain.UnregisterReminder(reminder).ConfigureAwait(true);
+        }
+    }
+}

@@ -1,0 +1,57 @@
+using Orleans.Storage;
+
+namespace Ferp.Orleans;
+
+/// <summary>One key's place in grain storage. A stamp stands for the ETag that was seen with it.</summary>
+internal sealed class KeyStorage(KindStorage kind, GrainId grain) : IStateStorage
+{
+    private (string? Stamp, string? ETag) seen;
+
+    public async ValueTask<StoredState?> ReadAsync(CancellationToken cancel)
+    {
+        var slot = new GrainState<GrainRecord>(new());
+        try
+        {
+            await kind.Provider.ReadStateAsync(GrainRecord.StateName, grain, slot).WaitAsync(cancel).ConfigureAwait(false);
+        }
+        catch (Exception)
+        {
+            kind.Suspect();
+            throw;
+        }
+
+        var stored = slot.RecordExists ? (slot.State ?? new()).ToState() : null;
+        seen = (stored?.Stamp, slot.ETag);
+        return stored;
+    }
+
+    public async ValueTask<bool> TryWriteAsync(StoredState state, string? expectedStamp, CancellationToken cancel)
+    {
+        // A read may have seen another writer's record, whose ETag would let this write through.
+        if (expectedStamp != seen.Stamp)
+        {
+            return false;
+        }
+
+        var slot = new GrainState<GrainRecord>(GrainRecord.Of(state), seen.ETag) { RecordExists = seen.Stamp is not null };
+        try
+        {
+            await kind.Provider.WriteStateAsync(GrainRecord.StateName, grain, slot).WaitAsync(cancel).ConfigureAwait(false);
+            seen = (state.Stamp, slot.ETag);
+            return true;
+        }
+        catch (InconsistentStateException)
+        {
+            return false;
+        }
+        catch (Exception)
+        {
+            kind.Suspect();
+            throw;
+        }
+    }
+
+    public ValueTask DisposeAsync() => default;
+
+    public override string ToString() => kind.ToString();
+}

@@ -1,0 +1,73 @@
+using System.Diagnostics;
+
+namespace Ferp.Orleans;
+
+/// <summary>The way to one key's store, wherever in the cluster it runs. It is cheap to make, and safe on any thread.</summary>
+public sealed class StoreRef<TState, TMessage>
+    where TMessage : notnull
+{
+    private readonly StoreKind<TState, TMessage> kind;
+    private readonly IStoreGrain grain;
+
+    internal StoreRef(IGrainFactory grains, StoreKind<TState, TMessage> kind, string key)
+    {
+        (this.kind, Key) = (kind, key);
+        grain = grains.GetGrain<IStoreGrain>(Address.Of(kind.Name, key));
+    }
+
+    /// <summary>The key.</summary>
+    public string Key { get; }
+
+    /// <summary>Sends a message, and gives the state at the end of its turn once that is stored.</summary>
+    /// <param name="message">The message.</param>
+    /// <param name="id">
+    /// Up to 256 characters that tell this message from the key's others. If a message with this id has been applied
+    /// within <see cref="GrainOptions.IdWindow"/>, this one is not, and the current state is given.
+    /// </param>
+    /// <param name="cancel">Ends the wait. A message that has been sent may still be applied.</param>
+    /// <exception cref="MessageFailedException">The update function threw.</exception>
+    /// <exception cref="UnstorableException">The message, or the state that it led to, would not come back equal. Nothing was applied.</exception>
+    /// <exception cref="StorageException">Storage failed. As after a timeout, the message may have been applied: send it again with the same id.</exception>
+    public async ValueTask<TState> SendAsync(TMessage message, string? id = null, CancellationToken cancel = default)
+    {
+        ArgumentNullException.ThrowIfNull(message);
+        if (id is { Length: 0 or > MessageIds.MaxLength })
+        {
+            throw new ArgumentException($"An id must be 1 to {MessageIds.MaxLength} characters, but this has {id.Length}. Use null for no id.", nameof(id));
+        }
+
+        cancel.ThrowIfCancellationRequested();
+        var (type, json) = kind.Messages.Write(message);
+        var envelope = new Envelope(type, json, id, Activity.Current?.Id, Activity.Current?.TraceStateString);
+        return Read(await grain.SendAsync(envelope).WaitAsync(cancel).ConfigureAwait(false), "The message was applied, but this");
+    }
+
+    /// <summary>Gives the stored state. A key that was never sent a message gives its app's initial state, and nothing is stored or started for it.</summary>
+    /// <exception cref="StorageException">Storage failed, or holds something that cannot be restored.</exception>
+    public async ValueTask<TState> ReadAsync(CancellationToken cancel = default)
+    {
+        cancel.ThrowIfCancellationRequested();
+        return Read(await grain.ReadAsync().WaitAsync(cancel).ConfigureAwait(false), "This");
+    }
+
+    /// <summary>The kind's name and the key.</summary>
+    public override string ToString() => grain.GetPrimaryKeyString();
+
+    private TState Read(Reply reply, string opening)
+    {
+        if (reply.Failure is { } failure)
+        {
+            throw failure.ToException();
+        }
+
+        try
+        {
+            return kind.States.Restore(reply.Version, reply.Json);
+        }
+        catch (StorageException exception)
+        {
+            // A StorageException would ask the caller to send the message again.
+            throw new InvalidOperationException($"{opening} caller cannot read the state of '{this}'. {exception.Message}", exception);
+        }
+    }
+}

@@ -1,0 +1,18 @@
+using System.Diagnostics;
+
+namespace Ferp.Orleans;
+
+/// <summary>Carries a trace from a caller to a silo.</summary>
+internal static class Hop
+{
+    // The source that AddFerpInstrumentation listens to.
+    private static readonly ActivitySource Source = new("Ferp", typeof(Hop).Assembly.GetName().Version?.ToString(3));
+
+    /// <summary>A span under the caller's, unless Orleans' own propagation has made one already.</summary>
+    public static Activity? Continue(in Envelope envelope, string kind) =>
+        Source.HasListeners()
+        && ActivityContext.TryParse(envelope.TraceParent, envelope.TraceState, isRemote: true, out var caller)
+        && Activity.Current?.TraceId != caller.TraceId
+            ? Source.StartActivity($"receive {kind}", ActivityKind.Server, caller)
+            : null;
+}
