@@ -13,11 +13,12 @@ internal struct ListenerSet<TState>
     public void Add(Listener<TState> listener)
     {
         Interlocked.Increment(ref count);
+        Listener<TState>? newest;
         do
         {
-            listener.Earlier = Volatile.Read(ref incoming);
+            listener.Earlier = newest = Volatile.Read(ref incoming);
         }
-        while (Interlocked.CompareExchange(ref incoming, listener, listener.Earlier) != listener.Earlier);
+        while (Interlocked.CompareExchange(ref incoming, listener, newest) != newest);
     }
 
     public void Drop() => Interlocked.Decrement(ref count);

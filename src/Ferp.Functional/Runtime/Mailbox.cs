@@ -66,11 +66,13 @@ internal sealed class Mailbox
 
     public void Push(Turn turn)
     {
+        // Once the turn is in, the owner may change its link at any moment, so success is judged by a copy.
+        Turn? newest;
         do
         {
-            turn.Next = Volatile.Read(ref inbox);
+            turn.Next = newest = Volatile.Read(ref inbox);
         }
-        while (Interlocked.CompareExchange(ref inbox, turn, turn.Next) != turn.Next);
+        while (Interlocked.CompareExchange(ref inbox, turn, newest) != newest);
     }
 
     /// <summary>The oldest turn. The owner calls this only when the counter says that there is one.</summary>
