@@ -2,8 +2,12 @@ namespace Ferp.Tests.Properties.Model;
 
 public static class Threads
 {
+#if MUTATION
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+#else
     /// <summary>Long enough for a loaded machine. It only turns a hang into a failure.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+#endif
 
     public static Task Start(Action work) => Task.Factory.StartNew(work, default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
