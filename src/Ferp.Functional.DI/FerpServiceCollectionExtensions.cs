@@ -32,9 +32,14 @@ public static class FerpServiceCollectionExtensions
 
     /// <summary>Takes up the registration of an app that has been added, as a test does to replace its runners.</summary>
     /// <exception cref="InvalidOperationException">No such app has been added.</exception>
-    public static FerpBuilder<TState> ConfigureFerp<TState>(this IServiceCollection services, object? key = null) => new(
-        AppRegistration.Find(services, typeof(TState), key) ?? throw new InvalidOperationException(
-            $"No app '{AppRegistration.NameOf(typeof(TState), key)}' has been added. Call AddFerp first, with the same type of state and the same key."));
+    public static FerpBuilder<TState> ConfigureFerp<TState>(this IServiceCollection services, object? key = null) =>
+        new(AppRegistration.Find(services, typeof(TState), key) ?? throw NotAdded<TState>(key));
+
+    /// <summary>An app's runners and sources, with their decorators and scopes, for a store that the host did not make, such as a test's.</summary>
+    /// <exception cref="InvalidOperationException">No such app has been added.</exception>
+    public static EffectRunners GetFerpRunners<TState>(this IServiceProvider services, object? key = null) =>
+        (services.GetServices<AppRegistration>().FirstOrDefault(app => app.State == typeof(TState) && Equals(app.Key, key)) ?? throw NotAdded<TState>(key))
+            .NewOptions(services).Runners;
 
     /// <summary>Adds one health check for all the stores that live as long as the host.</summary>
     /// <param name="checks">The host's health checks.</param>
@@ -69,6 +74,9 @@ public static class FerpServiceCollectionExtensions
         void Expose(Type service, Func<IServiceProvider, object> resolve) =>
             services.Add(key is null ? new(service, resolve, span) : new(service, key, (provider, _) => resolve(provider), span));
     }
+
+    private static InvalidOperationException NotAdded<TState>(object? key) =>
+        new($"No app '{AppRegistration.NameOf(typeof(TState), key)}' has been added. Call AddFerp first, with the same type of state and the same key.");
 
     private static Func<IServiceProvider, App<TState>> Always<TState>(App<TState> app)
     {
