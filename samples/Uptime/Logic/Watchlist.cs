@@ -20,6 +20,9 @@ public sealed record Watchlist(Map<string, Target> Targets)
     public static Func<Watchlist, (Watchlist, Eff)> Watch(Target target) => s => s.Targets.Find(target.Name).Case switch
     {
         Target old when old.Url == target.Url => (new(s.Targets.SetItem(old.Name, old with { Every = target.Every })), Effects.None),
+
+        // What the webhook heard last was of the old URL, so it is told of the new one even if that is well.
+        Target => Each[target.Name].Start(s, target with { Alerted = Health.Unknown }, Effects.None),
         null when s.Targets.Count >= MaxTargets => (s, Effects.None),
         _ => Each[target.Name].Start(s, target, Effects.None),
     };

@@ -7,7 +7,7 @@ public sealed partial class Explorer<TState>
 {
     /// <summary>
     /// Answers a type of request, at a moment of the explorer's choosing. A later <c>Answer</c> for the same type replaces
-    /// an earlier one. A <c>Request&lt;Unit&gt;</c> needs none.
+    /// an earlier one. A <c>Request&lt;Unit&gt;</c> needs none. A function that throws fails the request, as a runner would.
     /// </summary>
     public Explorer<TState> Answer<TRequest, TResult>(Func<TRequest, TResult> answer)
     {
@@ -52,10 +52,10 @@ public sealed partial class Explorer<TState>
     /// <param name="from">The name of the subscription, if not all that could take these events should.</param>
     public Explorer<TState> Emit<TEvent>(Gen<TEvent> events, string? from = null)
     {
-        var values = Values.Of(Required(events));
+        var values = Values.Kept(Required(events));
         return from is null && typeof(TEvent).IsAssignableTo(typeof(Eff))
             ? throw new ArgumentException("Effects could come from any subscription. Say which with from: \"its name\".", nameof(from))
-            : With(new Emitter(new(null, from), typeof(TEvent), (_, _) => values));
+            : With(new Emitter(new(null, from), typeof(TEvent), (_, _) => values) { Constant = values });
     }
 
     /// <summary>A running subscription may raise events that depend on its feed, or on the argument of a source of your own.</summary>

@@ -15,15 +15,15 @@ public sealed partial class Explorer<TState>
     /// <summary>The outside may dispatch an action made from a generated argument.</summary>
     public Explorer<TState> Dispatch<T>(Gen<T> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when = null, int times = int.MaxValue)
     {
-        var values = Values.Of(Required(arguments));
-        return Building(_ => values, action, when, times);
+        var values = Values.Kept(Required(arguments));
+        return Building(_ => values, action, when, times, values);
     }
 
     /// <summary>The outside may dispatch an action made from one of a few arguments.</summary>
     public Explorer<TState> Dispatch<T>(IEnumerable<T> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when = null, int times = int.MaxValue)
     {
         var values = Required(arguments).ToArray() is { Length: > 0 } all ? Values.Among(all) : throw new ArgumentException("Give at least one argument.", nameof(arguments));
-        return Building(_ => values, action, when, times);
+        return Building(_ => values, action, when, times, values);
     }
 
     /// <summary>The outside may dispatch an action whose argument is generated from the state.</summary>
@@ -53,7 +53,7 @@ public sealed partial class Explorer<TState>
 
     /// <summary>The outside may send generated messages.</summary>
     public Explorer<TState> Send<TMessage>(Gen<TMessage> messages, Func<TState, bool>? when = null, int times = int.MaxValue) =>
-        With("Send", Names.Of(typeof(TMessage)), Values.Of(Required(messages)), AsMessage, when, times);
+        With("Send", Names.Of(typeof(TMessage)), Values.Kept(Required(messages)), AsMessage, when, times);
 
     /// <summary>The outside may send messages that are generated from the state.</summary>
     public Explorer<TState> Send<TMessage>(Func<TState, Gen<TMessage>> messages, Func<TState, bool>? when = null, int times = int.MaxValue)
@@ -68,7 +68,7 @@ public sealed partial class Explorer<TState>
 
     /// <summary>The outside may run generated effects.</summary>
     public Explorer<TState> Run(Gen<Eff> effects, Func<TState, bool>? when = null, int times = int.MaxValue) =>
-        With("Run", nameof(Eff), Values.Of(Required(effects)), AsEffect, when, times);
+        With("Run", nameof(Eff), Values.Kept(Required(effects)), AsEffect, when, times);
 
     /// <summary>
     /// Lengths of time that matter to the app, such as a token's life. The explorer already knows those of timers and
@@ -94,14 +94,16 @@ public sealed partial class Explorer<TState>
         return times;
     }
 
-    private Explorer<TState> Building<T>(Func<object?, Values> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when, int times) =>
+    private Explorer<TState> Building<T>(
+        Func<object?, Values> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when, int times, Values? constant = null) =>
         With(new Input("Dispatch", Names.Of(Required(action)), arguments, argument => Effects.Act(action((T)argument!)), Guard(when), Counted(times))
         {
             TakesArgument = true,
+            Constant = constant,
         });
 
     private Explorer<TState> With(string verb, string name, Values values, Func<object?, Eff> effect, Func<TState, bool>? when, int times) =>
-        With(new Input(verb, name, _ => values, effect, Guard(when), Counted(times)));
+        With(new Input(verb, name, _ => values, effect, Guard(when), Counted(times)) { Constant = values });
 
     private Explorer<TState> With(Input input) => new(scenario with { Inputs = [.. scenario.Inputs, input] });
 }

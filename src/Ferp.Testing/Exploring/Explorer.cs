@@ -36,7 +36,7 @@ public sealed partial class Explorer<TState>
 
     /// <summary>Tries every schedule up to a length, shortest first, and throws at the first that breaks a property.</summary>
     /// <param name="steps">The bound on a schedule's length.</param>
-    /// <param name="values">How many different values to take from each generator, up to 64.</param>
+    /// <param name="values">How many different values to take from each generator, for each type or case that it gives, up to 64.</param>
     /// <param name="maxSchedules">When to give up. <see cref="Exploration.Exhausted"/> is then false.</param>
     /// <returns>What was covered.</returns>
     /// <exception cref="ExplorationException">A schedule failed. The message is its story.</exception>

@@ -1,6 +1,3 @@
-using FsCheck;
-using FsCheck.Fluent;
-
 namespace Ferp.Testing;
 
 /// <summary>All that an explorer has been told, with the types hidden.</summary>
@@ -28,6 +25,9 @@ internal sealed record Input(string Verb, string Name, Func<object?, Values> Val
 {
     public int Tag { get; } = Dice.Tag(Name);
 
+    /// <summary>Its values, if they are the same in every state.</summary>
+    public Values? Constant { get; init; }
+
     /// <summary>Whether the drawn value is an argument of the action, and not the whole of it.</summary>
     public bool TakesArgument { get; init; }
 }
@@ -46,6 +46,9 @@ internal sealed record Answerer(Selector Selector, Func<Eff, World, Values> Valu
 
 internal sealed record Emitter(Selector Selector, Type Event, Func<object?, World, Values> Values)
 {
+    /// <summary>Its values, if they are the same for every subscription.</summary>
+    public Values? Constant { get; init; }
+
     public bool Serves(Sub sub) => Selector.Picks(sub) && (Event.IsAssignableTo(typeof(Eff)) || (sub is IHandlesEvents handler && Event.IsAssignableTo(handler.EventType)));
 
     public override string ToString() => Selector is (null, null) ? Names.Of(Event) : Selector.ToString();
@@ -66,55 +69,6 @@ internal enum RuleKind
 
 /// <summary>A property. <paramref name="Holds"/> takes the state, then the step or the request if it is about one, then the world.</summary>
 internal sealed record Rule(RuleKind Kind, string Name, Func<object?, object?, World, bool> Holds);
-
-/// <summary>The values that a move may carry. A draw is a number that always picks the same one.</summary>
-internal sealed class Values
-{
-    public const int Draws = 1 << 21;
-
-    private const int Probes = 96;
-
-    private readonly Func<long, object?>? draw;
-    private readonly object? only;
-    private (long Draw, string Text)[]? distinct;
-
-    private Values(Func<long, object?>? draw, object? only) => (this.draw, this.only) = (draw, only);
-
-    public bool IsFixed => draw is null;
-
-    /// <summary>The lowest draw for each of the different values that the first draws give.</summary>
-    public (long Draw, string Text)[] Distinct => distinct ??= Probe();
-
-    public object? this[long number] => draw is null ? only : draw(number);
-
-    public static Values Only(object? value) => new(null, value);
-
-    public static Values By(Func<long, object?> draw) => new(draw, null);
-
-    public static Values Among<T>(T[] choices) => choices.Length == 1 ? Only(choices[0]) : By(number => choices[number % choices.Length]);
-
-    /// <summary>Low draws are made at small sizes, so they give small values.</summary>
-    public static Values Of<T>(Gen<T> generator) =>
-        generator is null
-            ? throw new InvalidOperationException("The generator is null.")
-            : By(number => generator.Sample(1, new Rnd(Dice.Mix((ulong)number, 0)), (int)(number < Probes ? number / 8 : number % 50))[0]);
-
-    private (long, string)[] Probe()
-    {
-        List<(long Draw, object? Value, string Text)> found = [];
-        for (var number = 0; number < Probes; number++)
-        {
-            var value = this[number];
-            if (!found.Exists(known => Equals(known.Value, value)) && Show.Value(value) is var text
-                && !found.Exists(known => known.Text == text && Difference.None(known.Value, value)))
-            {
-                found.Add((number, value, text));
-            }
-        }
-
-        return [.. found.Select(known => (known.Draw, known.Text))];
-    }
-}
 
 /// <summary>An app, with its type of state hidden.</summary>
 internal interface ISubject

@@ -31,5 +31,23 @@ internal sealed class Dice(ulong seed)
 
     public int Below(int bound) => (int)Math.BigMul(Next(), (ulong)bound, out _);
 
+    /// <summary>An index, as likely as its weight. If every weight is zero, all are as likely.</summary>
+    public int Weighted(ReadOnlySpan<int> weights)
+    {
+        var total = 0L;
+        foreach (var weight in weights)
+        {
+            total += weight;
+        }
+
+        var (roll, chosen) = ((long)Math.BigMul(Next(), (ulong)total, out _), 0);
+        while (total > 0 && (roll -= weights[chosen]) >= 0)
+        {
+            chosen++;
+        }
+
+        return total > 0 ? chosen : Below(weights.Length);
+    }
+
     public bool OneIn(int times) => Below(times) == 0;
 }

@@ -13,6 +13,9 @@ internal sealed record Difference(string Path, string Left, string Right)
 
     public static bool None(object? left, object? right) => ReferenceEquals(left, right) || !Between(left, right).Any();
 
+    /// <summary>A line for each place where an actual value, on the right, is not the expected one.</summary>
+    public static string Explain(IEnumerable<Difference> differences) => Show.Lines(differences.Select(difference => difference.Print("expected ", ", but was ")));
+
     /// <summary>Whether one of the two places lies within the other.</summary>
     public bool Overlaps(Difference other) => Within(Path, other.Path) || Within(other.Path, Path);
 

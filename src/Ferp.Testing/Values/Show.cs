@@ -6,6 +6,7 @@ namespace Ferp.Testing;
 /// <summary>Prints a value on one line, the same in every process and culture, leaving out what lies past a readable size.</summary>
 internal sealed class Show
 {
+    private const int MaxChanges = 4;
     private const int MaxItems = 20;
     private const int MaxSorted = 10_000;
     private const int MaxText = 200;
@@ -27,7 +28,30 @@ internal sealed class Show
     /// <summary>Where a child's work happens, as the end of a phrase.</summary>
     public static string In(Place? place) => place is null ? "" : $" in {place}";
 
-    public static string Lines(IEnumerable<string> lines) => string.Join('\n', lines.Select(line => $"  {line}"));
+    public static string Lines(IEnumerable<object> lines) =>
+        string.Join('\n', lines.Take(MaxItems + 1).Select((line, i) => i < MaxItems ? $"  {line}" : "  …"));
+
+    /// <summary>A request, deferred work, a timer or a subscription.</summary>
+    public static string Work(object subject) => subject switch
+    {
+        IDelay { Value: Eff limited } delay when Names.Of(delay) == "Timeout" => $"The {Time(delay.Time)} timeout of {Names.Of(limited)}",
+        IDelay delay => $"{Names.Of(delay)}({Time(delay.Time)})",
+        _ => Value(subject),
+    };
+
+    /// <summary>A step's name, and the first few things that it changed.</summary>
+    public static string Step(Occurrence step)
+    {
+        var changes = Difference.Between(step.Previous, step.Value).Take(MaxChanges + 1)
+            .Select((change, i) => i == MaxChanges ? "…" : $"{change.Path} {change.Left} -> {change.Right}".TrimStart());
+        return $"{step.Name}: {string.Join(", ", changes.DefaultIfEmpty("no change"))}";
+    }
+
+    public static string Unhandled(Fault fault) => $"{fault.Kind} '{fault.Name}' failed, and nothing handled it";
+
+    /// <summary>What went wrong, and then the start of a sentence on what to do about it.</summary>
+    public static string Remedy(Fault fault) =>
+        $"{Anatomy.Text(fault.Exception)}\n{(fault.Kind is FaultKind.Effect ? "Handle it with Match or Catch" : "Mend it")}";
 
     private static string Invariant(FormattableString text) => FormattableString.Invariant(text);
 

@@ -16,9 +16,10 @@ public class PlantedBugTests(ITestOutputHelper output)
 
         output.WriteLine($"{name}: at most {searches.Max(search => search.Schedules)} schedules, lengths {string.Join(' ', searches.Select(search => search.Failure?.Steps.Count))}\n{searches[0]}");
         Assert.InRange(app.Shortest, 3, 8);
+        Assert.Equal(Enumerable.Repeat<int?>(app.Shortest, 20), searches.Select(search => search.Failure?.Steps.Count));
         Assert.All(searches, search =>
         {
-            Assert.True(search.Failure is { Kind: FailureKind.Property } && search.Failure.Steps.Count == app.Shortest, search.ToString());
+            Assert.Equal(FailureKind.Property, search.Failure!.Kind);
             Assert.Equal(search.Failure.ToString(), Assert.Throws<ExplorationException>(() => app.Replay(search.Failure.Token)).Failure.ToString());
         });
     }

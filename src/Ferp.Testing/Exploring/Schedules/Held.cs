@@ -29,16 +29,13 @@ internal sealed class Held(object? subject, Place? place)
 
     public object? Answer { get; set; }
 
+    /// <summary>What the function that serves it threw, in place of an answer.</summary>
+    public Exception? Refusal { get; set; }
+
     /// <summary>Whether the store has stopped listening to it.</summary>
     public bool IsDropped => Wait is { IsCancelled: true } || Source is { IsStopped: true };
 
     public Move For(MoveKind kind, int rule = 0) => new(kind) { Rule = rule, Birth = Birth, Ordinal = Ordinal, Tag = Tag };
 
-    public override string ToString() => subject switch
-    {
-        null => "The wait to restart a failed subscription",
-        IDelay { Value: Eff limited } delay when Names.Of(delay) == "Timeout" => $"The {Show.Time(delay.Time)} timeout of {Names.Of(limited)}",
-        IDelay delay => $"{Names.Of(delay)}({Show.Time(delay.Time)})",
-        _ => Show.Value(subject),
-    } + Show.In(place);
+    public override string ToString() => (subject is null ? "The wait to restart a failed subscription" : Show.Work(subject)) + Show.In(place);
 }

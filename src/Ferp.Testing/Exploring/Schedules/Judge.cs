@@ -34,14 +34,13 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : Watcher
     public void Overrule(Verdict verdict) => Verdict = verdict with { State = Verdict?.State ?? stage.State, Moves = Verdict?.Moves ?? stage.Moves };
 
     /// <summary>Fails a property that the store has gone on and on without meeting. The story ends where it was left alone.</summary>
-    public void GiveUp(Rule rule, int moves, object? state) => Verdict ??= new(
+    public void GiveUp(Rule rule, int moves) => Verdict ??= new(
         FailureKind.Property,
         rule.Name,
         $"\"{rule.Name}\" never comes to hold",
-        $"From there the app was left alone for {Show.Count(Session.Patience, "step")}, with every request answered and every timer fired.\n" +
-        $"It came to: {Show.Value(stage.State)}")
+        $"From there the app was left alone for {Show.Count(Session.Patience, "step")}, with every request answered and every timer fired.")
     {
-        State = state,
+        State = stage.State,
         Moves = moves,
     };
 
@@ -94,6 +93,8 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : Watcher
         };
         return new(FailureKind.Property, rule.Name, $"\"{rule.Name}\" {broken}", thrown is null ? null : $"It threw {Anatomy.Text(thrown)}", thrown);
     }
+
+    public override bool Timed => false;
 
     public override void Attached(Loop store) => stage.Store = store;
 
@@ -154,12 +155,7 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : Watcher
         {
             if (Verdict is null && Session.Scenario.Allows?.Invoke(fault) != true)
             {
-                Find(new(
-                    FailureKind.Fault,
-                    fault.Name,
-                    $"{fault.Kind} '{fault.Name}' failed, and nothing handled it",
-                    $"{Anatomy.Text(fault.Exception)}\n{(fault.Kind is FaultKind.Effect ? "Handle it with Match or Catch" : "Mend it")}, or let it pass with .AllowFaults().",
-                    fault.Exception));
+                Find(new(FailureKind.Fault, fault.Name, Show.Unhandled(fault), $"{Show.Remedy(fault)}, or let it pass with .AllowFaults().", fault.Exception));
             }
         }
         catch (Exception exception)

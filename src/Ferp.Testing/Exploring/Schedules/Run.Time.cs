@@ -27,7 +27,7 @@ internal sealed partial class Run
             return this;
         }
 
-        var (waiting, moves, state) = (Session.RulesOf(RuleKind.Eventually).ToList(), Played.Count, Stage.State);
+        var (waiting, moves) = (Session.RulesOf(RuleKind.Eventually).ToList(), Played.Count);
         for (var i = 0; Verdict is null; i++)
         {
             if (Stage.IsQuiet || i >= Lull)
@@ -42,7 +42,7 @@ internal sealed partial class Run
 
             if (i == Session.Patience)
             {
-                Stage.Judge.GiveUp(waiting[0], moves, state);
+                Stage.Judge.GiveUp(waiting[0], moves);
             }
             else if (!GoOn(i) && Stage.Judge.Test(waiting[0]) is { } verdict)
             {

@@ -6,7 +6,6 @@ namespace Ferp.Testing;
 /// <summary>A failed run, told as numbered steps with what the store did about each.</summary>
 internal sealed class Story
 {
-    private const int MaxChanges = 4;
     private const int MaxDetails = 12;
 
     private readonly Run run;
@@ -54,7 +53,7 @@ internal sealed class Story
         }
 
         text.Append(text[^2] == '\n' ? "" : "\n").Append(verdict.Advice is null ? "" : $"{verdict.Advice}\n").Append("State: ").Append(Show.Value(verdict.State));
-        foreach (var fake in verdict.Moves == run.Played.Count ? run.Stage.World.Fakes : [])
+        foreach (var fake in run.Stage.World.Fakes)
         {
             text.Append("\nFake: ").Append(Show.Value(fake));
         }
@@ -62,18 +61,11 @@ internal sealed class Story
         return text.ToString();
     }
 
-    private static string Changes(string name, object? before, object? after)
-    {
-        var changes = Difference.Between(before, after).Take(MaxChanges + 1)
-            .Select((change, i) => i == MaxChanges ? "…" : $"{change.Path} {change.Left} -> {change.Right}".TrimStart()).ToList();
-        return $"{name}: {(changes.Count == 0 ? "no change" : string.Join(", ", changes))}";
-    }
-
     private static string? Detail(Note note) => (note.Kind, note.Subject) switch
     {
         (NoteKind.Step, Occurrence { Id: 1 }) => null,
         (NoteKind.Step, Occurrence { Error: not null } step) => $"{step.Name} throws",
-        (NoteKind.Step, Occurrence step) => Changes(step.Name, step.Previous, step.Value),
+        (NoteKind.Step, Occurrence step) => Show.Step(step),
         (NoteKind.Asks, var request) => $"asks {request}",
         (NoteKind.Queued, Held { Answer: { } answer } held) => $"{held.Subject switch { TimeRequest => "Now", IdRequest => "NewId", _ => "Random" }} gives {Show.Value(answer)}",
         (_, Occurrence other) => $"{note.Kind switch { NoteKind.Cancels => "cancels", NoteKind.Starts => "starts", _ => "stops" }} {Show.Value(other.Subject)}{Show.In(other.Place)}",
@@ -105,6 +97,8 @@ internal sealed class Story
         {
             MoveKind.Input when run.Session.Scenario.Inputs[move.Rule] is var input =>
                 $"{input.Verb} {(input.TakesArgument ? Call(Names.Of(effect!), value) : effect is ActionEffect and not SendEffect ? Names.Of(effect) : Show.Value(effect))}",
+            MoveKind.Answer when target!.Refusal is { } refusal => $"{subject} is refused with {Show.Value(refusal)}",
+            MoveKind.Serve when target!.Refusal is not null => $"{subject} reaches its service, which refuses it",
             MoveKind.Answer => BuiltIns.IsUnit(target!.Profile!.Result!, out _) ? $"{subject} succeeds" : $"{subject} answers {Show.Value(value)}",
             MoveKind.Serve => chapter.WasDropped ? $"{subject} is served, though the store has given up on it" : $"{subject} is served, and its answer is on the way",
             MoveKind.Fail => $"{subject} fails with {Show.Value(value)}",

@@ -3,6 +3,7 @@ namespace Ferp.Testing;
 /// <summary>The situations that a search has been in, each with the shortest way there, so that it can go on from the rare ones.</summary>
 internal sealed class Archive
 {
+    private const int Rivals = 16;
     private const int MaxSituations = 20_000;
 
     private readonly Dictionary<ulong, Situation> known = [];
@@ -45,7 +46,7 @@ internal sealed class Archive
     public Situation? Pick(Dice dice)
     {
         Situation? best = null;
-        for (var i = 0; i < 4 && all.Count > 0; i++)
+        for (var i = 0; i < Rivals && all.Count > 0; i++)
         {
             var rival = all[all.Count - 1 - dice.Below(i == 0 ? Math.Min(all.Count, 32) : all.Count)];
             best = best is null || rival.Wear < best.Wear ? rival : best;

@@ -93,6 +93,7 @@ internal sealed class Coverage(Scenario scenario)
     [
         .. scenario.Inputs.Where((_, i) => !inputs[i]).Select(input => $"{input.Verb} of {input.Name} was never possible."),
         .. scenario.Answerers.Where(answerer => !profiles.Exists(profile => profile.Answerer == answerer)).Select(answerer => $"The app never asked for {answerer.Selector}."),
+        .. profiles.Where(profile => profile is { Answered: 0, Refusal: not null }).Select(profile => $"{profile.Name} was never answered: its function threw {Show.Value(profile.Refusal)}"),
         .. scenario.Emitters.Where((_, i) => !emitters[i]).Select(emitter => $"No running subscription took the events given for {emitter}."),
         .. scenario.Mishaps.Where((_, i) => !mishaps[i]).Select(mishap => $"Nothing called {mishap.Selector} was ever there to {(mishap.Kind is MoveKind.End ? "end" : "fail")}."),
         .. profiles.Where(profile => profile is { Request: null, Emitters: [] }).Select(profile => $"The subscription {profile.Name} was silent. Give it events with .Emit(…)."),

@@ -57,8 +57,9 @@ internal sealed class ExhaustiveSearch(Session session, int values, Scrutiny scr
             if (fork.Widened < fork.At && move.Draw == 0 && run.Verdict is null && run.Played.Count > before && run.Played[^1].Values is { IsFixed: false } drawn)
             {
                 fork.Widened = fork.At;
-                WasSampled |= drawn.Distinct.Length > values;
-                fork.Moves.InsertRange(fork.At + 1, drawn.Distinct.Take(values).Skip(1).Select(other => move with { Draw = other.Draw }));
+                var draws = drawn.Palette.Spread(drawn.IsListed ? int.MaxValue : values);
+                WasSampled |= draws.Count < drawn.Palette.Distinct.Count;
+                fork.Moves.InsertRange(fork.At + 1, draws.Skip(1).Select(draw => move with { Draw = draw }));
             }
         }
 

@@ -3,7 +3,7 @@ namespace Ferp.Testing;
 /// <summary>
 /// The leanings of one stretch of a random schedule. An even choice at each step almost never starves one request, repeats one
 /// action or leaves out another, and races hide in just those corners. So each mood turns some sorts of move off and others
-/// up, gives each request a pace of its own, and draws its values from a small pool, so that keys collide.
+/// up, gives each request a pace of its own, and echoes earlier values, so that keys collide.
 /// </summary>
 internal sealed class Mood
 {
@@ -12,23 +12,24 @@ internal sealed class Mood
     private static readonly int[] Rare = [0, 0, 0, 0, 1, 2, 8, 16];
     private static readonly int[] Pace = [1, 1, 64, 64, 64, 64, 64, 256];
 
+    /// <summary>How many values in sixteen echo an earlier one.</summary>
+    private static readonly int[] Echoes = [0, 4, 8, 8, 12, 15];
+
     private readonly Dice dice;
-    private readonly List<long> pool;
-    private readonly int poolSize;
-    private readonly List<int> weights = [];
+    private readonly Run run;
+    private readonly int echoes;
     private ulong leanings;
     private bool even;
     private bool overtakes;
+    private bool balances;
 
-    /// <param name="dice">The search's.</param>
-    /// <param name="used">The draws of the moves that this goes on from.</param>
-    public Mood(Dice dice, List<long> used)
+    public Mood(Dice dice, Run run)
     {
-        (this.dice, pool, poolSize) = (dice, used, dice.Below(6) switch { 0 => 1, 1 or 2 => 2, 3 => 4, _ => int.MaxValue });
+        (this.dice, this.run, echoes) = (dice, run, Echoes[dice.Below(Echoes.Length)]);
         Shift();
     }
 
-    public void Shift() => (leanings, even, overtakes) = (dice.Next(), dice.OneIn(5), dice.OneIn(3));
+    public void Shift() => (leanings, even, overtakes, balances) = (dice.Next(), dice.OneIn(5), dice.OneIn(3), dice.OneIn(3));
 
     public Move Pick(List<Move> moves)
     {
@@ -38,39 +39,54 @@ internal sealed class Mood
             return Drawn(moves[0]);
         }
 
-        var total = 0;
-        weights.Clear();
-        foreach (var move in moves)
+        var weights = moves.Count <= 256 ? stackalloc int[moves.Count] : new int[moves.Count];
+        var (outside, inside) = (0L, 0L);
+        for (var i = 0; i < weights.Length; i++)
         {
-            weights.Add(total += Weight(move));
+            (IsOutside(moves[i]) ? ref outside : ref inside) += weights[i] = Weight(moves[i]);
         }
 
-        var (roll, chosen) = (dice.Below(total), 0);
-        while (total > 0 && weights[chosen] <= roll)
+        // An app with many inputs would otherwise seldom hear from what it has in flight.
+        if (balances && outside > inside && inside > 0 && dice.OneIn(2))
         {
-            chosen++;
+            for (var i = 0; i < weights.Length; i++)
+            {
+                weights[i] = IsOutside(moves[i]) || moves[i].Kind is MoveKind.Pass ? 0 : weights[i];
+            }
         }
 
-        return Drawn(moves[total > 0 ? chosen : dice.Below(moves.Count)]);
+        return Drawn(moves[dice.Weighted(weights)]);
     }
+
+    private static bool IsOutside(in Move move) => move.Kind is MoveKind.Input or MoveKind.Emit;
 
     private int Weight(in Move move)
     {
-        if (move.Kind >= MoveKind.Roll || even)
+        if (IsOutside(move))
         {
-            return move.Kind >= MoveKind.Roll ? 0 : move.Kind is MoveKind.Pass ? 1 : 4;
+            var total = 0;
+            for (var kind = run.Session.PaletteOf(move)?.Kinds ?? 1; kind-- > 0;)
+            {
+                total += KindWeight(move, kind);
+            }
+
+            return total;
         }
 
-        var sort = (int)(Dice.Mix(leanings, ((ulong)move.Kind << 48) ^ ((ulong)move.Rule << 24) ^ (uint)move.Tag) & 7);
         return move.Kind switch
         {
-            MoveKind.Input or MoveKind.Emit => Optional[sort] * 64,
-            MoveKind.Pass => Rare[sort] * 32,
-            MoveKind.Answer or MoveKind.Fire => Needed[sort] * PaceOf(move),
-            MoveKind.Serve => Optional[sort] * PaceOf(move, 1),
-            _ => Rare[sort] * PaceOf(move),
+            >= MoveKind.Roll => 0,
+            _ when even => move.Kind is MoveKind.Pass ? 1 : 4,
+            MoveKind.Pass => Rare[Sort(move, 0)] * 32,
+            MoveKind.Answer or MoveKind.Fire => Needed[Sort(move, 0)] * PaceOf(move),
+            MoveKind.Serve => Optional[Sort(move, 0)] * PaceOf(move, 1),
+            _ => Rare[Sort(move, 0)] * PaceOf(move),
         };
     }
+
+    private int KindWeight(in Move move, int kind) => even ? 4 : Optional[Sort(move, kind)] * 64;
+
+    private int Sort(in Move move, int kind) => (int)(Dice.Mix(leanings, ((ulong)kind << 56) ^ ((ulong)move.Kind << 48) ^ ((ulong)move.Rule << 24) ^ (uint)move.Tag) & 7);
 
     private int PaceOf(in Move move, ulong leg = 0) => Pace[Dice.Mix(leanings + leg, ((ulong)move.Birth << 8) ^ (ulong)move.Ordinal) & 7];
 
@@ -81,18 +97,36 @@ internal sealed class Mood
             return dice.OneIn(2) ? move : move with { Draw = Math.Clamp(move.Draw * (1 + dice.Below(32)) / (dice.OneIn(4) ? 1 : 16), 1, Move.LongestPause) };
         }
 
-        var fromOutside = move.Kind is MoveKind.Input or MoveKind.Emit;
-        if (pool.Count > 0 && (fromOutside ? pool.Count >= poolSize && !dice.OneIn(8) || dice.OneIn(4) : poolSize == 1))
+        var fromOutside = IsOutside(move);
+        var echoed = dice.Below(fromOutside ? 16 : 32) < echoes ? Earlier() : null;
+
+        // Now and then any draw is taken, since a palette has only the commoner values.
+        if (fromOutside && run.Session.PaletteOf(move) is { } palette && !dice.OneIn(12))
         {
-            return move with { Draw = pool[dice.Below(pool.Count)] };
+            Span<int> weights = stackalloc int[palette.Kinds];
+            for (var kind = 0; kind < weights.Length; kind++)
+            {
+                weights[kind] = KindWeight(move, kind);
+            }
+
+            return move with { Draw = palette.Draw(dice.Weighted(weights), Palette.AnyLeaf(echoed?.Value, dice), dice) };
         }
 
-        move.Draw = dice.Below(dice.OneIn(2) ? 64 : Values.Draws);
-        if (fromOutside)
+        // Like generators give like values for one draw.
+        return move with { Draw = echoed is { Move.Draw: var draw } && (fromOutside || echoed.Value.Move.Kind == move.Kind) ? draw : dice.Below(dice.OneIn(2) ? 64 : Values.Draws) };
+    }
+
+    /// <summary>One of the moves so far that drew a value, if a few tries find one.</summary>
+    private Played? Earlier()
+    {
+        for (var tries = 0; tries < 4 && run.Played.Count > 0; tries++)
         {
-            pool.Add(move.Draw);
+            if (run.Played[dice.Below(run.Played.Count)] is { Values.IsFixed: false } played)
+            {
+                return played;
+            }
         }
 
-        return move;
+        return null;
     }
 }

@@ -11,20 +11,9 @@ internal static class Searches
         var (session, dice) = (new Session(scenario), new Dice((ulong)seed));
         var search = new RandomSearch(session, dice, steps, Scrutiny.Sampled);
         var (last, tried) = FirstFailure(scenario, Enumerable.Range(0, schedules).Select(_ => search.Next()));
-        if (last.Verdict is null && session.Has(RuleKind.Quiet) && session.Coverage.QuietMoments == 0)
-        {
-            last = new(session, Scrutiny.None);
-            last.Stage.Judge.Find(new(
-                FailureKind.Setup,
-                session.RulesOf(RuleKind.Quiet)[0].Name,
-                $"\"{session.RulesOf(RuleKind.Quiet)[0].Name}\" could not be checked: the app is never quiet",
-                "It always has a request in flight or a delay running. Use Eventually in place of WhenQuiet."));
-            return Conclude(session, tried, report => report.Failure = new(last, last.Verdict!), gaps: true);
-        }
-
         return Conclude(session, tried, gaps: last.Verdict is null, finish: report =>
         {
-            (report.Seed, report.Failure) = (seed, Explain(last, dice));
+            (report.Seed, report.Failure) = (seed, Explain(last, dice) ?? Unchecked(session));
             report.Summary = last.Verdict is null
                 ? $"{Show.Count(tried, "random schedule")} passed, with {Show.Count(report.Steps, "step")} in all (seed {seed})."
                 : $"Found in schedule {tried} of seed {seed}, and shrunk from {Show.Count(last.Verdict.Moves, "step")}.";
@@ -35,13 +24,12 @@ internal static class Searches
     {
         var session = new Session(scenario);
         var search = new ExhaustiveSearch(session, values, Scrutiny.Sampled);
-
-        // One more than the limit is asked for, since only that shows whether the last one allowed was the last there is.
         var (last, tried) = FirstFailure(scenario, search.Runs(steps).TakeWhile((_, i) => i < maxSchedules));
         var exhausted = last.Verdict is null && search.Depth == steps;
         return Conclude(session, exhausted ? search.Schedules : tried, gaps: last.Verdict is null, finish: report =>
         {
-            (report.Exhausted, report.Failure) = (exhausted, Explain(last, new(0)));
+            report.Failure = Explain(last, new(0)) ?? Unchecked(session);
+            report.Exhausted = exhausted && report.Failure is null;
             var sampled = search.WasSampled ? $" Some generators have more values than the {values} tried." : "";
             report.Summary = last.Verdict is not null ? $"Found in schedule {tried} of an exhaustive search."
                 : !exhausted ? $"The bound of {Show.Count(steps, "step")} was not exhausted: the search stopped at its limit of {Show.Count(maxSchedules, "schedule")}. " +
@@ -70,6 +58,23 @@ internal static class Searches
 
         return Conclude(session, 1, gaps: false, finish: report =>
             (report.Failure, report.Summary) = run.Verdict is { } verdict ? (new ExplorationFailure(run, verdict), "") : (null, "The schedule passed."));
+    }
+
+    /// <summary>A property that was never checked has not passed.</summary>
+    private static ExplorationFailure? Unchecked(Session session)
+    {
+        if (session.RulesOf(RuleKind.Quiet) is not [var rule, ..] || session.Coverage.QuietMoments > 0)
+        {
+            return null;
+        }
+
+        var run = new Run(session, Scrutiny.None);
+        run.Stage.Judge.Find(new(
+            FailureKind.Setup,
+            rule.Name,
+            $"\"{rule.Name}\" could not be checked: the app is never quiet",
+            "It always has a request in flight or a delay running. Allow more steps, or use Eventually in place of WhenQuiet."));
+        return new(run, run.Verdict!);
     }
 
     /// <summary>Takes the coverage first, so that the runs of shrinking are not in it.</summary>

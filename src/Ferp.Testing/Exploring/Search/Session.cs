@@ -25,6 +25,9 @@ internal sealed class Profile(string name, Eff? request)
     /// <summary>Whether anything can tell when it was served. If nothing can, serving it apart from its answer is a wasted move.</summary>
     public bool ServingMatters { get; set; }
 
+    /// <summary>The last exception that its answering function threw.</summary>
+    public Exception? Refusal { get; set; }
+
     public long Started { get; set; }
 
     public long Answered { get; set; }
@@ -41,6 +44,8 @@ internal sealed class Session(Scenario scenario)
 
     private readonly Rule[][] rules = [.. Enum.GetValues<RuleKind>().Select(kind => Array.FindAll(scenario.Rules, rule => rule.Kind == kind))];
     private readonly Dictionary<(Type, string?, Type?), Profile> profiles = [];
+    private readonly Palette?[] inputs = [.. scenario.Inputs.Select(input => Survey(input.Constant))];
+    private readonly Palette?[] emitters = [.. scenario.Emitters.Select(emitter => Survey(emitter.Constant))];
     private readonly List<Type> watched = [];
 
     // A token's moves take the numbers below.
@@ -67,6 +72,9 @@ internal sealed class Session(Scenario scenario)
 
     public bool Has(RuleKind kind) => RulesOf(kind).Length > 0;
 
+    /// <summary>What is known ahead of the values of an input or an event, if anything is.</summary>
+    public Palette? PaletteOf(in Move move) => (move.Kind is MoveKind.Input ? inputs : emitters)[move.Rule];
+
     public void WatchServing(Type request)
     {
         if (!watched.Contains(request))
@@ -92,6 +100,19 @@ internal sealed class Session(Scenario scenario)
     }
 
     private static int[] Indices<T>(T[] all, Func<T, bool> picks) => [.. Enumerable.Range(0, all.Length).Where(i => picks(all[i]))];
+
+    private static Palette? Survey(Values? values)
+    {
+        try
+        {
+            return values is { IsFixed: false } ? values.Palette : null;
+        }
+        catch (Exception)
+        {
+            // A generator that throws is reported by the schedule that draws from it.
+            return null;
+        }
+    }
 
     private static Answerer Always(object? answer)
     {

@@ -10,9 +10,10 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
     /// <summary>The work is bounded in moves and not in time, so that a seed gives the same story on any machine.</summary>
     private const long MaxMoves = 2_000_000;
     private const int MaxShorterSchedules = 1_500;
-    private const int Wanderings = 1_000;
+    private const int Wanderings = 500;
     private const int FreshSchedules = 600;
     private const int FreshFinds = 6;
+    private const int MaxPlainer = 64;
     private const int MaxPairs = 24;
 
     private readonly Verdict goal = found.Verdict!;
@@ -167,10 +168,9 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
     private Run Wander(Run best)
     {
         var (current, options) = (best, new List<Move>());
-        for (var idle = 0; idle < Wanderings / 2 && HasTime && current.Verdict!.Moves > 0; idle++)
+        for (var idle = 0; idle < Wanderings && HasTime && current.Verdict!.Moves > 0; idle++)
         {
             var moves = current.Moves().ToList();
-            var mood = new Mood(dice, [.. moves.Where(move => move.Kind is MoveKind.Input or MoveKind.Emit).Select(move => move.Draw)]);
             var taken = moves[dice.Below(moves.Count)];
             moves.Remove(taken);
             if (moves.Count > 0 && dice.OneIn(2))
@@ -182,7 +182,7 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
             var run = new Run(session, scrutiny, Aim.Loose).Play([.. moves[..at]]);
             run.Drain();
             run.List(options, outside: true, leaps: false);
-            run.Play(options.Count == 0 || dice.OneIn(3) ? taken : mood.Pick(options));
+            run.Play(options.Count == 0 || dice.OneIn(3) ? taken : new Mood(dice, run).Pick(options));
             Finish(run.Play([.. moves[at..]]), Size(best).Length);
             if (goal.IsLike(run.Verdict) && Size(run).Length <= Size(best).Length)
             {
@@ -228,9 +228,10 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
 
         var text = Show.Value(value);
         var alike = Enumerable.Range(index, moves.Length - index).Where(i => run.Played[i].Values is { IsFixed: false } && Show.Value(run.Played[i].Value) == text).ToList();
-        return (values is { IsFixed: false } ? values.Distinct : [])
+        return (values is { IsFixed: false } ? values.Palette.Distinct : [])
+            .Select(other => (other.Draw, Text: Show.Value(other.Value)))
             .Where(other => other.Text.Length < text.Length || (other.Text.Length == text.Length && string.CompareOrdinal(other.Text, text) < 0))
-            .OrderBy(other => other.Text.Length).ThenBy(other => other.Text, StringComparer.Ordinal)
+            .OrderBy(other => other.Text.Length).ThenBy(other => other.Text, StringComparer.Ordinal).Take(MaxPlainer)
             .SelectMany(other => new[]
             {
                 With(moves, index, move with { Draw = other.Draw }),

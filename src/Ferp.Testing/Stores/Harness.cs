@@ -1,0 +1,218 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+
+namespace Ferp.Testing;
+
+/// <summary>
+/// A real store on a virtual clock, which keeps what the test is to end and runs the rest. Real work ends on other threads,
+/// so its lists are read only inside a turn of the store's.
+/// </summary>
+internal sealed class Harness : Driver
+{
+    private const int MaxTurnsInARow = 100_000;
+
+    private readonly TestStoreOptions options;
+    private readonly bool runsFunctions;
+    private readonly List<Errand> errands = [];
+    private readonly Dice dice = new(1);
+    private TaskCompletionSource changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private Loop store = null!;
+    private int turns;
+    private int ids;
+
+    /// <param name="options">The user's.</param>
+    /// <param name="runsFunctions">Whether deferred work and sources that are not feeds run for real.</param>
+    public Harness(TestStoreOptions? options, bool runsFunctions)
+    {
+        (this.options, this.runsFunctions) = (options ??= new(), runsFunctions);
+        if (options.Runners is null || options.Faked is null || options.Patience <= TimeSpan.Zero || options.Patience > Durations.Longest)
+        {
+            throw new ArgumentException("Runners and Faked must not be null, and Patience must be more than zero and at most 49 days.", nameof(options));
+        }
+
+        Clock = new(options.Start);
+    }
+
+    public VirtualClock Clock { get; }
+
+    /// <summary>The steps, as occurrences, and the faults that no one has taken yet, in order.</summary>
+    public ConcurrentQueue<object> Events { get; } = new();
+
+    /// <summary>The requests, deferred work and sources that the store has given up on.</summary>
+    public ConcurrentQueue<Errand> Cancelled { get; } = new();
+
+    public Action<Eff>? OnReached { get; init; }
+
+    public TimeSpan Patience => options.Patience;
+
+    public override bool SharesThreads => false;
+
+    private bool IsCleaning => store.Subscriptions?.Cleanups.Any == true;
+
+    public Store<TState> Open<TState>(App<TState> app)
+    {
+        var own = new StoreOptions { Runners = options.Runners, OnFault = static _ => { }, MaxStepsPerTurn = MaxTurnsInARow, TimeProvider = Clock };
+        options.Configure?.Invoke(own);
+        (own.Driver, own.TimeProvider, own.Watchers) = (this, Clock, [.. own.Watchers, new Listener(this)]);
+        return app.Start(own);
+    }
+
+    /// <summary>What is in flight or running, oldest first, once the store has taken the turns that it has queued.</summary>
+    public Errand[] Look() => Inside(errands.ToArray);
+
+    /// <summary>The subscriptions that the state lists, even those that wait to start.</summary>
+    public Errand[] Listed() => Inside(() => (store.Subscriptions?.Sources() ?? []).Select(source => new Errand(null, source.Run)).ToArray());
+
+    public void Release(Errand errand) => Inside(() =>
+    {
+        errand.Run();
+        return errand;
+    });
+
+    public void Advance(TimeSpan time, Action afterEach)
+    {
+        Look();
+        Clock.Advance(time, afterEach);
+    }
+
+    /// <summary>Waits for a condition while real work is under way, and says whether it came to hold.</summary>
+    public bool Await(Func<Errand[], bool> condition)
+    {
+        for (var began = Stopwatch.GetTimestamp(); ;)
+        {
+            var (holds, underWay, cleaning, change) = Inside(() =>
+                (condition([.. errands]), errands.Exists(static errand => errand.IsUnderWay), IsCleaning, Volatile.Read(ref changed).Task));
+            var left = Patience - Stopwatch.GetElapsedTime(began);
+            if (holds || !(underWay || cleaning) || left <= TimeSpan.Zero)
+            {
+                return holds;
+            }
+
+            // No watcher hears of the end of a cleanup, so that alone is polled for.
+            change.Wait(cleaning ? TimeSpan.FromMilliseconds(5) : left);
+        }
+    }
+
+    /// <summary>Waits for every real request, piece of deferred work and cleanup to end, or throws.</summary>
+    public void AwaitRealWork()
+    {
+        if (!Await(all => !all.Any(IsWorking) && !IsCleaning))
+        {
+            throw new TestStoreException(
+                $"Real work has not ended after {Show.Time(Patience)}:\n" +
+                $"{Show.Lines(Look().Where(IsWorking).DefaultIfEmpty<object>("A subscription's cleanup"))}\nFake it, or raise TestStoreOptions.Patience.");
+        }
+
+        static bool IsWorking(Errand errand) => errand is { IsUnderWay: true, Wait: not null };
+    }
+
+    /// <summary>Stops the store. Cleanups get their grace period, and what is in flight gets none.</summary>
+    public void Stop()
+    {
+        var stopped = Shutdown.Of(store).StopAsync(default);
+        store.Post(() => store.Root.CancelMembers(store));
+        stopped.Wait(Patience);
+    }
+
+    public override void Start(Wait wait)
+    {
+        var (errand, effect) = (new Errand(wait, null), wait.Effect);
+        errands.Add(errand);
+        var isOurs = effect is IdRequest or RandomRequest && !store.Options.Runners.Overrides(effect.GetType());
+        if (wait.Kind switch { WaitKind.Request => !IsServed(effect), WaitKind.Defer => !runsFunctions, _ => false })
+        {
+            return;
+        }
+
+        if (effect is not IDelay { Time.Ticks: > 0 } && ++turns > MaxTurnsInARow)
+        {
+            Tell(new Fault(FaultKind.Limit, errand.Name, new InvalidOperationException(
+                $"The store never rests: it has queued {Show.Count(MaxTurnsInARow, "turn")} for itself. Put a Delay in a loop that is meant to go on.")));
+        }
+        else if (isOurs)
+        {
+            wait.Succeed(effect is RandomRequest range ? BuiltIns.Random(range, dice.Next()) : BuiltIns.Id(++ids));
+        }
+        else
+        {
+            errand.Run();
+        }
+    }
+
+    public override object? Start(SourceRun run)
+    {
+        var errand = new Errand(null, run);
+        errands.Add(errand);
+        if (run.Sub is TimerSub or JobSub || (run.Sub is IHandlesEvents && run.Sub.Argument is IFeed feed ? IsServed(feed) : runsFunctions))
+        {
+            errand.Run();
+        }
+
+        return errand;
+    }
+
+    /// <summary>Marks the start of something that the test does, after which the store must come to rest.</summary>
+    public void BeginCall() => Volatile.Write(ref turns, 0);
+
+    private bool IsServed(object subject) => store.Options.Runners.Serves(subject.GetType()) && !options.Faked.Any(type => Carriers.Is(subject, type));
+
+    private T Inside<T>(Func<T> read)
+    {
+        var result = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
+        var tries = 0;
+        store.Post(Read);
+        return result.Task.Wait(Patience)
+            ? result.Task.Result
+            : throw new TestStoreException($"The store has been in one turn for {Show.Time(Patience)}. An action, a thunk or a runner is blocking it.");
+
+        void Read()
+        {
+            if (store.Mailbox.Length > 0 && ++tries <= 2 * MaxTurnsInARow)
+            {
+                store.Post(Read);
+            }
+            else
+            {
+                result.SetResult(read());
+            }
+        }
+    }
+
+    private void Tell(object? news)
+    {
+        if (news is not null)
+        {
+            Events.Enqueue(news);
+        }
+
+        Interlocked.Exchange(ref changed, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+    }
+
+    private void Ended(Occurrence occurrence)
+    {
+        if (occurrence.Kind is OccurrenceKind.Wait or OccurrenceKind.Subscription
+            && errands.FindLastIndex(errand => (errand.Wait?.Occurrence ?? errand.Source?.Cause) == occurrence) is >= 0 and var index)
+        {
+            if (errands[index] is { IsDelay: false } errand && (occurrence.IsCancelled || errand.Source is not null))
+            {
+                Cancelled.Enqueue(errand);
+            }
+
+            errands.RemoveAt(index);
+        }
+
+        // The first step only sets the first state, so there is nothing in it to assert.
+        Tell(occurrence is { Kind: OccurrenceKind.Step, Error: null, Id: > 1 } ? occurrence : null);
+    }
+
+    private sealed class Listener(Harness harness) : Watcher
+    {
+        public override void Attached(Loop store) => harness.store = store;
+
+        public override void Reached(Loop store, Eff effect, Occurrence? cause) => harness.OnReached?.Invoke(effect);
+
+        public override void Ended(Occurrence occurrence) => harness.Ended(occurrence);
+
+        public override void Faulted(Loop store, Fault fault, Occurrence? during) => harness.Tell(fault);
+    }
+}

@@ -1,0 +1,50 @@
+using FsCheck;
+using FsCheck.Fluent;
+
+namespace Ferp.Testing;
+
+/// <summary>The values that a move may carry. A draw is a number that always picks the same one.</summary>
+internal sealed class Values
+{
+    public const int Draws = 1 << 21;
+
+    private const int SmallDraws = 96;
+    private const int KeptDraws = 1024;
+
+    private readonly Func<long, object?>? draw;
+    private readonly object? only;
+
+    private Values(Func<long, object?>? draw, object? only) => (this.draw, this.only) = (draw, only);
+
+    public bool IsFixed => draw is null;
+
+    /// <summary>Whether the user listed them, so that the palette has every one.</summary>
+    public bool IsListed { get; private init; }
+
+    public Palette Palette => field ??= new(this, IsFixed ? 1 : Probes);
+
+    private int Probes { get; init; } = SmallDraws;
+
+    public object? this[long number] => draw is null ? only : draw(number);
+
+    public static Values Only(object? value) => new(null, value);
+
+    public static Values By(Func<long, object?> draw) => new(draw, null);
+
+    public static Values Among<T>(T[] choices) =>
+        choices.Length == 1 ? Only(choices[0]) : new(number => choices[number % choices.Length], null) { Probes = choices.Length, IsListed = true };
+
+    /// <summary>Low draws are made at small sizes, so they give small values.</summary>
+    public static Values Of<T>(Gen<T> generator) => By(number => (generator ?? throw new InvalidOperationException("The generator is null."))
+        .Sample(1, new Rnd(Dice.Mix((ulong)number, 0)), (int)(number < SmallDraws ? number / 8 : number % 50))[0]);
+
+    /// <summary>A generator that serves a whole search, and so is worth knowing well.</summary>
+    public static Values Kept<T>(Gen<T> generator)
+    {
+        // Sampling is slow, so a value is kept if nothing can change it.
+        var (sampled, plain) = (Of(generator), new object?[KeptDraws]);
+        return new(number => number >= KeptDraws ? sampled[number] : plain[number] ?? Keep(number), null) { Probes = KeptDraws };
+
+        object? Keep(long number) => sampled[number] is var value && value is not null && Anatomy.Of(value).Form is Form.Leaf ? plain[number] = value : value;
+    }
+}

@@ -1,0 +1,43 @@
+using Uptime;
+
+namespace Ferp.Tests.Exploring.Samples;
+
+public class UptimeTests
+{
+    private static readonly Target Shop = new("shop", new("http://127.0.0.1/shop"), TimeSpan.FromSeconds(5));
+    private static readonly Target Dead = Shop with { Url = new("http://127.0.0.1/dead") };
+    private static readonly Target Blog = new("blog", new("http://127.0.0.1/blog"), TimeSpan.FromSeconds(1));
+
+    // The sample lets an alert that it cannot deliver be a fault, so that it is logged.
+    private static readonly Explorer<Watchlist> Monitor = Watchlist.App.Explore()
+        .Dispatch([Shop, Dead, Shop with { Every = TimeSpan.FromSeconds(1) }, Blog], Watchlist.Watch)
+        .Answer((Probe probe) => probe.Url == Dead.Url ? throw new IOException("Refused.") : unit)
+        .MayFail<Probe>()
+        .MayFail<Alert>()
+        .MayLoseAnswer<Alert>()
+        .AllowFaults(fault => fault.Name == nameof(Alert));
+
+    [Fact]
+    public void Probes_and_health_keep_their_rules_while_targets_come_and_go()
+    {
+        var report = Monitor
+            .DispatchForAny(s => s.Targets.Keys, Watchlist.Forget)
+            .Always("down means three failures in a row", s => s.Targets.Values.All(t => (t.Health is Health.Down) == (t.Failures >= Target.FailuresUntilDown)))
+            .Always("only a failing target has a problem", s => s.Targets.Values.All(t => t.Problem.IsSome == (t.Health is Health.Degraded or Health.Down)))
+            .Always("one probe at a time, and only of what is watched", (s, world) =>
+                world.InFlight<Probe>().GroupBy(probe => probe.Url).All(same => same.Count() == 1 && s.Targets.Values.Any(t => t.Url == same.Key)))
+            .EveryRequest("an alert tells of a health that is known", (Alert alert, Watchlist _) => alert.Health is not Health.Unknown)
+            .Check(schedules: 2_000, steps: 40, seed: 1);
+
+        Assert.Empty(report.Transitions.Filter(count => count == 0));
+        Assert.NotEmpty(report.Transitions);
+    }
+
+    [Fact]
+    public void The_webhook_comes_to_know_the_health_of_each_target() => Monitor
+        .Eventually("the webhook is up to date", (s, world) => s.Targets.Values.All(t => t.Health == (t.Url == Dead.Url ? Health.Down : Health.Up) && Told(world, t) == t.Health))
+        .Check(schedules: 2_000, seed: 1);
+
+    private static Health Told(World world, Target target) =>
+        world.Served<Alert>().Filter(alert => alert.Target == target.Name).LastOrNone().Match(alert => alert.Health, Health.Up);
+}

@@ -1,0 +1,125 @@
+module Ferp.Tests.FSharp.Docs.Testing
+
+open System
+open FsCheck.FSharp
+open Xunit
+open Ferp.FSharp
+open Ferp.Testing
+
+type Find =
+    | Find of query: string
+
+    interface IRequest<string list>
+
+type Log =
+    | Searched of string
+    | Left
+
+    interface IRequest<unit>
+
+type Trends =
+    | Trends
+
+    interface IFeed<string>
+
+type Msg =
+    | Typed of string
+    | Found of string list
+    | Cleared
+
+type Model = { Query: string; Results: string list }
+
+let update (latest: bool) msg model =
+    match msg with
+    | Typed query ->
+        let find = Fx.request (Find query) |> Effect.perform Found
+        { model with Query = query }, (if latest then Effect.latest "find" find else find)
+    | Found results -> { model with Results = results }, Fx.request (Searched model.Query) |> Effect.ofUnit
+    | Cleared -> { Query = ""; Results = [] }, Effect.cancel "find"
+
+let appWith latest =
+    App.create ({ Query = ""; Results = [] }, Effect.none)
+    |> App.withUpdate (update latest)
+    |> App.withSubscriptions (fun model ->
+        [
+            if model.Query = "" then
+                Trends |> Sub.ofFeed (Typed >> Effect.send)
+        ])
+
+let explore (app: App<Model>) =
+    app
+        .Explore()
+        .Send(Gen.elements [ Typed "tea"; Typed "jam"; Cleared ])
+        .Answer(fun (Find query) -> [ query ])
+        .WhenQuiet("the results match the query", fun model -> List.forall ((=) model.Query) model.Results)
+
+[<Fact>]
+let ``a race is found, told in the app's own words, and replayed`` () =
+    let explorer = explore (appWith false)
+    let failure = nonNull (explorer.Search(seed = 1).Failure)
+
+    Assert.Equal<string>(
+        [
+            "Send Typed \"jam\""
+            "Send Cleared"
+            "Find \"jam\" from step 1 answers [\"jam\"]"
+            "Searched \"\" from step 3 succeeds"
+        ],
+        failure.Steps
+    )
+
+    Assert.Contains("Found: Results [] -> [\"jam\"]", string failure)
+    Assert.Contains("State: Model { Query = \"\", Results = [\"jam\"] }", string failure)
+
+    Assert.Throws<ExplorationException>(fun () -> explorer.Replay failure.Token |> ignore)
+    |> ignore
+
+[<Fact>]
+let ``the mended app passes, with generated answers, feeds and rules over requests`` () =
+    let report =
+        (explore (appWith true))
+            .Answer(fun (Find query) -> Gen.elements [ []; [ query ] ])
+            .Emit(fun Trends -> Gen.constant "oil")
+            .EveryRequest("no empty search", fun (Find query) _ -> query <> "")
+            .Always("one search at a time", fun _ (world: World) -> world.InFlight<Find>().Count <= 1)
+            .Check(schedules = 300, seed = 1)
+
+    Assert.Empty report.Warnings
+    Assert.Equal<string>([ "Cleared"; "Found"; "Typed"; "init" ], Seq.sort report.Actions.Keys)
+    Assert.Equal<string>([ "Find"; "Searched" ], report.Requests.Keys)
+
+[<Fact>]
+let ``a request is picked by its union`` () =
+    let failure =
+        nonNull ((explore (appWith true)).MayFail<Log>().Search(seed = 1).Failure)
+
+    Assert.Equal((FailureKind.Fault, "Searched"), (failure.Kind, failure.Name))
+
+[<Fact>]
+let ``plain actions are run as effects`` () =
+    let increment (count: int) = count + 1, Effect.none
+
+    let explorer =
+        (App.create (0, Effect.none)).Explore().Run(Effect.act increment)
+
+    let failure =
+        nonNull (explorer.Always("below two", fun count -> count < 2).Search(seed = 1).Failure)
+
+    Assert.Equal<string>([ "Run increment"; "Run increment" ], failure.Steps)
+
+[<Fact>]
+let ``a test store takes messages, requests and feeds as they are`` () =
+    let app = appWith true
+
+    app.Test(fun store ->
+        store.Emit(Trends, "tea")
+        store.Receive(Typed "tea", fun model -> { model with Query = "tea" })
+        store.Answer(Find "tea", [ "green" ])
+        store.Receive(Found [ "green" ], fun model -> { model with Results = [ "green" ] })
+        store.Answer(Searched "tea"))
+
+    let thrown =
+        Assert.Throws<TestStoreException>(fun () -> app.Test(fun store -> store.Send(Typed "tea")))
+
+    Assert.StartsWith("'Typed' changed the state", thrown.Message, StringComparison.Ordinal)
+    Assert.Contains("Query: expected \"\", but was \"tea\"", thrown.Message)
