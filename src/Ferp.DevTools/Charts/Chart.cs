@@ -6,13 +6,13 @@ namespace Ferp.DevTools;
 /// <param name="Phases">Its phases, each superstate ahead of its substates.</param>
 /// <param name="Edges">Its edges.</param>
 /// <param name="Problem">Why it is not drawn, if it is not.</param>
-internal sealed record Chart(string Name, int[] Size, ChartPhase[] Phases, ChartEdge[] Edges, string? Problem = null);
+internal sealed record Chart(string Name, double[] Size, ChartPhase[] Phases, ChartEdge[] Edges, string? Problem = null);
 
-internal sealed record ChartPhase(string Name, string? Parent, bool IsInitial, int[] Box);
+internal sealed record ChartPhase(string Name, string? Parent, bool IsInitial, double[] Box);
 
 /// <summary>An arrow.</summary>
 /// <param name="Index">Which of the machine's permitted transitions it is, or -1 for an internal one.</param>
 /// <param name="Label">Its trigger and guards.</param>
 /// <param name="Points">The x and y of each point on its way, ending at the arrow's tip.</param>
 /// <param name="Box">Where its label goes.</param>
-internal sealed record ChartEdge(int Index, string Label, int[] Points, int[] Box);
+internal sealed record ChartEdge(int Index, string Label, double[] Points, double[] Box);

@@ -55,6 +55,8 @@ internal sealed class ChartLayout
 
     private Chart Draw(IGraphedMachine machine)
     {
+        // MSAGL looks each cluster's settings up by its UserData, and throws on null.
+        graph.RootCluster.UserData = machine;
         AddPhases(machine.Graph, null, graph.RootCluster);
         foreach (var alike in machine.Graph.Edges.AsEnumerable().Where(edge => edge.Kind is not EdgeKind.Ignored).GroupBy(edge => edge with { Guards = default }))
         {
@@ -70,8 +72,8 @@ internal sealed class ChartLayout
 
         var whole = new Rectangle(phases.Select(each => each.Box.BoundingBox)
             .Concat(edges.SelectMany(each => new[] { each.Edge.Curve.BoundingBox, each.Edge.Label.BoundingBox })));
-        int[] At(Point point) => [(int)Math.Round(point.X - whole.Left) + Margin, (int)Math.Round(whole.Top - point.Y) + Margin];
-        int[] Place(Rectangle box) => [.. At(box.LeftTop), (int)box.Width, (int)box.Height];
+        double[] At(Point point) => [Math.Round(point.X - whole.Left + Margin, 1), Math.Round(whole.Top - point.Y + Margin, 1)];
+        double[] Place(Rectangle box) => [.. At(box.LeftTop), (int)box.Width, (int)box.Height];
 
         return new(
             machine.Name,
@@ -91,7 +93,9 @@ internal sealed class ChartLayout
         {
             if (machine.Phases.Exists(other => other.Superstate == phase.Name))
             {
-                var cluster = new Cluster { BoundaryCurve = Outline(phase.Name), RectangularBoundary = new() { TopMargin = 24, MinWidth = Width(phase.Name, 8) + 32 } };
+                // The layout is turned a quarter afterwards, so this leaves room for the name along the top.
+                var boundary = new RectangularClusterBoundary { RightMargin = 20, MinHeight = Width(phase.Name, 8) + 32 };
+                var cluster = new Cluster { UserData = phase, BoundaryCurve = Outline(phase.Name), RectangularBoundary = boundary };
                 parent.AddChild(cluster);
                 phases.Add((phase, cluster));
                 AddPhases(machine, phase.Name, cluster);

@@ -91,7 +91,7 @@ internal sealed class RecordingWriter(Utf8JsonWriter json, Secrets secrets, long
 
     private void Change(Change change)
     {
-        Numbers("path", change.Path);
+        Numbers("path", Array.ConvertAll(change.Path, index => (double)index));
         Objects("was", change.Was, node => Members(node, keyIsData: true), always: true);
         Objects("now", change.Now, node => Members(node, keyIsData: true), always: true);
     }
@@ -168,7 +168,7 @@ internal sealed class RecordingWriter(Utf8JsonWriter json, Secrets secrets, long
         }
     }
 
-    private void Numbers(string name, int[] numbers)
+    private void Numbers(string name, double[] numbers)
     {
         json.WriteStartArray(name);
         Array.ForEach(numbers, json.WriteNumberValue);

@@ -183,7 +183,7 @@ internal sealed class Transcriber
             End = Since(work.EndedAt),
             Cancelled = work.IsCancelled,
             Error = work.Error is { } error ? Describe(error) : null,
-            Output = answered ? values.Read(work.Value, sensitive: Members.IsMarked(Members.Carried(work.Subject.GetType()) ?? work.Subject.GetType())) : null,
+            Output = answered ? values.Read(work.Value, sensitive: Members.IsMarked(((work.Subject as ICarrier)?.Carried ?? work.Subject).GetType())) : null,
         };
     }
 }

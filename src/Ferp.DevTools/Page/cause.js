@@ -23,7 +23,7 @@ export function renderCause(store, row) {
   }
   fill(byId('chain'), h('li', 'origin', origin), ...links);
 
-  const next = row.id ? [...store.byId.values()].filter(entry => entry.cause === row.id) : [];
+  const next = row.id ? [...store.byId.values()].filter(entry => entry.cause === row.id).sort((a, b) => a.at - b.at) : [];
   fill(byId('sequel'),
     h('section', '', h('h3', '', 'Trace id'),
       row.trace ? h('pre', { class: 'code', id: 'trace' }, row.trace) : h('p', 'quiet', 'None. Steps have one inside a traced request, or with telemetry on.')),

@@ -28,7 +28,10 @@ export function svg(tag, attributes, ...children) {
   return furnish(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 }
 
-/** The page's policy forbids style attributes, but not this. @param {HTMLElement} element @param {Record<string, string | number>} variables */
+/**
+ * The page's policy forbids style attributes, but not this.
+ * @template {ElementCSSInlineStyle} T @param {T} element @param {Record<string, string | number>} variables
+ */
 export function styled(element, variables) {
   Object.entries(variables).forEach(([name, value]) => element.style.setProperty(`--${name}`, String(value)));
   return element;

@@ -1,7 +1,7 @@
 /** @import { StoreHistory } from './history.js' */
 /** @import { Chart, Edge, Entry, Move, Phase } from './types.js' */
 /** @import { View } from './view.js' */
-import { byId, empty, fill, h, onData, svg } from './dom.js';
+import { byId, empty, fill, h, onData, styled, svg } from './dom.js';
 import { upTo } from './history.js';
 import { clock } from './print.js';
 
@@ -60,9 +60,10 @@ function draw(chart, current, last) {
   /** @type {(edge: Edge) => boolean} */
   const taken = edge => edge.index >= 0 && edge.index === last?.edge;
   const [width, height] = chart.size;
-  return svg('svg', { viewBox: `0 0 ${width} ${height}`, width: width * 1.3, role: 'img', 'aria-label': `${chart.name}, in ${current}` },
+  const picture = svg('svg', { viewBox: `0 0 ${width} ${height}`, role: 'img', 'aria-label': `${chart.name}, in ${current}` },
     ...chart.phases.map(phase => box(phase, lit.has(phase.name), chart.phases.some(other => other.parent === phase.name))),
     ...chart.edges.toSorted((a, b) => Number(taken(a)) - Number(taken(b))).map(edge => arrow(edge, taken(edge))));
+  return styled(picture, { width, height });
 }
 
 /** @param {string} text @param {number} x @param {number} y */
@@ -88,6 +89,5 @@ function arrow({ label: text, points, box: [x, y, width, height] }, isTaken) {
     svg('title', {}, text),
     svg('polyline', { points: points.slice(0, -2).join(' ') }),
     svg('path', { d: 'M0 0L-10 4.5V-4.5Z', transform: `translate(${tipX} ${tipY}) rotate(${angle})` }),
-    svg('rect', { x: x + 2, y: y + 1, width: Math.max(0, width - 4), height: Math.max(0, height - 2), rx: 10 }),
     label(text, x + width / 2, y + height / 2));
 }

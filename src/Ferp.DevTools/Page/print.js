@@ -34,7 +34,7 @@ function leaf(value) {
 
 /** A value in full, with what does not fit on a line indented. @param {Value} value @returns {string} */
 function outline(value, indent = '') {
-  const line = value.items ? brief(value, 64) : leaf(value);
+  const line = value.items ? brief(value, Math.max(16, 40 - indent.length)) : leaf(value);
   if (!value.items || !line.includes('…')) {
     return line;
   }

@@ -19,6 +19,8 @@ export class StatePanel {
   #lines = [];
   /** @type {string | undefined} */
   #active;
+  /** @type {Entry | undefined} */
+  #revealed;
   #view;
   #list;
 
@@ -44,6 +46,11 @@ export class StatePanel {
     }
     const active = this.#lines.findIndex(line => line.path === this.#active);
     this.#list.show(this.#lines.length, active);
+    if (row !== this.#revealed && this.#view.chosen !== undefined) {
+      const marked = this.#lines.flatMap((line, i) => line.mark && line.mark !== 'within' ? [i] : []);
+      [...marked.slice(-1), ...marked.slice(0, 1)].forEach(index => this.#list.reveal(index));
+    }
+    this.#revealed = row;
     const value = this.#lines[active]?.now ?? this.#lines[active]?.was;
     fill(byId('leaf'), (value?.text?.length ?? 0) > 40 && block(this.#lines[active].label, value));
 

@@ -3,9 +3,9 @@
 /** @import { View } from './view.js' */
 import { byId, empty, field, fill, h, onData, styled } from './dom.js';
 import { List } from './list.js';
-import { block, brief, clock, duration, failure, named, outcome } from './print.js';
+import { block, brief, duration, failure, named, outcome } from './print.js';
 
-const TICKS = 4;
+const TICKS = 6;
 
 /** Marks closer together than this part of the width are drawn as one. */
 const GRAIN = 1 / 300;
@@ -55,10 +55,8 @@ export class Waterfall {
       this.#related.add(cause.id);
     }
 
-    styled(byId('effects-panel'), { cursor: this.#x(row.at) });
+    this.#renderAxis(row);
     styled(byId('lifelines'), { lanes: this.#lanes.length });
-    fill(byId('axis'), ...Array.from({ length: TICKS }, (_, i) =>
-      styled(h('span', '', clock(store.epoch + this.#from + this.#span * i / TICKS).slice(0, this.#span < 20_000 ? 12 : 8)), { at: i / TICKS })));
     const index = picked ? this.#effects.indexOf(picked) : -1;
     this.#lifelines.show(this.#lanes.length, this.#lanes.findIndex(lane => picked && lane.runs.includes(picked)));
     this.#list.show(this.#effects.length, index);
@@ -74,6 +72,18 @@ export class Waterfall {
       wanted.filter(each => each >= 0).forEach(each => this.#list.reveal(each));
     }
     this.#revealed = place;
+  }
+
+  /** Time is counted from the chosen step, in round amounts. @param {Entry} row */
+  #renderAxis(row) {
+    const power = 10 ** Math.floor(Math.log10(this.#span / TICKS));
+    const round = this.#span / TICKS > 20_000 ? [30e3, 60e3, 120e3, 300e3, 600e3, 1800e3, 3600e3] : [];
+    const gap = [...round, power, 2 * power, 5 * power, 10 * power].find(each => each >= this.#span / TICKS) ?? this.#span;
+    const ticks = Array.from({ length: 2 * TICKS + 1 }, (_, i) => (i - TICKS) * gap).filter(tick => row.at + tick >= this.#from && this.#x(row.at + tick) < 0.92);
+    styled(byId('effects-panel'), { cursor: this.#x(row.at), grid: gap / this.#span });
+    fill(byId('axis'), ...ticks.map(tick => styled(
+      tick === 0 ? h('span', 'origin', row.number ? `Step ${row.number}` : 'Fault') : h('span', '', tick < 0 ? '−' : '+', duration(Math.abs(tick))),
+      { at: this.#x(row.at + tick) })));
   }
 
   /** Sets the span of time on show, and gives the latest time known. @param {StoreHistory} store @param {Entry} row @param {Entry[]} all */

@@ -29,12 +29,6 @@ internal static class Members
 
     public static bool IsMarked(MemberInfo member) => Attribute.IsDefined(member, typeof(SensitiveAttribute));
 
-    /// <summary>The app's own type, if this is one of the core's that carries a value as a request or a feed.</summary>
-    public static Type? Carried(Type type) =>
-        type.IsGenericType && type.GetGenericTypeDefinition() is var open && (open == typeof(Request<,>) || open == typeof(Feed<,>))
-            ? type.GenericTypeArguments[0]
-            : null;
-
     public static Member Describe(Type owner, MemberInfo member) => member switch
     {
         PropertyInfo property => new(

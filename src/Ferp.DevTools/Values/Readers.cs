@@ -34,6 +34,11 @@ internal static class Readers
         return Members.IsMarked(type) ? (capture, key, value) => capture.Redact(key, () => read(capture, key, value)) : read;
     });
 
+    /// <summary>Unlike the other unions' <c>Case</c>, a successful Fin's throws.</summary>
+    public static Node ReadFin<T>(Capture capture, string? key, object value) => (Fin<T>)value is { IsBottom: false } fin
+        ? fin.Match(succ => capture.Parts(key, "Succ", (null, succ)), error => capture.Parts(key, "Fail", (null, error)))
+        : new(NodeKind.Symbol, key, null, "Bottom");
+
     private static Reader? Scalar(Type type, string name) =>
         type == typeof(string) ? Leaf(NodeKind.String, null, value => (string)value)
         : type == typeof(bool) ? Leaf(NodeKind.Symbol, null, value => (bool)value ? "true" : "false")
@@ -51,10 +56,9 @@ internal static class Readers
 
     private static Reader? OfLibrary(Type type, string name)
     {
-        if (Members.Carried(type) is not null)
+        if (type.IsAssignableTo(typeof(ICarrier)))
         {
-            var carried = type.GetProperty("Value")!;
-            return (capture, key, value) => capture.Visit(key, carried.GetValue(value));
+            return (capture, key, value) => capture.Visit(key, ((ICarrier)value).Carried);
         }
 
         if (type.IsAssignableTo(typeof(Eff)))
@@ -80,7 +84,7 @@ internal static class Readers
                 capture.Parts(key, "Error", ("Code", ((Error)value).Code), ("Message", ((Error)value).Message)),
             "Option" or "OptionUnsafe" => Choice(type, ("IsSome", "Some"), (null, "None")),
             "Either" or "EitherUnsafe" => Choice(type, ("IsRight", "Right"), ("IsLeft", "Left"), (null, "Bottom")),
-            "Fin" => Choice(type, (null, "Bottom"), ("IsSucc", "Succ"), ("IsFail", "Fail")),
+            "Fin" => typeof(Readers).GetMethod(nameof(ReadFin))!.MakeGenericMethod(type.GenericTypeArguments).CreateDelegate<Reader>(),
             "Validation" => Choice(type, ("IsSuccess", "Success"), ("IsFail", "Fail"), (null, "Bottom")),
             "Map" or "HashMap" => (capture, key, value) => capture.Collection(NodeKind.Map, key, Bare(type), (IEnumerable)value),
             var list when LanguageExtLists.Contains(list) => (capture, key, value) => capture.Collection(NodeKind.List, key, list, (IEnumerable)value),
