@@ -81,6 +81,7 @@ public partial class JsonTests
     {
         await RefusedAsync("$.Value.secret", "another value", new Opaque(1));
         await RefusedAsync("$.Value.Name", "another value", new Entity(1).Renamed("lost"));
+        await RefusedAsync("$.Value.Name", "another value", new Lenient(1).Renamed("lost"));
         await RefusedAsync("$.Value.Scratch", "another value", new Ignored { Scratch = 1 });
         await RefusedAsync("$.Value[1]", "is a Dog, and would come back as a Pet", Seq(new Pet(), new Dog(3)));
         await RefusedAsync("$.Value[rex].Value", "is a Dog", Map(("rex", new Box<Option<Pet>>(new Dog(3)))));

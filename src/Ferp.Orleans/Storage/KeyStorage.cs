@@ -12,7 +12,7 @@ internal sealed class KeyStorage(KindStorage kind, GrainId grain) : IStateStorag
         var slot = new GrainState<GrainRecord>(new());
         try
         {
-            await kind.Provider.ReadStateAsync(GrainRecord.StateName, grain, slot).WaitAsync(cancel).ConfigureAwait(false);
+            await kind.Provider.ReadStateAsync(GrainRecord.StateName, grain, slot, cancel).ConfigureAwait(false);
         }
         catch (Exception)
         {
@@ -36,7 +36,7 @@ internal sealed class KeyStorage(KindStorage kind, GrainId grain) : IStateStorag
         var slot = new GrainState<GrainRecord>(GrainRecord.Of(state), seen.ETag) { RecordExists = seen.Stamp is not null };
         try
         {
-            await kind.Provider.WriteStateAsync(GrainRecord.StateName, grain, slot).WaitAsync(cancel).ConfigureAwait(false);
+            await kind.Provider.WriteStateAsync(GrainRecord.StateName, grain, slot, cancel).ConfigureAwait(false);
             seen = (state.Stamp, slot.ETag);
             return true;
         }

@@ -30,10 +30,10 @@ internal sealed class KindStorage(string kind, string name, IServiceProvider ser
         try
         {
             var probe = new KeyStorage(this, GrainId.Create(StoreGrain.TypeName, Address.OfProbe(kind)));
-            var found = await probe.ReadAsync(cancel).ConfigureAwait(false);
+            var found = await probe.ReadAsync(cancel).AsTask().WaitAsync(cancel).ConfigureAwait(false);
 
             // Losing to another silo's probe shows just as well that storage takes writes.
-            await probe.TryWriteAsync(new($"{Guid.NewGuid():N}", 1, "null"), found?.Stamp, cancel).ConfigureAwait(false);
+            await probe.TryWriteAsync(new($"{Guid.NewGuid():N}", 1, "null"), found?.Stamp, cancel).AsTask().WaitAsync(cancel).ConfigureAwait(false);
             suspect = false;
             return HealthCheckResult.Healthy();
         }

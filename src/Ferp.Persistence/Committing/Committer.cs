@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Security.Cryptography;
 
 namespace Ferp.Persistence;
 
@@ -14,7 +15,7 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
     private static readonly TimeSpan LastChance = TimeSpan.FromSeconds(1);
 
     private readonly SemaphoreSlim gate = new(1);
-    private readonly string writer = $"{Guid.NewGuid():N}-";
+    private readonly string writer = $"{RandomNumberGenerator.GetHexString(16, lowercase: true)}-";
     private long writes;
     private string? stamp;
     private volatile Published? published;

@@ -2,7 +2,7 @@ using System.Collections;
 using System.Collections.Concurrent;
 using System.Reflection;
 using System.Runtime.CompilerServices;
-using System.Text.Json;
+using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using LanguageExt;
@@ -37,6 +37,7 @@ internal sealed class Anatomy
 
     private static readonly ConcurrentDictionary<Type, Anatomy> Known = [];
     private static readonly Type[] Choices = [typeof(Option<>), typeof(Either<,>), typeof(Fin<>), typeof(Validation<,>), typeof(Validation<,,>)];
+    private static readonly Type[] Simple = [typeof(string), typeof(decimal), typeof(Guid), typeof(TimeSpan), typeof(DateTime), typeof(DateTimeOffset), typeof(DateOnly)];
 
     private readonly Type type;
     private readonly PropertyInfo? chosen;
@@ -53,6 +54,7 @@ internal sealed class Anatomy
             : generic is null && IsLibrary(type) && type != typeof(object) ? Build.Atom
             : Build.Fields;
         Members = Build is Build.Fields or Build.Collection ? [.. MembersOf(type)] : [];
+        IsFlat = Build is Build.Fields && HasGeneratedEquals(type) && Members.All(member => IsSimple(member.Field.FieldType));
         chosen = Build is Build.Choice ? type.GetProperty("Case") : null;
         comparer = Build is Build.Collection ? type.GetProperties().FirstOrDefault(property => property.Name is "Comparer" or "KeyComparer") : null;
         key = generic == typeof(KeyValuePair<,>) ? type.GetProperty("Key") : generic == typeof(ValueTuple<,>) ? type.GetField("Item1") : null;
@@ -66,6 +68,9 @@ internal sealed class Anatomy
 
     /// <summary>Its fields. A collection has only those that a user's own type adds to it.</summary>
     public Member[] Members { get; }
+
+    /// <summary>Whether it is a record of atoms alone, whose own <c>Equals</c> compares just what a walk of its fields would.</summary>
+    public bool IsFlat { get; }
 
     public bool IsMap { get; }
 
@@ -108,6 +113,15 @@ internal sealed class Anatomy
 
     private static bool IsLibrary(Type type) =>
         type.Assembly.GetName().Name is { } name && (name is "FSharp.Core" or "LanguageExt.Core" || name.StartsWith("System.", StringComparison.Ordinal));
+
+    private static bool IsSimple(Type type) => (Nullable.GetUnderlyingType(type) ?? type) is var inner
+        && (inner.IsPrimitive || inner.IsEnum || Simple.Contains(inner));
+
+    private static bool HasGeneratedEquals(Type type) => type == typeof(object) || type == typeof(ValueType)
+        || (type.GetMethod("PrintMembers", Own, [typeof(StringBuilder)]) is not null
+            && type.GetMethods(Own).Where(method => method.Name is nameof(Equals)).ToList() is [_, _, ..] equals
+            && equals.TrueForAll(method => method.IsDefined(typeof(CompilerGeneratedAttribute)))
+            && HasGeneratedEquals(type.BaseType!));
 
     private IEnumerable<Member> MembersOf(Type? level)
     {

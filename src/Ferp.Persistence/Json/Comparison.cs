@@ -41,6 +41,11 @@ internal sealed class Comparison
                 "Declare it as its own type, or give its base type a [JsonDerivedType] for it.");
         }
 
+        if (anatomy.IsFlat && value.Equals(copy))
+        {
+            return null;
+        }
+
         if (AreSameAtoms(value, copy, anatomy) is { } same)
         {
             return same ? null : Changed;
