@@ -116,7 +116,7 @@ internal sealed class Commits<TState>(Stepper<TState> steps, ICommitter<TState> 
         var back = applied is { Kind: FaultKind.Commit, Failure: { } failure } && Loop.Current!.IsAtOwnWork && !committer.IsRefusal(failure)
             ? committer.WhenBack()
             : null;
-        var effect = steps.Publish(action, applied, occurrence, ref at);
+        var effect = steps.Publish(action, applied with { IsPutOff = back is not null }, occurrence, ref at);
         return back is null ? effect : PutOff(action, back);
     }
 

@@ -16,7 +16,11 @@ internal interface IStepper
 }
 
 /// <summary>What an action gave, before anything has seen it. After a failure, the state is the one that it was given.</summary>
-internal readonly record struct Applied<TState>(TState State, Eff Effect, object? Child = null, Exception? Failure = null, FaultKind Kind = FaultKind.Action);
+internal readonly record struct Applied<TState>(TState State, Eff Effect, object? Child = null, Exception? Failure = null, FaultKind Kind = FaultKind.Action)
+{
+    /// <summary>Whether a failed step will be taken again, and so is no failure of the effect that ran it.</summary>
+    public bool IsPutOff { get; init; }
+}
 
 /// <summary>Holds the state, and takes steps.</summary>
 internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
@@ -82,7 +86,7 @@ internal sealed class Stepper<TState>(Loop loop, App<TState> app) : IStepper
         if (applied.Failure is { } failure)
         {
             var outcome = Outcome.Failure(failure, action) with { Kind = applied.Kind };
-            if (at.Flow.Scope.Group?.TryFail(outcome) != true)
+            if (applied.IsPutOff || at.Flow.Scope.Group?.TryFail(outcome) != true)
             {
                 loop.Report(applied.Kind, action, failure, at.Cause, occurrence);
             }

@@ -10,7 +10,10 @@ internal sealed class EventTurn(SourceRun run, Eff? effect, object? raised = nul
 
     public Action? IfStopped { get; init; }
 
-    public override bool IsAtOwnWork => base.IsAtOwnWork || run.Sub is JobSub or TimerSub { Repeats: false };
+    /// <summary>Whether it comes only once: a job, a timer's only event, or the news of a source's end.</summary>
+    public bool IsOneOff { get; init; }
+
+    public override bool IsAtOwnWork => base.IsAtOwnWork || IsOneOff;
 
     public override object Subject => effect ?? (object)run.Sub;
 

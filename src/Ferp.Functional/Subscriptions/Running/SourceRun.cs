@@ -89,7 +89,7 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
     {
         if (!IsRefusing)
         {
-            loop.Post(new EventTurn(this, null, raised));
+            loop.Post(new EventTurn(this, null, raised) { IsOneOff = true });
             if (Sub.Traits.OnEnd is not null)
             {
                 End();
@@ -98,7 +98,7 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
     }
 
     /// <summary>Runs an effect as the source's own work. It is never refused for lack of room.</summary>
-    public void RunOwn(Eff effect) => loop.Post(new EventTurn(this, effect));
+    public void RunOwn(Eff effect) => loop.Post(new EventTurn(this, effect) { IsOneOff = true });
 
     /// <summary>Says that the source has ended by itself. That is heard after the events that it has already given.</summary>
     public void End()
@@ -114,7 +114,7 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
     {
         if (Interlocked.Exchange(ref ended, 1) == 0)
         {
-            loop.Post(new EventTurn(this, Ending(Outcome.Failure(exception, Sub).Error)) { IfStopped = () => Report(exception) });
+            loop.Post(new EventTurn(this, Ending(Outcome.Failure(exception, Sub).Error)) { IsOneOff = true, IfStopped = () => Report(exception) });
         }
     }
 

@@ -1,0 +1,102 @@
+namespace Ferp.Tests.Properties.Behaviour;
+
+public class FailedCommitTests
+{
+    private readonly Rig rig = new();
+    private readonly Storage storage = new();
+
+    [Theory]
+    [InlineData("sequence")]
+    [InlineData("job")]
+    [InlineData("after")]
+    [InlineData("end")]
+    [InlineData("error")]
+    public void A_step_that_nobody_could_send_again_waits_for_storage_and_fails_nothing(string from)
+    {
+        var count = Effects.Act<int>(Rig.Count);
+        var later = Effects.Delay(Rig.Ms(1), count);
+        var then = Effects.Act<int>(n => (n * 10, Effects.None));
+        var sub = from switch
+        {
+            "job" => Subscriptions.Job(0, later).OnEnd(then),
+            "after" => Subscriptions.After(Rig.Ms(1), count),
+            "end" => Subscriptions.After(Rig.Ms(1), Effects.None).OnEnd(count),
+            "error" => Subscriptions.Of<int>((_, cancel) => rig.Pend(0, cancel)).OnError(_ => count),
+            _ => null,
+        };
+        var store = Open(sub, sub is null ? Effects.Sequence(later, then) : Effects.None);
+
+        storage.IsDown = true;
+        rig.Advance(1);
+        rig.Pending.ToList().ForEach(_ => rig.End(0, fails: true));
+        Assert.Equal(0, store.State);
+        storage.ComeBack();
+
+        Assert.Equal(from is "sequence" or "job" ? 10 : 1, store.State);
+        Assert.Equal([FaultKind.Commit], rig.Faults.Select(fault => fault.Kind));
+    }
+
+    [Fact]
+    public void A_step_with_a_sender_is_not_kept_and_ends_its_sequence()
+    {
+        var store = Open(Subscriptions.Every<int>(Rig.Ms(1), Rig.Count), Effects.None);
+
+        storage.IsDown = true;
+        store.Run(Effects.Sequence(Effects.Act<int>(Rig.Count), new Ask(1)));
+        rig.Advance(1);
+        storage.ComeBack();
+
+        Assert.Equal((0, 0), (store.State, rig.Pending.Count));
+        Assert.Equal([FaultKind.Commit, FaultKind.Commit], rig.Faults.Select(fault => fault.Kind));
+    }
+
+    [Fact]
+    public void A_refused_state_fails_only_its_own_step_and_later_steps_share_commits_again()
+    {
+        var store = Open(null, Effects.None);
+
+        Together(1, 1000, 10);
+        Together(1, 1, 1);
+
+        Assert.Equal([0, 1011, 1, 1001, 11, 14], storage.Offered);
+        Assert.Equal((14, 1), (store.State, rig.Faults.Count));
+
+        void Together(params int[] amounts) => store.Run(Effects.Thunk(() =>
+        {
+            amounts.Iter(amount => store.Dispatch(n => (n + amount, Effects.None)));
+            return Effects.None;
+        }));
+    }
+
+    private Store<int> Open(Sub? sub, Eff first)
+    {
+        var store = new Store<int>(new(0) { Subscribe = _ => [sub] }, rig.Store.Loop.Options);
+        _ = store.Open(0, first, storage);
+        return store;
+    }
+
+    private sealed class Storage : ICommitter<int>
+    {
+        private readonly TaskCompletionSource back = new();
+
+        public bool IsDown { get; set; }
+
+        public List<int> Offered { get; } = [];
+
+        public ValueTask CommitAsync(int state, CancellationToken cancel)
+        {
+            Offered.Add(state);
+            return IsDown ? throw new IOException() : state > 1000 ? throw new OverflowException() : default;
+        }
+
+        public bool IsRefusal(Exception failure) => failure is OverflowException;
+
+        public Task WhenBack() => back.Task;
+
+        public void ComeBack()
+        {
+            IsDown = false;
+            back.SetResult();
+        }
+    }
+}
