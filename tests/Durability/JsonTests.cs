@@ -81,7 +81,7 @@ public partial class JsonTests
     {
         await RefusedAsync("$.Value.secret", "another value", new Opaque(1));
         await RefusedAsync("$.Value.Name", "another value", new Entity(1).Renamed("lost"));
-        await RefusedAsync("$.Value.Name", "another value", new Lenient(1).Renamed("lost"));
+        await RefusedAsync("$.Value.Name", "another value", (Lenient)new Lenient(1).Renamed("lost"));
         await RefusedAsync("$.Value.Scratch", "another value", new Ignored { Scratch = 1 });
         await RefusedAsync("$.Value[1]", "is a Dog, and would come back as a Pet", Seq(new Pet(), new Dog(3)));
         await RefusedAsync("$.Value[rex].Value", "is a Dog", Map(("rex", new Box<Option<Pet>>(new Dog(3)))));
@@ -145,13 +145,15 @@ public partial class JsonTests
         public override int GetHashCode() => Side;
     }
 
-    private sealed record Entity(int Id)
+    private sealed record Lenient(int Id) : Entity(Id);
+
+    private record Entity(int Id)
     {
         public string Name { get; private set; } = "";
 
         public Entity Renamed(string name) => this with { Name = name };
 
-        public bool Equals(Entity? other) => Id == other?.Id;
+        public virtual bool Equals(Entity? other) => Id == other?.Id;
 
         public override int GetHashCode() => Id;
     }

@@ -21,7 +21,7 @@ public sealed class AlertRunner(IHttpClientFactory clients, IConfiguration confi
         if (configuration["webhook"] is { Length: > 0 } webhook)
         {
             using var http = clients.CreateClient("alerts");
-            var body = new { request.Target, Health = request.Health.Word(), Problem = request.Problem.Case };
+            var body = new { request.Target, Health = request.Health.Word(), Problem = request.Problem.Case, request.At };
             using var response = await http.PostAsJsonAsync(webhook, body, cancel);
             response.EnsureSuccessStatusCode();
         }

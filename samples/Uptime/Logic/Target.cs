@@ -60,10 +60,14 @@ public sealed record Target(string Name, Uri Url, TimeSpan Every)
     /// <summary>What the webhook was last told. A target that starts well is no news.</summary>
     public Health Alerted { get; init; } = Health.Up;
 
+    /// <summary>The newest alert, until the webhook has taken it.</summary>
+    public Option<Alert> Outbox { get; init; }
+
     public static IEnumerable<Sub?> Subscribe(Target s) =>
     [
         Subscriptions.Every<Target>(s.Every, Due),
         s.Probing ? Subscriptions.Job(s.Url, ProbeOf(s.Url)).Named("Probing") : null,
+        .. s.Outbox.Map(Delivery),
     ];
 
     public static (Target, Eff) Due(Target s) => (s with { Probing = true }, Effects.None);
@@ -75,15 +79,12 @@ public sealed record Target(string Name, Uri Url, TimeSpan Every)
         Machine.Fire(Check.Failed)(s with { Probing = false, Failures = s.Failures + 1, Problem = error.Message });
 
     /// <summary>The health has held for a while. If it has flapped back to what the webhook knows, there is nothing to say.</summary>
-    public static (Target, Eff) Settled(Target s) => s.Health == s.Alerted
-        ? (s, Effects.None)
-        : (s with { Alerted = s.Health },
-           new Alert(s.Name, s.Health, s.Problem)
-               .Timeout(Patience)
-               .Retry(Schedule.exponential(500) | Schedule.recurs(3))
-               .Latest("alert"));
+    public static Func<Target, (Target, Eff)> Settled(DateTimeOffset now) => s =>
+        (s.Health == s.Alerted ? s : s with { Alerted = s.Health, Outbox = new Alert(s.Name, s.Health, s.Problem, now) }, Effects.None);
 
-    /// <summary>A restart loses the wait for a change to settle, so it begins again. The probe is a job, which restarts by itself.</summary>
+    public static (Target, Eff) Delivered(Target s) => (s with { Outbox = Prelude.None }, Effects.None);
+
+    /// <summary>A restart loses the wait for a change to settle, so it begins again. Probes and alerts are jobs, which restart by themselves.</summary>
     public static Eff Resume(Target s) => s.Health is Health.Unknown || s.Health == s.Alerted ? Effects.None : Settle();
 
     private static Fx<Eff> ProbeOf(Uri url) =>
@@ -92,7 +93,12 @@ public sealed record Target(string Name, Uri Url, TimeSpan Every)
             .Retry(Schedule.TimeSeries(100))
             .Match(_ => Effects.Act<Target>(Passed), error => Effects.Act(Failed(error)));
 
+    private static Sub Delivery(Alert alert) =>
+        Subscriptions.Job(alert, alert.Timeout(Patience).Map(_ => Effects.Act<Target>(Delivered)))
+            .Retry(Schedule.exponential(500) | Schedule.maxDelay(60_000))
+            .Named("Alerting");
+
     private static Eff Changed(Target s, Health health) => Effects.Batch(new Announce(s.Name, health, s.Problem), Settle());
 
-    private static Eff Settle() => Effects.Act<Target>(Settled).Debounce("settle", Settling);
+    private static Eff Settle() => Effects.Now.Map(now => Effects.Act(Settled(now))).Debounce("settle", Settling);
 }

@@ -37,7 +37,7 @@ public sealed class Exploration
     public Map<string, long> Transitions { get; internal init; }
 
     /// <summary>What the search could not reach or use, and the store's own warnings.</summary>
-    public Seq<string> Warnings { get; internal init; }
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
     internal string Summary { get; set; } = "";
 

@@ -1,5 +1,3 @@
-using LanguageExt;
-
 namespace Ferp.Testing;
 
 /// <summary>Why a schedule failed.</summary>
@@ -28,7 +26,7 @@ public sealed class ExplorationFailure
     {
         var story = new Story(run, verdict);
         (scenario, Kind, Name, Exception, State) = (run.Session.Scenario, verdict.Kind, verdict.Name, verdict.Exception, verdict.State);
-        (Steps, Token) = (story.Steps.ToSeq().Strict(), Tokens.Write(run));
+        (Steps, Token) = (story.Steps.ToArray(), Tokens.Write(run));
         text = $"{story}\nReplay it with .Replay(\"{Token}\")";
     }
 
@@ -39,7 +37,7 @@ public sealed class ExplorationFailure
     public string Name { get; }
 
     /// <summary>The numbered lines of the story, without their numbers or what followed from each.</summary>
-    public Seq<string> Steps { get; }
+    public IReadOnlyList<string> Steps { get; }
 
     /// <summary>The state when it failed.</summary>
     public object? State { get; }

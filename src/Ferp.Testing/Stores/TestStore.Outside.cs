@@ -1,13 +1,11 @@
-using LanguageExt;
-
 namespace Ferp.Testing;
 
 // The services and sources that the test plays. Of several that fit what the test names, the oldest is meant.
 public sealed partial class TestStore<TState>
 {
     /// <summary>The requests of a type that are in flight, oldest first.</summary>
-    public Seq<TRequest> InFlight<TRequest>() =>
-        harness.Look().Where(IsWork).Select(errand => errand.Subject).Where(effect => Carriers.Is(effect, typeof(TRequest))).Select(Carriers.As<TRequest>).ToSeq().Strict();
+    public IReadOnlyList<TRequest> InFlight<TRequest>() =>
+        harness.Look().Where(IsWork).Select(errand => errand.Subject).Where(effect => Carriers.Is(effect, typeof(TRequest))).Select(Carriers.As<TRequest>).ToArray();
 
     /// <summary>Asserts that just these are in flight, in any order: requests by value, and deferred work by name.</summary>
     public void ExpectRequests(params object[] requests) => Errands.ExpectJust(requests, [.. harness.Look().Where(IsWork)], "in flight");

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using LanguageExt;
 
 namespace Ferp.Testing;
 
@@ -39,16 +38,16 @@ public sealed class Tester<TState> : IDisposable
     public TState State => store.State;
 
     /// <summary>Every act, thunk, defer, request and batch that has run, in order.</summary>
-    public Seq<string> Hit => reached.Where(entry => includesNone || entry != NoneEntry).ToSeq().Strict();
+    public IReadOnlyList<string> Hit => reached.Where(entry => includesNone || entry != NoneEntry).ToArray();
 
     /// <summary>What was expected and has not run.</summary>
-    public Seq<string> Missed => Without(expected, Hit);
+    public IReadOnlyList<string> Missed => Without(expected, Hit);
 
     /// <summary>What has run and was not expected.</summary>
-    public Seq<string> Unexpected => Without(Hit, expected);
+    public IReadOnlyList<string> Unexpected => Without(Hit, expected);
 
     /// <summary>Whether all that was expected has run.</summary>
-    public bool Ok => Missed.IsEmpty;
+    public bool Ok => Missed.Count == 0;
 
     /// <summary>Expects a step of a name. Like each of the others, it counts once for each call.</summary>
     public Tester<TState> WillAct(string name) => Will("Act", name);
@@ -106,17 +105,17 @@ public sealed class Tester<TState> : IDisposable
         harness.Await(_ => Ok || harness.Events.Any(news => news is Fault));
         return Settled().Ok ? this : throw new TestStoreException(
             $"Expected, but did not run:\n{Show.Lines(Missed)}\n" +
-            (Unexpected.IsEmpty ? "" : $"Ran, but was not expected:\n{Show.Lines(Unexpected)}\n") +
+            (Unexpected.Count == 0 ? "" : $"Ran, but was not expected:\n{Show.Lines(Unexpected)}\n") +
             (harness.Look().Any(errand => errand.IsDelay || errand.Source?.Sub is TimerSub) ? "A timer is running: Advance the clock first." : "Correct the names, or mend the app."));
     }
 
     /// <summary>Stops the subscriptions and cancels the timers.</summary>
     public void Dispose() => harness.Stop();
 
-    private static Seq<string> Without(IEnumerable<string> all, IEnumerable<string> taken)
+    private static string[] Without(IEnumerable<string> all, IEnumerable<string> taken)
     {
         var counts = taken.CountBy(entry => entry).ToDictionary();
-        return all.Where(entry => (counts[entry] = counts.GetValueOrDefault(entry) - 1) < 0).ToSeq().Strict();
+        return all.Where(entry => (counts[entry] = counts.GetValueOrDefault(entry) - 1) < 0).ToArray();
     }
 
     private Tester<TState> Will(string kind, string name)

@@ -1,6 +1,7 @@
 using FsCheck;
 using FsCheck.Fluent;
 using LanguageExt;
+using static Ferp.Testing.ArbitraryParts;
 
 namespace Ferp.Testing;
 
@@ -54,11 +55,15 @@ public static class LanguageExtArbitraries
     /// <summary>Values and errors.</summary>
     public static Arbitrary<Fin<T>> Fins<T>(Arbitrary<T> values) =>
         Arb.From(Present(values).Generator.FinOf(), result => result.Match(value => Present(values).Shrinker(value).Select(Fin<T>.Succ), _ => []));
+}
 
-    private static Arbitrary<T> Present<T>(Arbitrary<T> values) => (values ?? throw new ArgumentNullException(nameof(values))).Filter(value => value is not null);
+/// <summary>Kept apart, since FsCheck takes even a private method that gives an <c>Arbitrary</c> for one to register.</summary>
+internal static class ArbitraryParts
+{
+    public static Arbitrary<T> Present<T>(Arbitrary<T> values) => (values ?? throw new ArgumentNullException(nameof(values))).Filter(value => value is not null);
 
-    private static Arbitrary<(TKey, TValue)> Entries<TKey, TValue>(Arbitrary<TKey> keys, Arbitrary<TValue> values) => Present(keys).Zip(Present(values));
+    public static Arbitrary<(TKey, TValue)> Entries<TKey, TValue>(Arbitrary<TKey> keys, Arbitrary<TValue> values) => Present(keys).Zip(Present(values));
 
-    private static Arbitrary<TMany> Many<T, TMany>(Arbitrary<T> items, Func<T[], TMany> collect)
+    public static Arbitrary<TMany> Many<T, TMany>(Arbitrary<T> items, Func<T[], TMany> collect)
         where TMany : IEnumerable<T> => Present(items).Array().Convert(collect, many => [.. many]);
 }

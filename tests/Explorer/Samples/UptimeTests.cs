@@ -8,14 +8,12 @@ public class UptimeTests
     private static readonly Target Dead = Shop with { Url = new("http://127.0.0.1/dead") };
     private static readonly Target Blog = new("blog", new("http://127.0.0.1/blog"), TimeSpan.FromSeconds(1));
 
-    // The sample lets an alert that it cannot deliver be a fault, so that it is logged.
     private static readonly Explorer<Watchlist> Monitor = Watchlist.App.Explore()
         .Dispatch([Shop, Dead, Shop with { Every = TimeSpan.FromSeconds(1) }, Blog], Watchlist.Watch)
         .Answer((Probe probe) => probe.Url == Dead.Url ? throw new IOException("Refused.") : unit)
         .MayFail<Probe>()
         .MayFail<Alert>()
-        .MayLoseAnswer<Alert>()
-        .AllowFaults(fault => fault.Name == nameof(Alert));
+        .MayLoseAnswer<Alert>();
 
     [Fact]
     public void Probes_and_health_keep_their_rules_while_targets_come_and_go()
@@ -39,5 +37,5 @@ public class UptimeTests
         .Check(schedules: 2_000, seed: 1);
 
     private static Health Told(World world, Target target) =>
-        world.Served<Alert>().Filter(alert => alert.Target == target.Name).LastOrNone().Match(alert => alert.Health, Health.Up);
+        world.Served<Alert>().Filter(alert => alert.Target == target.Name).MaxBy(alert => alert.At)?.Health ?? Health.Up;
 }

@@ -54,8 +54,8 @@ public class DiagnosisTests
     [Fact]
     public void A_raw_defer_is_named_never_run_and_can_be_stubbed()
     {
-        var ran = false;
-        var explorer = Counter.Run(Effects.Defer(() => Task.FromResult(Set((ran = true) ? 1 : 0)), name: "Load")).Always("not two", n => n != 2);
+        var runs = 0;
+        var explorer = Counter.Run(Effects.Defer(() => Task.FromResult(Set(++runs)), name: "Load")).Always("not two", n => n != 2);
 
         var failure = explorer.Search(seed: 1).Failure!;
 
@@ -66,7 +66,7 @@ public class DiagnosisTests
         Assert.Equal("not two", explorer.Stub("Load", Gen.Choose(0, 3).Select(Set)).Search(seed: 1).Failure!.Name);
         Assert.Equal(FailureKind.Fault, explorer.Stub("Load", Set(1)).MayFail("Load").Search(seed: 1).Failure!.Kind);
         Assert.Contains("Give it the effect", explorer.Stub("Load", 1).Search(seed: 1).ToString());
-        Assert.False(ran);
+        Assert.Equal(0, runs);
     }
 
     [Fact]

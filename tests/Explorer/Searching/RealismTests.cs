@@ -75,7 +75,7 @@ public class RealismTests
         while (pending.TryPop(out var moves))
         {
             var (clock, asked) = (new FakeTimeProvider(), new Dictionary<string, TaskCompletionSource<Unit>>());
-            var runners = EffectRunners.Default.With<Ask, Unit>((ask, _) => new((asked[ask.Name] = new()).Task));
+            var runners = EffectRunners.Default.With<Ask, Unit>((ask, cancel) => new((asked[ask.Name] = new()).Task.WaitAsync(cancel)));
             await using var store = (App with { Observe = step => traces.Add(step.State) }).Start(new() { TimeProvider = clock, Runners = runners, ShutdownGrace = TimeSpan.Zero });
             foreach (var move in moves)
             {
@@ -84,6 +84,7 @@ public class RealismTests
                     '+' => () => asked[move[..1]].SetResult(unit),
                     '-' => () => asked[move[..1]].SetException(new IOException()),
                     't' => () => clock.Advance(TimeSpan.FromMilliseconds(500)),
+                    'n' => () => AdvanceToNextTimeout(clock, store),
                     _ => () => store.Run(Inputs[move[0] - '0']),
                 };
                 play();
@@ -93,7 +94,8 @@ public class RealismTests
             [
                 .. Enumerable.Range(0, Inputs.Length).Select(input => $"{input}!").Except(moves),
                 .. asked.Where(ask => !ask.Value.Task.IsCompleted).SelectMany(ask => new[] { $"{ask.Key}+", $"{ask.Key}-" }),
-                .. asked.Count > 0 && moves.Count(move => move == "tt") < 4 ? ["tt"] : System.Array.Empty<string>(),
+                .. Enumerable.Repeat("tt", asked.Count > 0 && !moves.Contains("tt") ? 1 : 0),
+                .. Enumerable.Repeat("nn", asked.Count > moves.Count(move => move == "nn") ? 1 : 0),
             ];
             foreach (var move in next)
             {
@@ -102,6 +104,15 @@ public class RealismTests
         }
 
         return traces;
+    }
+
+    private static void AdvanceToNextTimeout(FakeTimeProvider clock, Store<string> store)
+    {
+        var before = store.State;
+        for (var quarter = 0; quarter < 4 && store.State == before; quarter++)
+        {
+            clock.Advance(TimeSpan.FromMilliseconds(250));
+        }
     }
 
     private sealed record Ask(string Name) : Request<Unit>;

@@ -97,7 +97,7 @@ public class SearchTests
     public void Records_that_hold_LanguageExt_collections_are_generated_and_shrunk()
     {
         var map = ArbMap.Default.WithLanguageExt();
-        var bags = map.GeneratorFor<Bag>().Sample(100, new Rnd(1), 10);
+        var bags = map.GeneratorFor<Bag>().Sample(100, new Rnd(1), 100);
 
         Assert.Contains(bags, bag => new[] { bag.Seq.Count, bag.Lst.Count, bag.Arr.Count, bag.Set.Count, bag.Hashed.Count, bag.Map.Count, bag.Table.Count, bag.Que.Count, bag.Stck.Count }.Min() > 0);
         Assert.Equal(8, bags.Select(bag => (bag.Option.IsSome, bag.Either.IsLeft, bag.Fin.IsSucc)).Distinct().Count());

@@ -78,7 +78,7 @@ let ``a race is found, told in the app's own words, and replayed`` () =
 let ``the mended app passes, with generated answers, feeds and rules over requests`` () =
     let report =
         (explore (appWith true))
-            .Answer(fun (Find query) -> Gen.elements [ []; [ query ] ])
+            .Answer<Find, string list>(fun (Find query) -> Gen.elements [ []; [ query ] ])
             .Emit(fun Trends -> Gen.constant "oil")
             .EveryRequest("no empty search", fun (Find query) _ -> query <> "")
             .Always("one search at a time", fun _ (world: World) -> world.InFlight<Find>().Count <= 1)

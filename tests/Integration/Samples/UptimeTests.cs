@@ -25,6 +25,7 @@ public class UptimeTests
     [Fact]
     public async Task Targets_come_from_arguments_configuration_and_the_API_and_a_dead_one_is_alerted_and_traced()
     {
+        var started = DateTimeOffset.UtcNow;
         var (alerts, traces) = (Channel.CreateUnbounded<JsonNode>(), Channel.CreateUnbounded<string>());
         var builder = WebApplication.CreateSlimBuilder();
         builder.Logging.ClearProviders();
@@ -46,6 +47,8 @@ public class UptimeTests
         Assert.Equal(HttpStatusCode.Created, (await http.PutAsJsonAsync("targets/gone", new { url = $"{site}/gone", everySeconds = 9 })).StatusCode);
         Assert.Equal(HttpStatusCode.OK, (await http.PutAsJsonAsync("targets/gone", new { url = $"{site}/gone", everySeconds = 0.1 })).StatusCode);
         var alert = await alerts.Reader.ReadAllAsync(patience.Token).FirstAsync(alert => (string?)alert["health"] == "down");
+        Assert.InRange((DateTimeOffset)alert["at"]!, started, DateTimeOffset.UtcNow);
+        alert.AsObject().Remove("at");
         Assert.Equal("""{"target":"gone","health":"down","problem":"HTTP 404"}""", alert.ToJsonString());
         Assert.True(await traces.Reader.ReadAllAsync(patience.Token).AnyAsync(batch => batch.Contains("Probe", StringComparison.Ordinal)));
 

@@ -55,7 +55,7 @@ internal sealed class Coverage(Scenario scenario)
         var profiles = session.Profiles.ToList();
         var transitions = Sum(machines.SelectMany(machine => machine.Key.Permitted.Select((name, i) => ($"{machine.Key.Name}: {name}", machine.Value[i]))));
         var applied = Sum(actions.Select(action => (action.Key, action.Value)));
-        var all = (gaps ? warnings.Concat(Gaps(profiles, schedules)) : warnings).Distinct().ToSeq().Strict();
+        var all = (gaps ? warnings.Concat(Gaps(profiles, schedules)) : warnings).Distinct().ToArray();
         string[] lines =
         [
             Line("Actions", applied.Select(action => $"{action.Key} {Number(action.Value)}")),

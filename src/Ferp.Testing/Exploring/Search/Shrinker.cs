@@ -78,6 +78,16 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
             {
                 yield return Without(Without(moves, j, 1), i, 1);
             }
+
+            // Two answers that matter only because they differ may shrink to one that differs from the first state.
+            for (var j = i + 2; j < moves.Length && moves.Length <= MaxPairs && i > 0; j++)
+            {
+                if (move.Kind is MoveKind.Answer && moves[j].Kind == move.Kind && moves[j].Tag == move.Tag && moves[j].Draw != move.Draw)
+                {
+                    yield return Without(With(moves, j, moves[j] with { Draw = move.Draw }), i - 1, 2);
+                    yield return Without(With(moves, j, moves[j] with { Draw = move.Draw }), i, 2);
+                }
+            }
         }
     }
 
