@@ -32,6 +32,7 @@ expect() {
 }
 
 expect 104 dotnet run --project FirstProgram
+expect 'all about tea' dotnet run --project Readme
 expect 'total 42' dotnet run --project FSharpHost
 
 echo 'static class Impure { public static (long, Ferp.Functional.Eff) Stamp(long s) => (DateTime.Now.Ticks, Ferp.Functional.Effects.None); }' > FirstProgram/Impure.cs

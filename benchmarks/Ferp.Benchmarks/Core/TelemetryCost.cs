@@ -11,6 +11,7 @@ namespace Ferp.Benchmarks.Core;
 public class TelemetryCost
 {
     private static readonly ActivitySource ByHand = new("ByHand");
+    private static readonly object Depth = 0;
 
     private readonly Store<Counter> plain = new App<Counter>(new(0)).Start();
     private readonly Store<Counter> traced = new App<Counter>(new(0)).Start(new StoreOptions().UseTelemetry());
@@ -35,7 +36,7 @@ public class TelemetryCost
     public bool SameSpanByHand()
     {
         using var span = ByHand.StartActivity("action Increment");
-        span?.AddTag("ferp.store.name", "Counter").AddTag("ferp.action.name", "Increment");
+        span?.AddTag("ferp.store.name", "Counter").AddTag("ferp.action.name", "Increment").AddTag("ferp.trace.depth", Depth);
         return plain.Dispatch(Counter.Increment);
     }
 }

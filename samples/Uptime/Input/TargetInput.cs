@@ -43,6 +43,12 @@ public static class TargetInput
             return new Mistake("body", $"The body must be at most {MaxBodyLength} characters.");
         }
 
+        // The reader puts this in place of bytes that it cannot decode.
+        if (text.Contains('\uFFFD'))
+        {
+            return new Mistake("body", "The body must be in UTF-8, or begin with a byte-order mark.");
+        }
+
         try
         {
             var fields = JsonSerializer.Deserialize<Body>(text.AsSpan(0, length), JsonSerializerOptions.Web);

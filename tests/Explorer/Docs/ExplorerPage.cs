@@ -21,6 +21,7 @@ public class ExplorerPage
         });
 
         Page.AssertShows("explorer.md", thrown.Message);
+        Page.AssertShows("README.md", thrown.Message);
     }
 
     [Fact]

@@ -89,6 +89,9 @@ public class UptimeTests
             Assert.Equal((HttpStatusCode.BadRequest, field), (response.StatusCode, problem!["errors"]!.AsObject().Single().Key));
         }
 
+        var undecodable = await http.PutAsync("targets/a", new StringContent(good.Replace("healthy", "santé"), Encoding.Latin1));
+        Assert.Contains("must be in UTF-8", await undecodable.Content.ReadAsStringAsync());
+
         foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode })
         {
             var response = await http.PutAsync($"targets/{encoding.CodePage}", new ByteArrayContent([.. encoding.Preamble, .. encoding.GetBytes($"{good}\r\n")]));
