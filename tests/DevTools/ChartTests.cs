@@ -19,7 +19,9 @@ public class ChartTests
         Assert.Equal(Enum.GetNames<Status>().Order(), phases.Select(phase => phase.Word("name")).Order());
         Assert.Equal(
             ["Packing in Checkout", "Paying in Checkout"],
-            (from inner in phases from outer in phases where inner != outer && Box(outer).IntersectsWith(Box(inner)) && Box(inner).Width <= Box(outer).Width
+            (from inner in phases
+             from outer in phases
+             where inner != outer && Box(outer).IntersectsWith(Box(inner)) && Box(inner).Width <= Box(outer).Width
              select $"{inner["name"]} {(Box(outer).Contains(Box(inner)) ? "in" : "across")} {outer["name"]}").Order());
         Assert.Equal(
             ["Pay [has items]", "Paid", "Ship"],
