@@ -15,6 +15,7 @@ namespace Ferp.Soak;
 internal sealed class Load : IDisposable
 {
     public const int MinActions = 500_000;
+    private const int ShortRun = 5_000_000;
 
     private readonly CountingExporter<Activity> spans = new();
     private readonly CountingExporter<Metric> metrics = new();
@@ -99,8 +100,10 @@ internal sealed class Load : IDisposable
         checks.That(
             spans.Count > sent && metrics.Count > 0 && late.Recording > 100_000,
             $"Spans exported: {spans.Count:N0}; metrics: {metrics.Count}; the inspector's recording: {Checks.Megabytes(late.Recording)}");
+
+        // The runtime's pools come and go by about a megabyte, which is over a tenth of a short run's heap.
         checks.That(
-            Math.Abs(late.Heap - early.Heap) <= early.Heap / 10,
+            Math.Abs(late.Heap - early.Heap) <= Math.Max(early.Heap / 10, sent < ShortRun ? 2_000_000 : 0),
             $"Heap: {Checks.Megabytes(early.Heap)} after a tenth of them, {Checks.Megabytes(late.Heap)} after all");
     }
 

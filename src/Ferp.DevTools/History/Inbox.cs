@@ -5,12 +5,12 @@ namespace Ferp.DevTools;
 
 /// <summary>Something that a store told, not yet looked into.</summary>
 /// <param name="Subject">An <see cref="Occurrence"/> or a <see cref="NotedFault"/>.</param>
-/// <param name="Turn">The turn that was running.</param>
 /// <param name="Ended">Whether the occurrence had ended.</param>
 /// <param name="Trace">The ambient trace when it began.</param>
 /// <param name="Number">A step's number.</param>
 /// <param name="Bytes">What a step allocated, which is about the most that this note can be keeping alive.</param>
-internal readonly record struct Note(object Subject, Turn? Turn, bool Ended, ActivityTraceId Trace = default, long Number = 0, long Bytes = 0);
+/// <param name="Turn">Numbers the turn that was running, from 1, without keeping it alive.</param>
+internal readonly record struct Note(object Subject, bool Ended, ActivityTraceId Trace = default, long Number = 0, long Bytes = 0, long Turn = 0);
 
 internal sealed record NotedFault(Fault Fault, long During, long At);
 
@@ -23,6 +23,7 @@ internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
     private long bytes;
     private long shed;
     private long steps;
+    private (Turn? Turn, long Number) latest;
     private (ActivityTraceId Trace, int Thread, long Allocated) step;
 
     public void Began(Occurrence occurrence)
@@ -34,7 +35,7 @@ internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
         }
         else
         {
-            Add(new(occurrence, store.Current, Ended: false, trace));
+            Add(new(occurrence, Ended: false, trace));
         }
     }
 
@@ -43,22 +44,22 @@ internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
         if (occurrence.Kind is OccurrenceKind.Step)
         {
             var allocated = step.Thread == Environment.CurrentManagedThreadId ? GC.GetAllocatedBytesForCurrentThread() - step.Allocated : 0;
-            Add(new(occurrence, store.Current, Ended: true, step.Trace, ++steps, Math.Min(allocated, limits.MaxBytes / 4)));
+            Add(new(occurrence, Ended: true, step.Trace, ++steps, Math.Min(allocated, limits.MaxBytes / 4)));
         }
         else
         {
-            Add(new(occurrence, store.Current, Ended: true));
+            Add(new(occurrence, Ended: true));
         }
     }
 
-    public void Faulted(Fault fault, Occurrence? during) => Add(new(new NotedFault(fault, during?.Id ?? 0, store.Now), store.Current, Ended: true));
+    public void Faulted(Fault fault, Occurrence? during) => Add(new(new NotedFault(fault, during?.Id ?? 0, store.Now), Ended: true));
 
     /// <summary>Swaps the notes for an empty queue. Every turn among them is whole, apart from the one that is still running.</summary>
-    public (Queue<Note> Notes, Turn? Running, long Shed) Take(Queue<Note> empty)
+    public (Queue<Note> Notes, long Running, long Shed) Take(Queue<Note> empty)
     {
         lock (gate)
         {
-            var taken = (notes, store.Current, shed);
+            var taken = (notes, latest.Turn is not null && latest.Turn == store.Current ? latest.Number : 0, shed);
             (notes, bytes, shed) = (empty, 0, 0);
             return taken;
         }
@@ -75,7 +76,9 @@ internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
                 shed++;
             }
 
-            notes.Enqueue(note);
+            var turn = store.Current;
+            latest = turn == latest.Turn ? latest : (turn, latest.Number + 1);
+            notes.Enqueue(note with { Turn = latest.Number });
         }
 
         pacer.Wake();

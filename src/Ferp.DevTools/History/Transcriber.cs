@@ -51,9 +51,15 @@ internal sealed class Transcriber
         heldSince = held is [var first, ..] && first.Turn == open ? heldSince : Environment.TickCount64;
         held.AddRange(notes);
         notes.Clear();
+        if (held.Count < notes.Capacity / 8)
+        {
+            // A burst has passed, so its room is given back.
+            notes.TrimExcess();
+            held.TrimExcess();
+        }
 
         // A result may prove to be a secret only when a later step of its turn stores it, so turns are published whole.
-        var count = held.FindLastIndex(note => open is null || note.Turn != open) + 1;
+        var count = held.FindLastIndex(note => note.Turn != open) + 1;
         count = all || held.Count - count > MaxHeld || Environment.TickCount64 - heldSince > LongestHoldMs ? held.Count : count;
         for (var (i, bytes) = (0, 0L); i < count; i++)
         {

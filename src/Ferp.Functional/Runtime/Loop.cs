@@ -5,7 +5,8 @@ namespace Ferp.Functional;
 /// <summary>Runs a store's turns, one at a time, on whichever thread owns the mailbox. The parts of a store meet here.</summary>
 internal sealed class Loop : IThreadPoolWorkItem
 {
-    private const int LongestPause = 64;
+    private const int ShortestPause = 32;
+    private const int LongestPause = 128;
     private const int ShortQueue = 64;
     private const int DeepQueue = 4096;
     private const int YieldEvery = 1024;
@@ -71,7 +72,8 @@ internal sealed class Loop : IThreadPoolWorkItem
             return false;
         }
 
-        for (var pause = 4; pause <= LongestPause && Mailbox.Length < ShortQueue; pause *= 2)
+        // A shorter pause has two senders take turns at every step, and each then waits for the other core's cache.
+        for (var pause = ShortestPause; pause <= LongestPause && Mailbox.Length < ShortQueue; pause *= 2)
         {
             Thread.SpinWait(pause);
             if (Mailbox.TryEnter())

@@ -15,24 +15,30 @@ type Side =
     | Far of miles: int
 
 type Drawing =
-    { Title: string option
-      Note: string option
-      Shapes: Shape list }
+    {
+        Title: string option
+        Note: string option
+        Shapes: Shape list
+    }
 
 type private Hidden = { Depth: int }
 
 type Login =
-    { User: string
-      [<Sensitive>]
-      Password: string }
+    {
+        User: string
+        [<Sensitive>]
+        Password: string
+    }
 
 [<Sensitive>]
 type Token = Token of string
 
 let record () : obj =
-    { Title = Some "plan"
-      Note = None
-      Shapes = [ Dot; Circle 2; Pair(1, "a"); Tagged "b" ] }
+    {
+        Title = Some "plan"
+        Note = None
+        Shapes = [ Dot; Circle 2; Pair(1, "a"); Tagged "b" ]
+    }
 
 let collections () : obj = (Map [ "a", 1 ], Set [ 2; 1 ], [| 3 |])
 

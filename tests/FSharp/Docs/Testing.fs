@@ -99,8 +99,7 @@ let ``a request is picked by its union`` () =
 let ``plain actions are run as effects`` () =
     let increment (count: int) = count + 1, Effect.none
 
-    let explorer =
-        (App.create (0, Effect.none)).Explore().Run(Effect.act increment)
+    let explorer = (App.create (0, Effect.none)).Explore().Run(Effect.act increment)
 
     let failure =
         nonNull (explorer.Always("below two", fun count -> count < 2).Search(seed = 1).Failure)
