@@ -139,8 +139,9 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
     /// <param name="initial">The state to start from: the app's own, or a restored one.</param>
     /// <param name="effect">The first step's effect.</param>
     /// <param name="committer">The committing seam.</param>
+    /// <param name="resumes">Whether the effect is an action that a restored state needs before any other.</param>
     /// <returns>A task for the first turn, which fails if the first state could not be committed.</returns>
-    internal Task Open(TState initial, Eff effect, ICommitter<TState>? committer = null)
+    internal Task Open(TState initial, Eff effect, ICommitter<TState>? committer = null, bool resumes = false)
     {
         if (!Loop.TryClaimFirstTurn())
         {
@@ -149,7 +150,7 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
 
         steps.Prepare(initial, committer);
         var waiter = new Waiter();
-        Loop.Work(new DispatchTurn(Effects.Act<TState>(state => (state, effect), "init")) { Waiter = waiter });
+        Loop.Work(new OpeningTurn(Effects.Act<TState>(state => (state, effect), "init"), resumes ? effect : null) { Waiter = waiter });
         return waiter.Task;
     }
 

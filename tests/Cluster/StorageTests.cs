@@ -79,6 +79,24 @@ public sealed class StorageTests(TestSilo silo) : IDisposable
         Assert.Equal("ab", (await note.SendAsync(new Append("b"))).Text);
     }
 
+    [Fact]
+    public async Task A_restored_key_makes_the_record_its_own_before_it_acknowledges_a_repeat_so_no_older_activation_can_undo_it()
+    {
+        var note = silo.Note();
+        await note.SendAsync(new Append("a"), "id");
+        await silo.DeactivateAsync(note);
+        var left = Storage[note];
+
+        await note.ReadAsync();
+        var read = Storage[note];
+        await note.SendAsync(new Append("a"), "id");
+        var claimed = Storage[note];
+        var repeated = await note.SendAsync(new Append("a"), "id");
+
+        Assert.NotEqual(left, claimed);
+        Assert.Equal((left, claimed, "a"), (read, Storage[note], repeated.Text));
+    }
+
     [Theory]
     [InlineData("before the write")]
     [InlineData("after a write whose reply is lost")]

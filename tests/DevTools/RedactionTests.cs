@@ -25,6 +25,25 @@ public sealed class RedactionTests : IDisposable
     }
 
     [Fact]
+    public void A_secret_in_a_quiet_stores_state_stays_hidden_after_a_busy_one_has_had_more_than_are_remembered()
+    {
+        var (options, saved) = (new StoreOptions { OnFault = _ => { } }, Path.Combine(folder.FullName, "a.json"));
+        recorder.Attach(options);
+        var (quiet, busy) = (new App<Login>(new("ann", Secret)).Start(options), new App<Login[]>([]).Start(options));
+        for (var step = 0; step < 21; step++)
+        {
+            busy.Dispatch(_ => ([.. Enumerable.Range(step * 1000, 1000).Select(n => new Login("bob", $"pass{n}"))], Effects.None));
+        }
+
+        recorder.Save(saved);
+        quiet.Dispatch(login => throw new InvalidOperationException($"{login.Password} was refused."));
+        recorder.Save(saved);
+
+        Assert.Contains("[redacted] was refused.", File.ReadAllText(saved));
+        Assert.DoesNotContain(Secret, File.ReadAllText(saved));
+    }
+
+    [Fact]
     public void A_secret_is_in_neither_a_saved_file_nor_an_export_though_an_error_quoted_it()
     {
         var options = new StoreOptions();

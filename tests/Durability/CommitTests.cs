@@ -124,6 +124,22 @@ public class CommitTests
     }
 
     [Fact]
+    public async Task A_result_that_waits_for_storage_fails_once_another_writer_is_found()
+    {
+        var storage = new FakeStorage();
+        await using var host = await Hosted.StartAsync(new App<int>(0, Effects.Delay(Second, Effects.Act<int>(Increment))), storage);
+        storage.FailsWrites = true;
+        host.Time.Advance(Second);
+
+        (storage.FailsWrites, storage.Stored) = (false, new("another", 1, "50"));
+        host.Time.Advance(Second);
+
+        await host.Store.IdleAsync().WaitAsync(Hosted.Patience);
+        Assert.Contains("Something other than the store", host.Faults.Last().Exception.Message);
+        Assert.Equal((0, "50"), (host.Store.State, storage.Stored.Json));
+    }
+
+    [Fact]
     public async Task Results_of_effects_jobs_and_timeouts_wait_in_order_for_storage_to_come_back()
     {
         var (storage, answer, runs) = (new FakeStorage(), new TaskCompletionSource<string>(), 0);

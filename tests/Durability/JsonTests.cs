@@ -66,6 +66,16 @@ public partial class JsonTests
     }
 
     [Fact]
+    public async Task Choices_and_collections_with_the_usual_comparers_are_stored()
+    {
+        var choices = (FinSucc(1), FinFail<int>(Error.New(3, "no")), Success<string, int>(1), Fail<string, int>("no"));
+        var tables = (new Dictionary<string, int>(StringComparer.Ordinal) { ["a"] = 1 }, new SortedSet<string> { "a" }, ImmutableSortedDictionary<int, int>.Empty.Add(1, 2));
+
+        Assert.Equal(choices, (await Hosted.RoundTripAsync(choices)).State);
+        Assert.Equal("""{"Item1":{"a":1},"Item2":["a"],"Item3":{"1":2}}""", (await Hosted.RoundTripAsync(tables)).Json);
+    }
+
+    [Fact]
     public async Task A_source_generated_context_is_the_only_resolver_when_one_is_given()
     {
         var state = new Box<Seq<Option<DayOfWeek>>>(Seq(Some(DayOfWeek.Monday), None));
@@ -88,6 +98,10 @@ public partial class JsonTests
         await RefusedAsync("$.Value", "would come back as a JsonElement", (object)5);
         await RefusedAsync("$.Value[0]", "another value", ImmutableStack.Create(1, 2));
         await RefusedAsync("$.Value", "without its comparer", new Dictionary<string, int>(StringComparer.OrdinalIgnoreCase));
+        await RefusedAsync("$.Value", "without its comparer", new SortedSet<int>(Comparer<int>.Create((a, b) => b.CompareTo(a))) { 1, 2 });
+        await RefusedAsync("$.Value", "without its comparer", new SortedDictionary<string, int>(StringComparer.Ordinal));
+        await RefusedAsync("$.Value", "could not be written", default(ImmutableArray<int>));
+        await RefusedAsync("$.Value.lines", "another value", new Aggregate(1).With(5));
         await RefusedAsync("$.Value.Title", "another value", new Titled { Title = "lost" });
         await RefusedAsync("$.Value[k][0].Value", "[JsonDerivedType]", HashMap(("k", Seq1(new Box<IComparable>(1)))));
         await RefusedAsync("$.Value[0].Value", "could not be written", Seq1(Some(new Box<Func<int>>(() => 1))));
@@ -143,6 +157,21 @@ public partial class JsonTests
         public bool Equals(Cached? other) => Side == other?.Side;
 
         public override int GetHashCode() => Side;
+    }
+
+    private sealed record Aggregate(int Id)
+    {
+        private readonly List<int> lines = [];
+
+        public Aggregate With(int line)
+        {
+            lines.Add(line);
+            return this;
+        }
+
+        public bool Equals(Aggregate? other) => Id == other?.Id;
+
+        public override int GetHashCode() => Id;
     }
 
     private sealed record Lenient(int Id) : Entity(Id);

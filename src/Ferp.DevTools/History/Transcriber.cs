@@ -24,6 +24,7 @@ internal sealed class Transcriber
     private long heldSince;
     private long runningBytes;
     private long lastStep;
+    private int generation;
     private Node? state;
 
     public Transcriber(Archive archive, Loop store, long id)
@@ -63,6 +64,7 @@ internal sealed class Transcriber
         count = all || held.Count - count > MaxHeld || Environment.TickCount64 - heldSince > LongestHoldMs ? held.Count : count;
         for (var (i, bytes) = (0, 0L); i < count; i++)
         {
+            RecallSecrets();
             if (Transcribe(held[i]) is { } entry)
             {
                 ready.Add(entry);
@@ -103,6 +105,16 @@ internal sealed class Transcriber
         catch (Exception)
         {
             return new(Names.Of(failure), "Its message could not be read.", null);
+        }
+    }
+
+    /// <summary>Secrets that were forgotten for lack of room may still be in the state, and so in the next error.</summary>
+    private void RecallSecrets()
+    {
+        if (generation != archive.Secrets.Generation)
+        {
+            generation = archive.Secrets.Generation;
+            states.Read(Store.Steps.BoxedState);
         }
     }
 

@@ -27,6 +27,9 @@ internal sealed class Secrets
 
     public bool IsFull => lengths.Count > Capacity;
 
+    /// <summary>How often all have been forgotten.</summary>
+    public int Generation { get; private set; }
+
     /// <summary>Cuts a text, leaving enough past the limit to recognise a secret that straddles it.</summary>
     public static string? Clip(string? text) => text is { Length: > MaxText + Prefix } ? text[..(MaxText + Prefix)] : text;
 
@@ -63,6 +66,7 @@ internal sealed class Secrets
         lock (gate)
         {
             lengths.Clear();
+            Generation++;
             search = null;
         }
     }

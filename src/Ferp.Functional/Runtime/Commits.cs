@@ -87,7 +87,8 @@ internal sealed class Commits<TState>(Stepper<TState> steps, ICommitter<TState> 
         }
         catch (Exception exception)
         {
-            foreach (var step in shared.Where(step => step.Value.Failure is null))
+            // An action that threw did so on a state that has now never been, so it too hears only of the commit.
+            foreach (var step in shared)
             {
                 step.Value = step.Value with { Failure = exception, Kind = FaultKind.Commit };
             }
@@ -113,9 +114,10 @@ internal sealed class Commits<TState>(Stepper<TState> steps, ICommitter<TState> 
     /// <summary>A step that storage failed, and that nobody could send again, is put off until storage is back.</summary>
     private Eff? Publish(ActionEffect action, in Applied<TState> applied, Occurrence? occurrence, ref Strand at)
     {
-        var back = applied is { Kind: FaultKind.Commit, Failure: { } failure } && Loop.Current!.IsAtOwnWork && !committer.IsRefusal(failure)
-            ? committer.WhenBack()
-            : null;
+        var waits = applied is { Kind: FaultKind.Commit, Failure: { } failure }
+            && (Loop.Current as OpeningTurn)?.TryAbandon(Loop, action, failure) != true
+            && Loop.Current!.IsAtOwnWork && !committer.IsRefusal(failure);
+        var back = waits ? committer.WhenBack() : null;
         var effect = steps.Publish(action, applied with { IsPutOff = back is not null }, occurrence, ref at);
         return back is null ? effect : PutOff(action, back);
     }

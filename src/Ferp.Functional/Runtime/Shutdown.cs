@@ -25,8 +25,8 @@ internal sealed class Shutdown(Loop loop)
 
     public bool Finished { get; private set; }
 
-    /// <summary>Whether the store was stopped before its first step.</summary>
-    public bool NeverOpened { get; private set; }
+    /// <summary>Whether the store was stopped before its first step, or could not store it. No dispatch is then applied.</summary>
+    public bool NeverOpened { get; set; }
 
     /// <summary>The work with a cancellation token that has not returned yet.</summary>
     public Countdown Unwinding { get; } = new();

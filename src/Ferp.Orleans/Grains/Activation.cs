@@ -33,7 +33,10 @@ internal sealed class Activation<TState, TMessage> : IActivation, ICommitter<TSt
     {
         (this.host, this.grain, this.app) = (host, grain, app);
         var time = host.Setup.Options.TimeProvider;
-        committer = new(new KeyStorage(host.Storage, grain.GetGrainId()), host.Kind.States, grain.GetPrimaryKeyString(), time);
+        committer = new(new KeyStorage(host.Storage, grain.GetGrainId()), host.Kind.States, grain.GetPrimaryKeyString(), time)
+        {
+            OnSuperseded = () => grain.Abandon("Another activation has stored a newer state."),
+        };
         ids = new(host.Options, time);
     }
 
@@ -111,22 +114,18 @@ internal sealed class Activation<TState, TMessage> : IActivation, ICommitter<TSt
     {
         var next = ids.TakeNext();
 
+        // A key that is only read costs no write. One that is acted on first makes the record its own.
+        var claims = opened?.IsCompleted == true;
+
         // The reminder comes first: a crash between the two then leaves a spare reminder, and never a forgotten store.
         if (!reminder!.IsSet && Reminder.IsNeededBy(app, state))
         {
+            claims = true;
             await reminder.SetAsync().ConfigureAwait(false);
         }
 
-        try
-        {
-            await committer.CommitAsync(state, next, cancel).ConfigureAwait(false);
-            ids.Stored = next;
-        }
-        catch (StorageException) when (committer.IsSuperseded)
-        {
-            grain.Abandon("Another activation has stored a newer state.");
-            throw;
-        }
+        await committer.CommitAsync(state, next, claims, cancel).ConfigureAwait(false);
+        ids.Stored = next;
     }
 
     bool ICommitter<TState>.IsRefusal(Exception failure) => committer.IsRefusal(failure);
@@ -166,7 +165,7 @@ internal sealed class Activation<TState, TMessage> : IActivation, ICommitter<TSt
         (options.Driver, options.OnFault, options.OnWarning) = (keepAlive, logger.InScope(grain, options.OnFault), logger.InScope(grain, options.OnWarning));
         store = new(app, options);
         reminder = keepAlive.Reminder = new(grain, store.Loop, host.Options.ReminderPeriod);
-        await store.Open(state, effect, this).ConfigureAwait(false);
+        await store.Open(state, effect, this, resumes: committer.Stored is not null).ConfigureAwait(false);
     }
 
     private async Task CloseAsync(CancellationToken cancel)

@@ -28,8 +28,8 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
     /// <summary>Why the latest write failed, until one succeeds.</summary>
     public StorageException? Trouble => trouble;
 
-    /// <summary>Whether another store has written to the storage. This one never writes again.</summary>
-    public bool IsSuperseded => superseded;
+    /// <summary>Told when another store is found to have written to the storage. This one never writes again.</summary>
+    public Action? OnSuperseded { get; init; }
 
     /// <summary>What was last restored or committed.</summary>
     public StoredState? Stored => published?.Stored;
@@ -58,9 +58,13 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
     public string JsonOf(TState state) =>
         published is { Checked: true } last && Sameness.Identical(last.State, state) ? last.Stored.Json : codec.Json.Write(state, typeof(TState));
 
-    public ValueTask CommitAsync(TState state, CancellationToken cancel) => CommitAsync(state, null, cancel);
+    public ValueTask CommitAsync(TState state, CancellationToken cancel) => CommitAsync(state, null, claims: false, cancel);
 
-    public async ValueTask CommitAsync(TState state, byte[]? ids, CancellationToken cancel)
+    /// <summary>
+    /// A restored state may be a write that its writer believes to have failed, and will undo. A commit that
+    /// <paramref name="claims"/> it writes even if nothing has changed, after which that writer cannot.
+    /// </summary>
+    public async ValueTask CommitAsync(TState state, byte[]? ids, bool claims, CancellationToken cancel)
     {
         // Even the very same object is written out, in case an action has changed it in place.
         var (json, last) = (codec.Json.Write(state, typeof(TState)), published);
@@ -73,7 +77,7 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         await gate.WaitAsync(cancel).ConfigureAwait(false);
         try
         {
-            var stored = unchanged && last!.Stored.Ids == ids && trouble is null
+            var stored = unchanged && last!.Stored.Ids == ids && trouble is null && (writes > 0 || !claims)
                 ? last.Stored
                 : await WriteAsync(codec.Version, json, ids, cancel).ConfigureAwait(false);
             published = new(state, stored, Checked: true);
@@ -81,9 +85,8 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         finally
         {
             gate.Release();
+            EndWait();
         }
-
-        Recovered();
     }
 
     public bool IsRefusal(Exception failure) => failure is UnstorableException;
@@ -128,15 +131,14 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         finally
         {
             gate.Release();
+            EndWait();
         }
-
-        Recovered();
     }
 
     /// <summary>Called outside the gate, since the steps that were put off run on this thread.</summary>
-    private void Recovered()
+    private void EndWait()
     {
-        if (trouble is null && back is not null)
+        if ((trouble is null || superseded) && back is not null)
         {
             Interlocked.Exchange(ref back, null)?.SetResult();
         }
@@ -162,6 +164,7 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         }
 
         superseded = true;
+        OnSuperseded?.Invoke();
         throw trouble = new(
             $"Something other than the store '{name}' has written to {storage}, and that state has been kept. This store must start again to go on from it.");
     }

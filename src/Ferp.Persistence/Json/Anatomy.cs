@@ -27,7 +27,8 @@ internal readonly record struct Part(string Path, object? Value, Type Type);
 /// <param name="Field">The field.</param>
 /// <param name="Name">Its name, or its property's.</param>
 /// <param name="IsHidden">Whether it is private or ignored, as a cache is.</param>
-internal sealed record Member(FieldInfo Field, string Name, bool IsHidden);
+/// <param name="IsIgnored">Whether it is marked as not to be stored.</param>
+internal sealed record Member(FieldInfo Field, string Name, bool IsHidden, bool IsIgnored);
 
 /// <summary>What the values of a type are made of, whatever the serializer sees of them.</summary>
 internal sealed class Anatomy
@@ -42,6 +43,7 @@ internal sealed class Anatomy
     private readonly Type type;
     private readonly PropertyInfo? chosen;
     private readonly PropertyInfo? comparer;
+    private readonly object?[] usualComparers;
     private readonly MemberInfo? key;
 
     private Anatomy(Type type)
@@ -57,6 +59,7 @@ internal sealed class Anatomy
         IsFlat = Build is Build.Fields && HasGeneratedEquals(type) && Members.All(member => IsSimple(member.Field.FieldType));
         chosen = Build is Build.Choice ? type.GetProperty("Case") : null;
         comparer = Build is Build.Collection ? type.GetProperties().FirstOrDefault(property => property.Name is "Comparer" or "KeyComparer") : null;
+        usualComparers = comparer?.PropertyType is { IsGenericType: true } sort ? UsualComparers(sort) : [];
         key = generic == typeof(KeyValuePair<,>) ? type.GetProperty("Key") : generic == typeof(ValueTuple<,>) ? type.GetField("Item1") : null;
 
         var names = type.GetInterfaces().Append(type).Select(each => each.Name.Split('`')[0]).ToList();
@@ -82,9 +85,7 @@ internal sealed class Anatomy
 
     /// <summary>How a collection tells its keys apart, or null for the usual way.</summary>
     public object? ComparerOf(object collection) =>
-        comparer?.GetValue(collection) is { } given && given != StringComparer.Ordinal && given.GetType().Namespace != typeof(Comparer<>).Namespace
-            ? given
-            : null;
+        comparer?.GetValue(collection) is { } given && !usualComparers.Contains(given) ? given : null;
 
     /// <summary>What finds an item in a map or a set.</summary>
     public object? KeyOf(object? item) => (IsMap && item is not null ? Of(item.GetType()).key : null) switch
@@ -111,6 +112,13 @@ internal sealed class Anatomy
         _ => [],
     };
 
+    private static object?[] UsualComparers(Type sort)
+    {
+        var orders = sort.GetGenericTypeDefinition() == typeof(IComparer<>);
+        var usual = (orders ? typeof(Comparer<>) : typeof(EqualityComparer<>)).MakeGenericType(sort.GenericTypeArguments[0]).GetProperty("Default")!.GetValue(null);
+        return orders ? [usual] : [usual, StringComparer.Ordinal];
+    }
+
     private static bool IsLibrary(Type type) =>
         type.Assembly.GetName().Name is { } name && (name is "FSharp.Core" or "LanguageExt.Core" || name.StartsWith("System.", StringComparison.Ordinal));
 
@@ -133,7 +141,8 @@ internal sealed class Anatomy
                 // C# calls the field of a property <Name>k__BackingField, and F# calls it Name@ or _name.
                 var name = field.Name.StartsWith('<') ? field.Name[1..field.Name.IndexOf('>', StringComparison.Ordinal)] : field.Name.TrimEnd('@').TrimStart('_');
                 var shown = field.IsPublic ? field : (MemberInfo?)Array.Find(level.GetProperties(Own), each => each.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
-                yield return new(field, name, shown is null || shown.GetCustomAttribute<JsonIgnoreAttribute>() is { Condition: JsonIgnoreCondition.Always });
+                var ignored = (shown ?? field).GetCustomAttribute<JsonIgnoreAttribute>() is { Condition: JsonIgnoreCondition.Always };
+                yield return new(field, name, shown is null || ignored, ignored);
             }
         }
     }

@@ -88,8 +88,9 @@ internal sealed class Comparison
     {
         foreach (var member in anatomy.Members)
         {
-            // A type's own Equals may say that a hidden field does not count.
-            if (Between(member.Field.GetValue(value), member.Field.GetValue(copy)) is { } difference && !(member.IsHidden && value.Equals(copy)))
+            // A type's own Equals may say that a field does not count, if it is ignored or is a cache that has yet to be filled.
+            var theirs = member.Field.GetValue(copy);
+            if (Between(member.Field.GetValue(value), theirs) is { } difference && !((member.IsIgnored || (member.IsHidden && theirs is null)) && value.Equals(copy)))
             {
                 return difference with { Path = $".{member.Name}{difference.Path}" };
             }

@@ -94,8 +94,7 @@ internal sealed class JsonCodec
     private UnstorableException Refusal(object? value, Type type, Exception failure, bool reads)
     {
         var (path, part, seen) = ("$", value, new HashSet<object>(ReferenceEqualityComparer.Instance));
-        while (part is not null && seen.Add(part) && seen.Count <= Options.MaxDepth
-            && Anatomy.Of(part.GetType()).PartsOf(part).FirstOrDefault(Fails) is { Path: not null } inner)
+        while (part is not null && seen.Add(part) && seen.Count <= Options.MaxDepth && FailingIn(part) is { Path: not null } inner)
         {
             (path, part) = (path + inner.Path, inner.Value);
         }
@@ -104,6 +103,19 @@ internal sealed class JsonCodec
             ? "it could not be read back. Give an abstract type a [JsonDerivedType] for each case, and a class one public constructor whose parameters are named as its properties."
             : "it could not be written as JSON. Keep plain data there, or add a converter.";
         return new(type, path, $"{mend} {failure.GetBaseException().Message}", failure);
+
+        Part FailingIn(object whole)
+        {
+            try
+            {
+                return Anatomy.Of(whole.GetType()).PartsOf(whole).FirstOrDefault(Fails);
+            }
+            catch (Exception)
+            {
+                // It cannot even be taken apart, so it is itself the member at fault.
+                return default;
+            }
+        }
 
         bool Fails(Part part)
         {

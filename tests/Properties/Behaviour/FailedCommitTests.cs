@@ -68,6 +68,40 @@ public class FailedCommitTests
         }));
     }
 
+    [Fact]
+    public async Task An_action_that_threw_on_a_state_that_was_never_stored_hears_of_the_commit()
+    {
+        var (store, second) = (Open(null, Effects.None), Task.CompletedTask);
+
+        storage.IsDown = true;
+        store.Run(Effects.Thunk(() =>
+        {
+            store.Dispatch(Rig.Count);
+            second = store.DispatchAsync(n => n == 0 ? Rig.Count(n) : throw new InvalidOperationException("Taken.")).AsTask();
+            return Effects.None;
+        }));
+
+        await Assert.ThrowsAsync<IOException>(() => second.Soon());
+    }
+
+    [Theory]
+    [InlineData("init", false)]
+    [InlineData("resume", false)]
+    [InlineData("the initial effect", true)]
+    public async Task A_store_opens_only_if_its_first_step_and_its_resuming_are_stored(string failing, bool opens)
+    {
+        var store = new Store<int>(new(0) { Observe = _ => storage.IsDown = storage.Offered.Count == 1 }, rig.Store.Loop.Options);
+        var early = store.TryRunAsync(Effects.Thunk(() => Effects.Act<int>(n => (n + 10, Effects.None)))).AsTask();
+        storage.IsDown = failing is "init";
+        storage.FailsOnce = true;
+
+        var opening = store.Open(0, Effects.Act<int>(Rig.Count), storage, resumes: failing is "resume");
+        storage.ComeBack();
+
+        Assert.Equal(opens ? null : typeof(IOException), (await Xunit.Record.ExceptionAsync(() => opening.Soon()))?.GetType());
+        Assert.Equal((opens, opens ? 11 : 0), (await early.Soon(), store.State));
+    }
+
     private Store<int> Open(Sub? sub, Eff first)
     {
         var store = new Store<int>(new(0) { Subscribe = _ => [sub] }, rig.Store.Loop.Options);
@@ -81,12 +115,16 @@ public class FailedCommitTests
 
         public bool IsDown { get; set; }
 
+        public bool FailsOnce { get; set; }
+
         public List<int> Offered { get; } = [];
 
         public ValueTask CommitAsync(int state, CancellationToken cancel)
         {
             Offered.Add(state);
-            return IsDown ? throw new IOException() : state > 1000 ? throw new OverflowException() : default;
+            var wasDown = IsDown;
+            IsDown &= !FailsOnce;
+            return wasDown ? throw new IOException() : state > 1000 ? throw new OverflowException() : default;
         }
 
         public bool IsRefusal(Exception failure) => failure is OverflowException;
