@@ -22,6 +22,14 @@ public class Refusals
     [InlineData(typeof(Either<int, string>), """{"right":null}""", "cannot be null")]
     [InlineData(typeof(Fin<int>), """{"error":{"kind":"expected"}}""", "Error must be")]
     [InlineData(typeof(Expected), """{"kind":"many","errors":[]}""", "Declare the member as Error")]
+    [InlineData(typeof(Map<int, int>), "{}", "must be an array of")]
+    [InlineData(typeof(Either<int, int>), "{}", "\"right\" or \"left\"")]
+    [InlineData(typeof(Fin<int>), "{}", "\"value\" or \"error\"")]
+    [InlineData(typeof(Validation<string, int>), "{}", "\"value\" or \"errors\"")]
+    [InlineData(typeof(Validation<LanguageExt.ClassInstances.TString, string, int>), "{}", "\"value\" or \"errors\"")]
+    [InlineData(typeof(Fin<string>), """{"value":null}""", "The value in an Either, a Fin or a Validation cannot be null")]
+    [InlineData(typeof(Error), "{}", """{"kind": "many", "errors": [...]}""")]
+    [InlineData(typeof(Option<Option<int>?>), "1", "an array of one item")]
     [InlineData(typeof(Unit), """{"a":1}""", "must be {}")]
     public void Misshapen_json_is_refused_with_its_path(Type type, string json, string message)
     {
@@ -38,7 +46,7 @@ public class Refusals
 
         var refusal = Assert.Throws<JsonException>(() => Encode(new Holder<Seq<int>>(endless)));
 
-        Assert.Contains("more than 1,000,000 items", refusal.Message);
+        Assert.Contains("more than 1,000,000 items, and may be endless. Cut it short with Take", refusal.Message);
         Assert.Equal("$.Member", refusal.Path);
         Assert.Equal(1_000_001, evaluated);
         Assert.EndsWith(",1000000]", Encode(endless.Take(1_000_000)));
@@ -56,6 +64,7 @@ public class Refusals
     public void A_type_with_no_json_form_is_named()
     {
         Assert.Contains("EitherUnsafe<Int32, Int32> has no JSON form", Assert.Throws<NotSupportedException>(() => Encode(RightUnsafe<int, int>(1))).Message);
+        Assert.Contains("or add a converter for it", Assert.Throws<NotSupportedException>(() => Encode(Try(1))).Message);
         Assert.Contains("OutOfStock has no JSON form", Assert.Throws<NotSupportedException>(() => Encode(new OutOfStock("a"))).Message);
     }
 

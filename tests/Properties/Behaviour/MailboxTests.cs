@@ -29,6 +29,30 @@ public class MailboxTests
         Assert.Empty(mailbox.Peek());
     }
 
+    [Fact]
+    public void Turns_come_out_in_order_whenever_the_owner_looks_at_them()
+    {
+        var mailbox = new Mailbox();
+        for (var i = 0; i < 3; i++)
+        {
+            Assert.Equal(Mailbox.Admission.Queued, mailbox.Admit(3));
+            mailbox.Push(new Numbered(0, i));
+            Assert.Equal((i + 1, i + 1), (mailbox.Length, mailbox.Peek().Count()));
+        }
+
+        Assert.Equal(Mailbox.Admission.Full, mailbox.Admit(3));
+        Assert.Equal([0, 1, 2], Enumerable.Range(0, 3).Select(_ => ((Numbered)mailbox.Take()).Number));
+    }
+
+    [Fact]
+    public void A_shift_is_over_by_its_ten_thousand_and_first_turn()
+    {
+        var (shift, turn) = (default(Shift), new Numbered(0, 0));
+
+        Assert.False(shift.IsOverAfter(turn));
+        Assert.True(Enumerable.Range(0, 10_000).Select(_ => shift.IsOverAfter(turn)).ToList()[^1]);
+    }
+
     private sealed class Numbered(int sender, int number) : Turn
     {
         public int Sender => sender;
