@@ -15,7 +15,6 @@ namespace Ferp.Soak;
 internal sealed class Load : IDisposable
 {
     public const int MinActions = 500_000;
-    private const int ShortRun = 5_000_000;
 
     private readonly CountingExporter<Activity> spans = new();
     private readonly CountingExporter<Metric> metrics = new();
@@ -49,9 +48,13 @@ internal sealed class Load : IDisposable
         await store.DispatchAsync(Mix.Quieten);
         await store.IdleAsync();
 
-        // Saving makes the inspector read its backlog, which would otherwise be in one heap and not the other.
+        // Once quiet, the inspector takes three passes to read its backlog and free its two queues. A save makes one at once.
         var file = Path.GetTempFileName();
-        host.Services.GetRequiredService<Inspector>().Recorder.Save(file);
+        for (var pass = 0; pass < 3; pass++)
+        {
+            host.Services.GetRequiredService<Inspector>().Recorder.Save(file);
+        }
+
         var recording = new FileInfo(file).Length;
         File.Delete(file);
         await ReadInspectorAsync(host);
@@ -77,7 +80,9 @@ internal sealed class Load : IDisposable
     {
         using var http = new HttpClient();
         await using var recording = await http.GetStreamAsync(new Uri($"{host.Services.GetRequiredService<Inspector>().Address}/recording"));
-        await recording.CopyToAsync(Stream.Null);
+
+        // The shared pool keeps one such buffer for each thread that used one, so it is small.
+        await recording.CopyToAsync(Stream.Null, bufferSize: 4096);
     }
 
     private async Task DriveAsync(Checks checks, int rounds)
@@ -100,10 +105,8 @@ internal sealed class Load : IDisposable
         checks.That(
             spans.Count > sent && metrics.Count > 0 && late.Recording > 100_000,
             $"Spans exported: {spans.Count:N0}; metrics: {metrics.Count}; the inspector's recording: {Checks.Megabytes(late.Recording)}");
-
-        // The runtime's pools come and go by about a megabyte, which is over a tenth of a short run's heap.
         checks.That(
-            Math.Abs(late.Heap - early.Heap) <= Math.Max(early.Heap / 10, sent < ShortRun ? 2_000_000 : 0),
+            Math.Abs(late.Heap - early.Heap) <= early.Heap / 10,
             $"Heap: {Checks.Megabytes(early.Heap)} after a tenth of them, {Checks.Megabytes(late.Heap)} after all");
     }
 

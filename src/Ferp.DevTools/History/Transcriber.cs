@@ -9,6 +9,7 @@ internal sealed class Transcriber
 {
     private const int MaxRunning = 5000;
     private const int MaxHeld = 1000;
+    private const int MaxIdleRoom = 1024;
     private const int LongestHoldMs = 2000;
 
     private readonly Archive archive;
@@ -43,10 +44,11 @@ internal sealed class Transcriber
 
     public StoreHistory History { get; }
 
-    /// <summary>Reads the notes that have come, and says whether it held some back.</summary>
+    /// <summary>Reads the notes that have come, and says whether to come again: it held some back, or has room to give back.</summary>
     /// <param name="all">Whether to read the notes of a turn that is still running.</param>
     public bool CatchUp(bool all)
     {
+        var roomLent = spare.Capacity;
         var (notes, open, shed) = Inbox.Take(spare);
         spare = notes;
         heldSince = held is [var first, ..] && first.Turn == open ? heldSince : Environment.TickCount64;
@@ -86,7 +88,7 @@ internal sealed class Transcriber
             Publish(shed);
         }
 
-        return held.Count > 0;
+        return held.Count > 0 || Math.Max(roomLent, spare.Capacity) > MaxIdleRoom;
     }
 
     private static bool HasEnded(Occurrence work) => work is not { EndedAt: 0, IsCancelled: false, Error: null, Value: null };

@@ -8,6 +8,8 @@ namespace Ferp.DevTools;
 /// <summary>Answers for the page and for the recording that it polls. Nothing is held for a tab between its requests.</summary>
 internal sealed class InspectorMiddleware(Inspector inspector)
 {
+    private const int PieceBytes = 32 * 1024;
+
     private readonly PathString root = new(inspector.Options.Path);
 
     public Task InvokeAsync(HttpContext context, RequestDelegate next) =>
@@ -69,7 +71,12 @@ internal sealed class InspectorMiddleware(Inspector inspector)
         var after = long.TryParse(request.Query["after"], NumberStyles.None, CultureInfo.InvariantCulture, out var seq) ? seq : 0;
         inspector.Recorder.Archive.Write(body, request.Query["session"], after);
         response.ContentLength = body.Length;
-        body.Position = 0;
-        await body.CopyToAsync(response.Body, response.HttpContext.RequestAborted).ConfigureAwait(false);
+
+        // Given it in one piece, the server would grow its pool of buffers by the whole recording.
+        for (var sent = 0; sent < body.Length; sent += PieceBytes)
+        {
+            var piece = body.GetBuffer().AsMemory(sent, Math.Min(PieceBytes, (int)body.Length - sent));
+            await response.Body.WriteAsync(piece, response.HttpContext.RequestAborted).ConfigureAwait(false);
+        }
     }
 }
