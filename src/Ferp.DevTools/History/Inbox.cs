@@ -7,7 +7,7 @@ namespace Ferp.DevTools;
 /// <param name="Subject">An <see cref="Occurrence"/> or a <see cref="NotedFault"/>.</param>
 /// <param name="Ended">Whether the occurrence had ended.</param>
 /// <param name="Trace">The ambient trace when it began.</param>
-/// <param name="Number">A step's number.</param>
+/// <param name="Number">A step's number, from 1, or else 0.</param>
 /// <param name="Bytes">What a step allocated, which is about the most that this note can be keeping alive.</param>
 /// <param name="Turn">Numbers the turn that was running, from 1, without keeping it alive.</param>
 internal readonly record struct Note(object Subject, bool Ended, ActivityTraceId Trace = default, long Number = 0, long Bytes = 0, long Turn = 0);
@@ -19,7 +19,11 @@ internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
 {
     private readonly Lock gate = new();
     private readonly int capacity = Math.Clamp(2 * limits.MaxSteps, 10_000, 200_000);
+
+    // More steps than history keeps would only be read to be dropped, and the collector would copy them meanwhile.
+    private readonly int maxSteps = Math.Max(limits.MaxSteps, 10_000);
     private Queue<Note> notes = [];
+    private int waitingSteps;
     private long bytes;
     private long shed;
     private long steps;
@@ -60,7 +64,7 @@ internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
         lock (gate)
         {
             var taken = (notes, latest.Turn is not null && latest.Turn == store.Current ? latest.Number : 0, shed);
-            (notes, bytes, shed) = (empty, 0, 0);
+            (notes, waitingSteps, bytes, shed) = (empty, 0, 0, 0);
             return taken;
         }
     }
@@ -69,10 +73,11 @@ internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
     {
         lock (gate)
         {
-            bytes += note.Bytes;
-            while (notes.Count >= capacity || bytes > limits.MaxBytes)
+            (waitingSteps, bytes) = (waitingSteps + Math.Sign(note.Number), bytes + note.Bytes);
+            while (notes.Count >= capacity || waitingSteps > maxSteps || bytes > limits.MaxBytes)
             {
-                bytes -= notes.Dequeue().Bytes;
+                var oldest = notes.Dequeue();
+                (waitingSteps, bytes) = (waitingSteps - Math.Sign(oldest.Number), bytes - oldest.Bytes);
                 shed++;
             }
 
