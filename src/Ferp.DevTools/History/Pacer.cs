@@ -1,14 +1,19 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 
 namespace Ferp.DevTools;
 
 /// <summary>Runs some work on the thread pool soon after each wake, for at most a third of the time. Unwoken, it holds no timer.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The semaphore has no wait handle.")]
 internal sealed class Pacer(Action work)
 {
     private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan LongRest = TimeSpan.FromMilliseconds(200);
 
+    private readonly SemaphoreSlim turnstile = new(1);
     private TimeSpan rest = ShortestRest;
     private int woken;
+    private int slowed;
 
     public void Wake()
     {
@@ -18,22 +23,24 @@ internal sealed class Pacer(Action work)
         }
     }
 
-    private SemaphoreSlim Turnstile { get; } = new(1);
+    /// <summary>Makes the next rest a long one.</summary>
+    public void SlowDown() => Volatile.Write(ref slowed, 1);
 
     private async Task RunAsync()
     {
-        await Turnstile.WaitAsync().ConfigureAwait(false);
+        await turnstile.WaitAsync().ConfigureAwait(false);
         try
         {
             await Task.Delay(rest).ConfigureAwait(false);
             Interlocked.Exchange(ref woken, 0);
             var began = Stopwatch.GetTimestamp();
             work();
-            rest = TimeSpan.FromTicks(Math.Max(ShortestRest.Ticks, 2 * Stopwatch.GetElapsedTime(began).Ticks));
+            var least = Interlocked.Exchange(ref slowed, 0) == 1 ? LongRest : ShortestRest;
+            rest = TimeSpan.FromTicks(Math.Max(least.Ticks, 2 * Stopwatch.GetElapsedTime(began).Ticks));
         }
         finally
         {
-            Turnstile.Release();
+            turnstile.Release();
         }
     }
 }

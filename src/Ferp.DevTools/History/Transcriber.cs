@@ -51,6 +51,12 @@ internal sealed class Transcriber
         var roomLent = spare.Capacity;
         var (notes, open, shed) = Inbox.Take(spare);
         spare = notes;
+        if (shed > notes.Count)
+        {
+            // In such a flood each pass replaces the last one's work, and its garbage pauses the store.
+            archive.Pacer.SlowDown();
+        }
+
         heldSince = held is [var first, ..] && first.Turn == open ? heldSince : Environment.TickCount64;
         held.AddRange(notes);
         notes.Clear();
