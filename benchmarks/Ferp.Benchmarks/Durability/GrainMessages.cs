@@ -5,7 +5,7 @@ namespace Ferp.Benchmarks.Durability;
 
 /// <summary>
 /// One message to an active grain, sent from its own silo, where no network hides the cost. Each caller has a key of
-/// its own, so no commit is shared. On two cores the JIT takes some ten seconds to reach its last tier, hence the warm-up.
+/// its own, so no commit is shared. On two cores the JIT takes several seconds to reach its last tier, hence the warm-up.
 /// </summary>
 [WarmupCount(60)]
 public class GrainMessages
