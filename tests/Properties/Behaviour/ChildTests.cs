@@ -63,6 +63,21 @@ public class ChildTests
         Assert.Equal((new Page(10), new Page(1)), (rig.Store.State["b"], rig.Store.State["c"]));
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void Replacing_a_parent_cancels_its_childs_effect_however_many_others_have_one(int pages)
+    {
+        var keys = Range(0, pages).Map(n => $"{n}").ToList();
+        var rig = new Rig<HashMap<string, Page>>(new(toHashMap(keys.Select(key => (key, new Page(0))))));
+        keys.ForEach(key => rig.Store.Run(Tabs[key].Lift(Dialog.Lift(Effects.Act<int>(n => (n, new Ask(1)))))));
+
+        rig.Store.Dispatch(tabs => Tabs["0"].Start(tabs, new(10), Effects.None));
+
+        Assert.Equal(keys.Select(key => key == "0"), rig.Pending.Select(work => work.Cancel.IsCancellationRequested));
+    }
+
     [Fact]
     public void A_parent_can_cancel_what_it_lifted_and_a_new_child_inherits_no_throttle()
     {
