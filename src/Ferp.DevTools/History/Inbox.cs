@@ -10,7 +10,10 @@ namespace Ferp.DevTools;
 /// <param name="Number">A step's number, from 1, or else 0.</param>
 /// <param name="Bytes">What a step allocated, which is about the most that this note can be keeping alive.</param>
 /// <param name="Turn">Numbers the turn that was running, from 1, without keeping it alive.</param>
-internal readonly record struct Note(object Subject, bool Ended, ActivityTraceId Trace = default, long Number = 0, long Bytes = 0, long Turn = 0);
+internal readonly record struct Note(object Subject, bool Ended, ActivityTraceId Trace = default, long Number = 0, long Bytes = 0, long Turn = 0)
+{
+    public int Steps => Number > 0 ? 1 : 0;
+}
 
 internal sealed record NotedFault(Fault Fault, long During, long At);
 
@@ -73,11 +76,11 @@ internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
     {
         lock (gate)
         {
-            (waitingSteps, bytes) = (waitingSteps + Math.Sign(note.Number), bytes + note.Bytes);
+            (waitingSteps, bytes) = (waitingSteps + note.Steps, bytes + note.Bytes);
             while (notes.Count >= capacity || waitingSteps > maxSteps || bytes > limits.MaxBytes)
             {
                 var oldest = notes.Dequeue();
-                (waitingSteps, bytes) = (waitingSteps - Math.Sign(oldest.Number), bytes - oldest.Bytes);
+                (waitingSteps, bytes) = (waitingSteps - oldest.Steps, bytes - oldest.Bytes);
                 shed++;
             }
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.AspNetCore.Http.Features;
 
 namespace Ferp.DevTools;
@@ -8,8 +9,6 @@ namespace Ferp.DevTools;
 /// <summary>Answers for the page and for the recording that it polls. Nothing is held for a tab between its requests.</summary>
 internal sealed class InspectorMiddleware(Inspector inspector)
 {
-    private const int PieceBytes = 32 * 1024;
-
     private readonly PathString root = new(inspector.Options.Path);
 
     public Task InvokeAsync(HttpContext context, RequestDelegate next) =>
@@ -71,12 +70,9 @@ internal sealed class InspectorMiddleware(Inspector inspector)
         var after = long.TryParse(request.Query["after"], NumberStyles.None, CultureInfo.InvariantCulture, out var seq) ? seq : 0;
         inspector.Recorder.Archive.Write(body, request.Query["session"], after);
         response.ContentLength = body.Length;
+        body.Position = 0;
 
         // Given it in one piece, the server would grow its pool of buffers by the whole recording.
-        for (var sent = 0; sent < body.Length; sent += PieceBytes)
-        {
-            var piece = body.GetBuffer().AsMemory(sent, Math.Min(PieceBytes, (int)body.Length - sent));
-            await response.Body.WriteAsync(piece, response.HttpContext.RequestAborted).ConfigureAwait(false);
-        }
+        await StreamCopyOperation.CopyToAsync(body, response.Body, body.Length, response.HttpContext.RequestAborted).ConfigureAwait(false);
     }
 }
