@@ -25,7 +25,7 @@ public static class InspectorServiceCollectionExtensions
         return services
             .AddSingleton(provider => new Inspector(
                 provider.GetRequiredService<IOptions<InspectorOptions>>().Value, provider.GetService<IHostEnvironment>()?.IsDevelopment() == true))
-            .AddSingleton<Watcher>(provider => WatcherOf(provider.GetRequiredService<Inspector>()))
+            .AddSingleton<StoreWatcher>(provider => WatcherOf(provider.GetRequiredService<Inspector>()))
             .AddSingleton<IStartupFilter, InspectorHosting>()
             .AddHostedService<InspectorHosting>();
     }

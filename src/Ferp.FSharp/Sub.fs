@@ -69,7 +69,7 @@ module Sub =
         (source: ('Event -> Task<bool>) -> CancellationToken -> Task<unit>)
         : Sub =
         let start (run: Ferp.Functional.SourceRun) : objnull =
-            Ferp.Functional.Pump.Start(
+            Ferp.Functional.SourceTask.Start(
                 run,
                 fun cancel -> source (fun event -> run.EmitAsync(box event).AsTask()) cancel
             )

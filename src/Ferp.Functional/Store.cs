@@ -6,7 +6,7 @@ namespace Ferp.Functional;
 public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisposable
 {
     private readonly Mailbox mailbox;
-    private readonly Stepper<TState> steps;
+    private readonly StepPipeline<TState> steps;
     private readonly bool borrowed;
 
     /// <summary>A store that keeps what is dispatched to it until <see cref="Open"/>.</summary>
@@ -24,10 +24,9 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
             throw new ArgumentException(problems, nameof(options));
         }
 
-        Loop = new Loop(options);
+        Loop = new TurnLoop(options);
         mailbox = Loop.Mailbox;
-        Loop.Steps = steps = new Stepper<TState>(Loop, app);
-        Loop.Watchers?.Attach();
+        Loop.Steps = steps = new StepPipeline<TState>(Loop, app);
     }
 
     private Store(Store<TState> owner) => (mailbox, steps, Loop, borrowed) = (owner.mailbox, owner.steps, owner.Loop, true);
@@ -35,7 +34,7 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
     /// <summary>The state after the latest step. Reading it never waits.</summary>
     public TState State => steps.State;
 
-    internal Loop Loop { get; }
+    internal TurnLoop Loop { get; }
 
     /// <inheritdoc/>
     public bool Dispatch(Func<TState, (TState, Eff)> action, string? name = null)
@@ -69,7 +68,7 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
 
         if (steps.ApplyPlain(action, name) is { } rest)
         {
-            var waiter = rest.Waiter = new Waiter();
+            var waiter = rest.Waiter = new WaitingCaller();
             Loop.Work(rest);
             return waiter.Result<TState>();
         }
@@ -149,7 +148,7 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
         }
 
         steps.Prepare(initial, committer);
-        var waiter = new Waiter();
+        var waiter = new WaitingCaller();
         Loop.Work(new OpeningTurn(Effects.Act<TState>(state => (state, effect), "init"), resumes ? effect : null) { Waiter = waiter });
         return waiter.Task;
     }

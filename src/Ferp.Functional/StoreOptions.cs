@@ -30,11 +30,11 @@ public sealed class StoreOptions
     /// <summary>How long a stopping store lets effects finish before it cancels them. The default is 3 seconds.</summary>
     public TimeSpan ShutdownGrace { get; set; } = TimeSpan.FromSeconds(3);
 
-    /// <summary>The running seam: who starts what a store waits for.</summary>
-    internal Driver Driver { get; set; } = Driver.Real;
+    /// <summary>Those who hear of the store's steps, effects, subscriptions and faults. There may be up to 32.</summary>
+    public IReadOnlyList<StoreWatcher> Watchers { get; set; } = [];
 
-    /// <summary>The watching seam.</summary>
-    internal Watcher[] Watchers { get; set; } = [];
+    /// <summary>The running seam: who starts what a store waits for.</summary>
+    internal WorkDriver Driver { get; set; } = WorkDriver.Real;
 
     internal StoreOptions Copy() => (StoreOptions)MemberwiseClone();
 
@@ -55,6 +55,11 @@ public sealed class StoreOptions
         if (ShutdownGrace < TimeSpan.Zero || ShutdownGrace > Durations.Longest)
         {
             yield return $"{nameof(ShutdownGrace)} must be between zero and {Durations.Longest.Days} days, but is {ShutdownGrace}.";
+        }
+
+        if (Watchers is not { Count: <= WatcherSet.MaxCount } || Watchers.Contains(null))
+        {
+            yield return $"{nameof(Watchers)} must be a list of at most {WatcherSet.MaxCount} watchers, with no null in it.";
         }
 
         if (Runners is null || TimeProvider is null)

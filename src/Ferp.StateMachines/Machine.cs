@@ -117,11 +117,14 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
         return refusal;
     }
 
-    private sealed record Firing(Machine<TState, TPhase, TTrigger> Machine, TTrigger Trigger, object?[] Arguments) : IWrapper
+    private sealed record Firing(Machine<TState, TPhase, TTrigger> Machine, TTrigger Trigger, object?[] Arguments) : IFunctionWrapper
     {
         public string Name => $"{Trigger}";
 
         public object Origin => (Machine, Trigger);
+
+        IReadOnlyList<KeyValuePair<string, object?>> IFunctionWrapper.Arguments =>
+            [.. Arguments.Select((argument, index) => KeyValuePair.Create($"arg{index}", argument))];
 
         public (TState, Eff) Apply(TState state) =>
             Machine.Run(state, Trigger, Arguments, out var result) is not { } refusal ? result

@@ -26,12 +26,8 @@ internal static class Conventions
     {
         OccurrenceKind.Step => "action",
         OccurrenceKind.Thunk => "thunk",
-        OccurrenceKind.Wait => ((IWaiting)occurrence.Subject).Kind switch
-        {
-            WaitKind.Request => "request",
-            WaitKind.Defer => "defer",
-            _ => null,
-        },
+        OccurrenceKind.Request => "request",
+        OccurrenceKind.Defer => "defer",
         _ => null,
     };
 

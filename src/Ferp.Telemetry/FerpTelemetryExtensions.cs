@@ -1,5 +1,4 @@
 using Ferp.Functional;
-using Ferp.Functional.DI;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Options;
@@ -11,7 +10,7 @@ namespace Ferp.Telemetry;
 /// <summary>Turns on spans and metrics. Both come from a source named <c>Ferp</c>.</summary>
 public static class FerpTelemetryExtensions
 {
-    private static readonly TelemetryWatcher Shared = new(new());
+    private static readonly TelemetryWatcher Shared = new(new(), []);
 
     /// <summary>Traces every store in the host, and collects the spans of stores that call <see cref="UseTelemetry"/>.</summary>
     /// <param name="builder">The tracing setup.</param>
@@ -46,7 +45,7 @@ public static class FerpTelemetryExtensions
         {
             var own = new FerpTelemetryOptions();
             configure(own);
-            watcher = new(own);
+            watcher = new(own, []);
         }
 
         options.Watchers = [.. options.Watchers.Where(other => other is not TelemetryWatcher), watcher];
@@ -56,10 +55,8 @@ public static class FerpTelemetryExtensions
     private static void WatchStores<TProvider>(IServiceCollection services)
     {
         services.AddOptions();
-        services.TryAddEnumerable(ServiceDescriptor.Singleton<Watcher, TelemetryWatcher>(
-            static provider => new(provider.GetRequiredService<IOptions<FerpTelemetryOptions>>().Value)));
-
-        // OpenTelemetry starts listening when its provider is first resolved, which would be after the stores' first steps.
-        services.AddSingleton(new BeforeStoresOpen(static provider => provider.GetService<TProvider>()));
+        services.AddSingleton(provider => new ListenerStart(() => provider.GetService<TProvider>()));
+        services.TryAddEnumerable(ServiceDescriptor.Singleton<StoreWatcher, TelemetryWatcher>(
+            static provider => new(provider.GetRequiredService<IOptions<FerpTelemetryOptions>>().Value, provider.GetServices<ListenerStart>())));
     }
 }

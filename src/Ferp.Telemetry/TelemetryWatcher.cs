@@ -2,34 +2,48 @@ using Ferp.Functional;
 
 namespace Ferp.Telemetry;
 
+/// <summary>Resolves one of OpenTelemetry's providers, which is when it starts to listen. The host would do so only after the stores' first steps.</summary>
+internal sealed record ListenerStart(Action Run);
+
 /// <summary>Turns what stores do into spans and measurements, while someone listens for either.</summary>
-internal sealed class TelemetryWatcher(FerpTelemetryOptions options) : Watcher
+internal sealed class TelemetryWatcher : StoreWatcher
 {
-    private readonly Spans spans = new(options);
+    private readonly Spans spans;
     private readonly Measurements measurements = new();
+    private IEnumerable<ListenerStart> unstarted;
 
-    public override bool Enabled => Spans.Enabled || Instruments.Enabled;
+    public TelemetryWatcher(FerpTelemetryOptions options, IEnumerable<ListenerStart> listeners) => (spans, unstarted) = (new(this, options), listeners);
 
-    public override bool Timed => Instruments.Enabled;
+    public override bool IsEnabled => Spans.Enabled || Instruments.Enabled;
 
-    public override void Attached(Loop store) => measurements.Attach(store);
+    public override bool NeedsTimes => Instruments.Enabled;
 
-    public override void Detached(Loop store) => Gauges.Remove(store);
+    public override void OnStarting(WatchedStore store)
+    {
+        foreach (var listener in Interlocked.Exchange(ref unstarted, []))
+        {
+            listener.Run();
+        }
 
-    public override void Began(Occurrence occurrence)
+        measurements.Attach(store);
+    }
+
+    public override void OnStopped(WatchedStore store) => Gauges.Remove(store);
+
+    public override void OnBegan(Occurrence occurrence)
     {
         measurements.Begin(occurrence);
         spans.Begin(occurrence);
     }
 
-    public override void Ended(Occurrence occurrence)
+    public override void OnEnded(Occurrence occurrence)
     {
         // The span is still open, so that a measurement can name it as an exemplar.
         measurements.End(occurrence);
         spans.End(occurrence);
     }
 
-    public override void Faulted(Loop store, Fault fault, Occurrence? during)
+    public override void OnFault(WatchedStore store, Fault fault, Occurrence? during)
     {
         measurements.Fault(store, fault);
         spans.Fault(store, fault, during);

@@ -1,3 +1,4 @@
+using Ferp.Functional.Watching;
 using Ferp.Tests.StateMachines.Docs;
 
 namespace Ferp.Tests.StateMachines;
@@ -100,10 +101,10 @@ public class WatchingTests
         Assert.Equal(["Order[a]/Order: Cart --Pay--> Paying", "Order[a]/Order: Paying --Paid--> Packing"], watcher.Seen);
     }
 
-    private sealed class Mover : Watcher
+    private sealed class Mover : StoreWatcher
     {
         public List<string> Seen { get; } = [];
 
-        public override void Ended(Occurrence occurrence) => Seen.AddRange(Transitions.Of(occurrence).Select(move => move.ToString()));
+        public override void OnEnded(Occurrence occurrence) => Seen.AddRange(Transitions.Of(occurrence).Select(move => move.ToString()));
     }
 }

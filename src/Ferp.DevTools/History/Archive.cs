@@ -27,7 +27,7 @@ internal sealed class Archive
     public Secrets Secrets { get; } = new();
 
     /// <summary>Makes room for a store at the cost of the oldest stopped one. With none stopped, the newcomer goes unrecorded.</summary>
-    public Transcriber? Admit(Loop store)
+    public Transcriber? Admit(TurnLoop store)
     {
         lock (admitting)
         {

@@ -18,7 +18,7 @@ internal readonly record struct Note(object Subject, bool Ended, ActivityTraceId
 internal sealed record NotedFault(Fault Fault, long During, long At);
 
 /// <summary>All that recording does on a store's own thread: a bounded queue of references, which sheds its oldest.</summary>
-internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
+internal sealed class Inbox(TurnLoop store, RecorderOptions limits, Pacer pacer)
 {
     private readonly Lock gate = new();
     private readonly int capacity = Math.Clamp(2 * limits.MaxSteps, 10_000, 200_000);
@@ -33,9 +33,11 @@ internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
     private (Turn? Turn, long Number) latest;
     private (ActivityTraceId Trace, int Thread, long Allocated) step;
 
-    public void Began(Occurrence occurrence)
+    public void Began(Occurrence occurrence, StoreWatcher watcher)
     {
-        var trace = Activity.Current?.TraceId ?? occurrence.Sender.TraceId;
+        var inherited = occurrence.Kind is OccurrenceKind.Delay or OccurrenceKind.Subscription ? occurrence.Cause?[watcher] as ActivityTraceId? : null;
+        var trace = inherited ?? Activity.Current?.TraceId ?? occurrence.Sender.TraceId;
+        occurrence[watcher] = trace == default ? null : trace;
         if (occurrence.Kind is OccurrenceKind.Step)
         {
             step = (trace, Environment.CurrentManagedThreadId, GC.GetAllocatedBytesForCurrentThread());
@@ -46,7 +48,7 @@ internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
         }
     }
 
-    public void Ended(Occurrence occurrence)
+    public void Ended(Occurrence occurrence, StoreWatcher watcher)
     {
         if (occurrence.Kind is OccurrenceKind.Step)
         {
@@ -55,7 +57,7 @@ internal sealed class Inbox(Loop store, RecorderOptions limits, Pacer pacer)
         }
         else
         {
-            Add(new(occurrence, Ended: true));
+            Add(new(occurrence, Ended: true, occurrence[watcher] as ActivityTraceId? ?? default));
         }
     }
 

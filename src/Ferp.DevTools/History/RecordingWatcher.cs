@@ -4,19 +4,21 @@ using Ferp.Functional;
 namespace Ferp.DevTools;
 
 /// <summary>Passes what stores tell to their inboxes.</summary>
-internal class RecordingWatcher(Archive archive) : Watcher
+internal class RecordingWatcher(Archive archive) : StoreWatcher
 {
-    private readonly ConcurrentDictionary<Loop, Transcriber> stores = new(ReferenceEqualityComparer.Instance);
+    private readonly ConcurrentDictionary<WatchedStore, Transcriber> stores = new(ReferenceEqualityComparer.Instance);
 
-    public override void Attached(Loop store)
+    internal override bool ComesLast => true;
+
+    public override void OnStarting(WatchedStore store)
     {
-        if (Enabled && archive.Admit(store) is { } transcriber)
+        if (IsEnabled && archive.Admit(store.Loop) is { } transcriber)
         {
             stores[store] = transcriber;
         }
     }
 
-    public override void Detached(Loop store)
+    public override void OnStopped(WatchedStore store)
     {
         if (stores.TryRemove(store, out var transcriber))
         {
@@ -24,17 +26,17 @@ internal class RecordingWatcher(Archive archive) : Watcher
         }
     }
 
-    public override void Began(Occurrence occurrence) => InboxOf(occurrence.Store)?.Began(occurrence);
+    public override void OnBegan(Occurrence occurrence) => InboxOf(occurrence.Store)?.Began(occurrence, this);
 
-    public override void Ended(Occurrence occurrence) => InboxOf(occurrence.Store)?.Ended(occurrence);
+    public override void OnEnded(Occurrence occurrence) => InboxOf(occurrence.Store)?.Ended(occurrence, this);
 
-    public override void Faulted(Loop store, Fault fault, Occurrence? during) => InboxOf(store)?.Faulted(fault, during);
+    public override void OnFault(WatchedStore store, Fault fault, Occurrence? during) => InboxOf(store)?.Faulted(fault, during);
 
-    private Inbox? InboxOf(Loop store) => stores.TryGetValue(store, out var transcriber) ? transcriber.Inbox : null;
+    private Inbox? InboxOf(WatchedStore store) => stores.TryGetValue(store, out var transcriber) ? transcriber.Inbox : null;
 }
 
 /// <summary>A host drops a watcher whose type an app already has. As a type of its own, this one works beside an app's recorder.</summary>
 internal sealed class HostWatcher(Archive archive, bool enabled) : RecordingWatcher(archive)
 {
-    public override bool Enabled => enabled;
+    public override bool IsEnabled => enabled;
 }

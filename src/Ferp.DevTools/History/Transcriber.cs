@@ -28,7 +28,7 @@ internal sealed class Transcriber
     private int generation;
     private Node? state;
 
-    public Transcriber(Archive archive, Loop store, long id)
+    public Transcriber(Archive archive, TurnLoop store, long id)
     {
         (this.archive, Store, time, startedAt) = (archive, store, store.Options.TimeProvider, store.Now);
         Inbox = new(store, archive.Limits, archive.Pacer);
@@ -38,7 +38,7 @@ internal sealed class Transcriber
         machines = new(archive.Secrets, values);
     }
 
-    public Loop Store { get; }
+    public TurnLoop Store { get; }
 
     public Inbox Inbox { get; }
 
@@ -142,16 +142,15 @@ internal sealed class Transcriber
         var work => note.Ended ? Finish((Occurrence)work, note.Trace) : Start((Occurrence)work, note.Trace),
     };
 
-    private Entry Begin(Occurrence occurrence, ActivityTraceId ambient)
+    private Entry Begin(Occurrence occurrence, ActivityTraceId trace)
     {
         var kind = occurrence.Kind switch
         {
             OccurrenceKind.Step => "step",
             OccurrenceKind.Thunk => "thunk",
             OccurrenceKind.Subscription => "subscription",
-            _ => ((IWaiting)occurrence.Subject).Kind switch { WaitKind.Request => "request", WaitKind.Delay => "delay", _ => "defer" },
+            _ => ((IAsyncEffect)occurrence.Subject).Kind switch { PendingKind.Request => "request", PendingKind.Delay => "delay", _ => "defer" },
         };
-        var trace = occurrence.Trace.Context.TraceId is var own && own != default ? own : ambient;
         return new(kind, occurrence.Id, occurrence.CauseId, Since(occurrence.BeganAt))
         {
             Name = Secrets.Clip(occurrence.Name)!,
@@ -209,7 +208,7 @@ internal sealed class Transcriber
             End = Since(work.EndedAt),
             Cancelled = work.IsCancelled,
             Error = work.Error is { } error ? Describe(error) : null,
-            Output = answered ? values.Read(work.Value, sensitive: Members.IsMarked(((work.Subject as ICarrier)?.Carried ?? work.Subject).GetType())) : null,
+            Output = answered ? values.Read(work.Value, sensitive: Members.IsMarked(((work.Subject as IValueCarrier)?.Carried ?? work.Subject).GetType())) : null,
         };
     }
 }

@@ -29,13 +29,13 @@ internal sealed class Capture(Secrets secrets, long maxBytes)
         return node;
     }
 
-    public string? Label(Place? place)
+    public string? Label(ChildPath? place)
     {
         left = maxBytes;
         return place is null ? null : place.Parent is null ? Label(place.Slot) : $"{Label(place.Parent)}/{Label(place.Slot)}";
     }
 
-    public string Label(Slot slot) => slot.Key is null ? Names.Of(slot.ChildType) : $"{Names.Of(slot.ChildType)}[{Visit(null, slot.Key)}]";
+    public string Label(ChildSlot slot) => slot.Key is null ? Names.Of(slot.ChildType) : $"{Names.Of(slot.ChildType)}[{Visit(null, slot.Key)}]";
 
     /// <summary>Reads a sensitive value only to learn what to look for elsewhere.</summary>
     public Node Redact(string? key, Func<Node> read)

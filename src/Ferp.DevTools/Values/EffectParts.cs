@@ -14,7 +14,7 @@ internal static class EffectParts
         KeyedEffect keyed => capture.Parts(key, keyed.DefaultName, ("key", keyed.Key), ("effect", keyed.Inner)),
         ThrottleEffect throttle => capture.Parts(key, "Throttle", ("key", throttle.Keyed.Key), ("interval", throttle.Interval), ("effect", throttle.Keyed.Inner)),
         LiftedEffect lifted => capture.Parts(key, "Lift", ("child", capture.Label(lifted.Slot)), ("effect", lifted.Inner)),
-        TickEffect tick => capture.Parts(key, "Defer", (null, tick.Ready)),
+        RequeueEffect tick => capture.Parts(key, "Defer", (null, tick.Ready)),
         IDelay { Value: Eff then } delay when effect is DelayFx<Eff> => capture.Parts(key, Names.Of(effect), ("time", delay.Time), ("then", then)),
         IDelay delay => capture.Parts(key, Names.Of(effect), (null, delay.Time)),
         SequenceEffect sequence => capture.Collection(NodeKind.List, key, "Sequence", sequence.Members.Items),

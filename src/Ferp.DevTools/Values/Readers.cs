@@ -56,14 +56,14 @@ internal static class Readers
 
     private static Reader? OfLibrary(Type type, string name)
     {
-        if (type.IsAssignableTo(typeof(ICarrier)))
+        if (type.IsAssignableTo(typeof(IValueCarrier)))
         {
-            return (capture, key, value) => capture.Visit(key, ((ICarrier)value).Carried);
+            return (capture, key, value) => capture.Visit(key, ((IValueCarrier)value).Carried);
         }
 
         if (type.IsAssignableTo(typeof(Eff)))
         {
-            return (capture, key, value) => value is IWaiting { Kind: WaitKind.Request }
+            return (capture, key, value) => value is IAsyncEffect { Kind: PendingKind.Request }
                 ? capture.Record(key, name, value, Members.Of(type))
                 : EffectParts.Read(capture, key, (Eff)value);
         }

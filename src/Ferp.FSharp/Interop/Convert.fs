@@ -6,9 +6,10 @@ open LanguageExt.Common
 
 /// A function for the core to call. It is named for, and equal by, the user's own function, however often that is wrapped.
 type Adapter<'A, 'B>(user: obj, invoke: 'A -> 'B) =
-    inherit Ferp.Functional.Wrapper<'A, 'B>()
+    inherit Ferp.Functional.FunctionWrapper<'A, 'B>()
 
     member _.User = user
+    override _.Inner = user
     override _.Name = FunctionNames.ofFunction user
 
     // Each use of one F# function is a closure of a different class, so code cannot tell two functions apart.

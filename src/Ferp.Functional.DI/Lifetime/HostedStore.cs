@@ -9,7 +9,7 @@ internal abstract class HostedStore(AppRegistration registration, IServiceProvid
 {
     public AppRegistration Registration => registration;
 
-    public abstract Loop Loop { get; }
+    public abstract TurnLoop Loop { get; }
 
     public string Name => Loop.Options.Name!;
 
@@ -56,7 +56,7 @@ internal sealed class HostedStore<TState> : HostedStore
         lifecycle.Add(this);
     }
 
-    public override Loop Loop => store.Loop;
+    public override TurnLoop Loop => store.Loop;
 
     /// <summary>The store, for the container to hand out. One that no host will open is opened now.</summary>
     public Store<TState> Lend()
@@ -73,7 +73,6 @@ internal sealed class HostedStore<TState> : HostedStore
     {
         try
         {
-            lifecycle.Prepare();
             await (opener?.OpenAsync(store, app, cancel) ?? store.Open(app.Initial, app.InitialEffect)).ConfigureAwait(false);
             logger.Started(Name);
         }
@@ -87,7 +86,7 @@ internal sealed class HostedStore<TState> : HostedStore
     public override async Task StopAsync(CancellationToken cancel)
     {
         var closing = Once(ref closed, CloseAsync);
-        if (Contexts.IsInside(Loop))
+        if (AmbientContexts.IsInside(Loop))
         {
             return;
         }
@@ -139,7 +138,7 @@ internal sealed class HostedStore<TState> : HostedStore
     private async Task CloseAsync()
     {
         // A stop that is asked for from inside the store returns at once, so ask from outside.
-        ExecutionContext.Restore(Contexts.Empty);
+        ExecutionContext.Restore(AmbientContexts.Empty);
 
         // Once the host has run out of time, its disposal must not wait for a store that is stuck.
         await store.StopAsync(Shutdown.Of(Loop).OutOfTime).ConfigureAwait(false);

@@ -13,6 +13,3 @@ internal interface IStoreOpener<TState> : IAsyncDisposable
 }
 
 internal sealed record Opening<TState>(AppRegistration App, Func<IServiceProvider, IStoreOpener<TState>> NewOpener) : AppPart(App);
-
-/// <summary>A service that the host runs before it opens any store, for what must be ready to see a first step.</summary>
-internal sealed record BeforeStoresOpen(Action<IServiceProvider> Run);

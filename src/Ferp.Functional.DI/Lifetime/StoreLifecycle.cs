@@ -10,8 +10,7 @@ namespace Ferp.Functional.DI;
 /// </summary>
 internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleService
 {
-    private readonly ConcurrentDictionary<Loop, HostedStore> live = new();
-    private int prepared;
+    private readonly ConcurrentDictionary<TurnLoop, HostedStore> live = new();
 
     public static ServiceDescriptor HostedService { get; } =
         ServiceDescriptor.Singleton<IHostedService, StoreLifecycle>(static provider => provider.GetRequiredService<StoreLifecycle>());
@@ -26,18 +25,7 @@ internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleSe
 
     public void Remove(HostedStore store) => live.TryRemove(store.Loop, out _);
 
-    public HostedStore? Find(Loop store) => live.GetValueOrDefault(store);
-
-    public void Prepare()
-    {
-        if (Interlocked.Exchange(ref prepared, 1) == 0)
-        {
-            foreach (var step in root.GetServices<BeforeStoresOpen>())
-            {
-                step.Run(root);
-            }
-        }
-    }
+    public HostedStore? Find(TurnLoop store) => live.GetValueOrDefault(store);
 
     public async Task StartingAsync(CancellationToken cancellationToken)
     {
@@ -47,7 +35,6 @@ internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleSe
             root.GetRequiredKeyedService<StoreSetup>(app);
         }
 
-        Prepare();
         foreach (var app in Apps.Where(app => app.Lifetime is StoreLifetime.Host))
         {
             await HostedStore.Of(app, root).OpenAsync(cancellationToken).ConfigureAwait(false);

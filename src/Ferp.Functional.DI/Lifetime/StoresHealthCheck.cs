@@ -27,7 +27,7 @@ internal sealed class StoresHealthCheck(IServiceProvider services) : IHealthChec
 }
 
 /// <summary>Judges a running store by how near it is to its limits, and by whether it still takes turns.</summary>
-internal sealed class StoreProbe(Loop store)
+internal sealed class StoreProbe(TurnLoop store)
 {
     private const double NearlyFull = 0.8;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
@@ -36,7 +36,7 @@ internal sealed class StoreProbe(Loop store)
 
     public async ValueTask<HealthCheckResult> CheckAsync(CancellationToken cancel)
     {
-        var (queued, inFlight, options) = (store.Mailbox.Length, store.InFlight, store.Options);
+        var (queued, inFlight, options) = (store.Mailbox.Length, store.EffectsInFlight, store.Options);
         var load = Math.Max((double)queued / options.MaxQueueLength, (double)inFlight / options.MaxEffectsInFlight);
         if (load >= NearlyFull)
         {

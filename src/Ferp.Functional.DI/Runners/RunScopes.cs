@@ -11,7 +11,7 @@ internal sealed class RunScopes(AppRegistration app, IServiceProvider root)
     public IServiceProvider Root => root;
 
     /// <summary>Disposes a scope. A failure is a fault of its own, so that it hides neither an answer nor another failure.</summary>
-    public static async ValueTask CloseAsync(AsyncServiceScope scope, Loop store, FaultKind kind, object subject)
+    public static async ValueTask CloseAsync(AsyncServiceScope scope, TurnLoop store, FaultKind kind, object subject)
     {
         try
         {
@@ -23,7 +23,7 @@ internal sealed class RunScopes(AppRegistration app, IServiceProvider root)
         }
     }
 
-    public AsyncServiceScope Open(Loop store)
+    public AsyncServiceScope Open(TurnLoop store)
     {
         var scope = Create();
         if (owners is not null)

@@ -16,7 +16,7 @@ internal abstract class RunnerContract<TResult>(Type closed) : Contract(closed)
 
     protected abstract ValueTask<TResult> CallAsync(object runner, Eff request, CancellationToken cancel);
 
-    private async ValueTask<TResult> CallInScopeAsync(Binding binding, RunScopes scopes, Eff request, Wait wait)
+    private async ValueTask<TResult> CallInScopeAsync(Binding binding, RunScopes scopes, Eff request, PendingEffect wait)
     {
         var scope = scopes.Open(wait.Loop);
         try

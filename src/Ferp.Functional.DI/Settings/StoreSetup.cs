@@ -15,7 +15,7 @@ internal sealed class StoreSetup
         Options = own.Copy();
         Options.Name = name;
         Options.Runners = RunnerTable.Build(app, own, root);
-        Options.Watchers = [.. own.Watchers, .. root.GetServices<Watcher>().Where(watcher => own.Watchers.All(mine => mine.GetType() != watcher.GetType()))];
+        Options.Watchers = [.. own.Watchers, .. root.GetServices<StoreWatcher>().Where(watcher => own.Watchers.All(mine => mine.GetType() != watcher.GetType()))];
 
         // With nowhere to log to, the store's own last resort stands: standard error.
         if (logger.IsEnabled(LogLevel.Error) || root.GetServices<ILoggerProvider>().Any())

@@ -1,17 +1,21 @@
 namespace Ferp.Functional;
 
 /// <summary>An effect that is a step: an action, or a message for the update function.</summary>
-internal abstract record ActionEffect : Primitive
+internal abstract record ActionEffect : BuiltInEffect
 {
+    internal virtual Delegate? Function => null;
+
     /// <summary>Applies the step to a state, or throws to say why it cannot be applied to this type of state.</summary>
     internal abstract (TState, Eff) Apply<TState>(TState state, Update<TState>? update);
 
-    internal sealed override Eff? Start(Loop loop, ref Strand at) => loop.Steps.Step(this, ref at);
+    internal sealed override Eff? Start(TurnLoop loop, ref EffectCursor at) => loop.Steps.Step(this, ref at);
 }
 
 internal sealed record ActEffect<TState>(Func<TState, (TState, Eff)> Action) : ActionEffect
 {
     internal override string DefaultName => Names.Of(Action);
+
+    internal override Delegate Function => Action;
 
     internal override (TOwner, Eff) Apply<TOwner>(TOwner state, Update<TOwner>? update) =>
         this is ActEffect<TOwner> own

@@ -11,9 +11,11 @@ public static class ActionExtensions
         return new Aliased<TState>(action, name).Apply;
     }
 
-    private sealed record Aliased<TState>(Func<TState, (TState, Eff)> Action, string Name) : IWrapper
+    private sealed record Aliased<TState>(Func<TState, (TState, Eff)> Action, string Name) : IFunctionWrapper
     {
         public object Origin => Functions.Origin(Action);
+
+        public object Inner => Action;
 
         public (TState, Eff) Apply(TState state) => Action(state);
     }

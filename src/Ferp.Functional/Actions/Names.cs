@@ -13,7 +13,7 @@ internal static class Names
         string name => name,
         Eff effect => effect.GivenName ?? effect.DefaultName,
         Sub sub => sub.Traits.Name ?? sub.DefaultName,
-        Delegate { Target: IWrapper wrapper } => wrapper.Name,
+        Delegate { Target: IFunctionWrapper wrapper } => wrapper.Name,
         Delegate function => Known.GetOrAdd(function.Method, static (_, function) => MethodNames.Of(function), function),
         Type type => Known.GetOrAdd(type, static type => OfType((Type)type)),
         _ => Of(subject.GetType()),

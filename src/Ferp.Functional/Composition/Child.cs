@@ -42,7 +42,7 @@ public static class Child
 /// <summary>Lifts a child app's actions, effects and subscriptions into its parent. The child knows nothing of the parent.</summary>
 public sealed class Child<TParent, TChild>
 {
-    private readonly Slot<TParent, TChild> slot;
+    private readonly ChildSlot<TParent, TChild> slot;
 
     internal Child(ChildAccess<TParent, TChild> access, object? key = null) => slot = new(access, key);
 
@@ -85,11 +85,15 @@ public sealed class Child<TParent, TChild>
     public Child<TParent, TChild> WithUpdate<TMessage>(Func<TMessage, TChild, (TChild, Eff)> update) =>
         new(slot.Access with { Messages = Update<TChild>.Of(update) }, slot.Key);
 
-    private sealed record LiftedAction(Child<TParent, TChild> Child, Func<TChild, (TChild, Eff)> Action) : IWrapper
+    private sealed record LiftedAction(Child<TParent, TChild> Child, Func<TChild, (TChild, Eff)> Action) : IFunctionWrapper
     {
         public string Name => Names.Of(Action);
 
         public object Origin => Functions.Origin(Action);
+
+        public object Inner => Action;
+
+        public ChildSlot Slot => Child.slot;
 
         public (TParent, Eff) Apply(TParent parent)
         {

@@ -9,7 +9,7 @@ public static partial class Effects
     public static Eff Raise(object raised) => new RaiseEffect(raised ?? throw new ArgumentNullException(nameof(raised)));
 }
 
-internal sealed record LiftedEffect(Slot Slot, Eff Inner) : Primitive
+internal sealed record LiftedEffect(ChildSlot Slot, Eff Inner) : BuiltInEffect
 {
     internal override string DefaultName => "Lift";
 
@@ -17,36 +17,36 @@ internal sealed record LiftedEffect(Slot Slot, Eff Inner) : Primitive
 
     internal override bool TakesNoStep => true;
 
-    internal override Eff? Start(Loop loop, ref Strand at) =>
-        ChildScopes.TryEnter(loop, Place.Under(loop, at.Flow.Place, Slot), ref at) ? Inner : null;
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) =>
+        ChildScopes.TryEnter(loop, ChildPath.Under(loop, at.Owner.Place, Slot), ref at) ? Inner : null;
 
     internal override string Print(Printer print) => $"{Slot}.Lift({print.Print(Inner)})";
 }
 
 /// <summary>Ends the work of a child that has given way to another in a single step, which the state alone cannot show.</summary>
-internal sealed record ReplaceEffect(Slot Slot) : Primitive
+internal sealed record ReplaceEffect(ChildSlot Slot) : BuiltInEffect
 {
     internal override string DefaultName => "Start";
 
     internal override bool TakesNoStep => true;
 
-    internal override Eff? Start(Loop loop, ref Strand at)
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
-        ChildScopes.Replace(loop, Place.Under(loop, at.Flow.Place, Slot));
+        ChildScopes.Replace(loop, ChildPath.Under(loop, at.Owner.Place, Slot));
         return null;
     }
 
     internal override string Print(Printer print) => $"{Slot}.Start";
 }
 
-internal sealed record RaiseEffect(object Raised) : Primitive
+internal sealed record RaiseEffect(object Raised) : BuiltInEffect
 {
     internal override string DefaultName => Names.Of(Raised.GetType());
 
-    internal override Eff? Start(Loop loop, ref Strand at)
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
-        at.Flow.Enter();
-        for (var place = at.Flow.Place; place is not null; place = place.Parent)
+        at.Owner.Enter();
+        for (var place = at.Owner.Place; place is not null; place = place.Parent)
         {
             if (place.Slot.Handle(Raised) is { } effect)
             {

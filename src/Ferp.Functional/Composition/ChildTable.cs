@@ -1,22 +1,22 @@
 namespace Ferp.Functional;
 
 /// <summary>The scopes of the children that have work in flight. The store lets go of it when there are none.</summary>
-internal sealed class ChildTable : ScopeTable<Place>
+internal sealed class ChildTable : ScopeTable<ChildPath>
 {
-    private readonly Loop loop;
+    private readonly TurnLoop loop;
     private bool hasGrandchildren;
 
-    public ChildTable(Loop loop)
+    public ChildTable(TurnLoop loop)
         : base(loop) => this.loop = loop;
 
-    public void Tie(Place place, Scope scope)
+    public void Tie(ChildPath place, CancelScope scope)
     {
         hasGrandchildren |= place.Parent is not null;
         Add(place, scope);
     }
 
     /// <summary>Cancels the work of a child and of all its own children.</summary>
-    public void CancelFrom(Place place)
+    public void CancelFrom(ChildPath place)
     {
         if (hasGrandchildren)
         {

@@ -65,7 +65,7 @@ public sealed class Children<TParent, TKey, TChild>
         internal override object Argument => access.Identity;
 
         internal override IEnumerable<Sub?> List() =>
-            list(map).Select(entry => new SliceSub<TChild>(entry.Child, subscribe, new Slot<TParent, TChild>(access, entry.Key)));
+            list(map).Select(entry => new SliceSub<TChild>(entry.Child, subscribe, new ChildSlot<TParent, TChild>(access, entry.Key)));
 
         // Comparing two maps by value would cost as much as visiting their children.
         protected override bool HasSameInput(GroupSub other) =>

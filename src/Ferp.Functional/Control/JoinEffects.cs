@@ -2,7 +2,7 @@ using LanguageExt.Common;
 
 namespace Ferp.Functional;
 
-internal sealed record RaceFx<T>(EffectList Rivals) : Primitive<T>
+internal sealed record RaceFx<T>(EffectList Rivals) : BuiltInEffect<T>
 {
     internal override string DefaultName => "Race";
 
@@ -10,14 +10,14 @@ internal sealed record RaceFx<T>(EffectList Rivals) : Primitive<T>
 
     internal override bool TakesNoStep => true;
 
-    internal override Eff? Start(Loop loop, ref Strand at) => Join.First(loop, Rivals.Items, ref at);
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => ParallelRun.First(loop, Rivals.Items, ref at);
 
     internal override string Print(Printer print) => $"Race({print.Print(Rivals.Items)})";
 }
 
-internal sealed record TimeoutFx<T>(Fx<T> Source, TimeSpan Limit) : Primitive<T>, IPureContinuation
+internal sealed record TimeoutFx<T>(Fx<T> Source, TimeSpan Limit) : BuiltInEffect<T>, IPureContinuation
 {
-    internal override string DefaultName => Names.Of(Source.Unfold().FirstOrDefault(part => part is IWaiting) ?? Source);
+    internal override string DefaultName => Names.Of(Source.Unfold().FirstOrDefault(part => part is IAsyncEffect) ?? Source);
 
     internal override IReadOnlyList<Eff> StartsWith => [Source];
 
@@ -34,16 +34,16 @@ internal sealed record TimeoutFx<T>(Fx<T> Source, TimeSpan Limit) : Primitive<T>
         return null;
     }
 
-    internal override Eff? Start(Loop loop, ref Strand at)
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
         at.Then(this);
-        return Join.First(loop, [Source, new DelayFx<object>(Limit, this) { GivenName = "Timeout" }], ref at);
+        return ParallelRun.First(loop, [Source, new DelayFx<object>(Limit, this) { GivenName = "Timeout" }], ref at);
     }
 
     internal override string Print(Printer print) => $"{print.Print(Source)}.Timeout({Limit})";
 }
 
-internal sealed record AllFx<T>(EffectList Members, int MaxConcurrency, Func<object?[], T> Gather) : Primitive<T>
+internal sealed record AllFx<T>(EffectList Members, int MaxConcurrency, Func<object?[], T> Gather) : BuiltInEffect<T>
 {
     internal override string DefaultName => "All";
 
@@ -51,10 +51,10 @@ internal sealed record AllFx<T>(EffectList Members, int MaxConcurrency, Func<obj
 
     internal override bool TakesNoStep => Members.Items.Length > 0;
 
-    internal override Eff? Start(Loop loop, ref Strand at) =>
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) =>
         Members.Items.Length == 0
             ? Effects.Pure(Gather([]))
-            : Join.All(loop, Members.Items, MaxConcurrency, values => Gather(values), ref at);
+            : ParallelRun.All(loop, Members.Items, MaxConcurrency, values => Gather(values), ref at);
 
     internal override string Print(Printer print) => $"All({print.Print(Members.Items)})";
 }

@@ -4,16 +4,16 @@ using LanguageExt.Common;
 namespace Ferp.Functional;
 
 /// <summary>Ends when the whole of an effect has.</summary>
-internal sealed record WholeFx(Eff Inner) : Primitive<Unit>
+internal sealed record CompletionFx(Eff Inner) : BuiltInEffect<Unit>
 {
     internal override string DefaultName => "ToFx";
 
     internal override IReadOnlyList<Eff> StartsWith => [Inner];
 
-    internal override Eff? Start(Loop loop, ref Strand at)
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
-        var group = new Group(at);
-        Scope.Open(loop, ref at, group);
+        var group = new CompletionGroup(at);
+        CancelScope.Open(loop, ref at, group);
         at.Next = null;
         return Inner;
     }
@@ -21,7 +21,7 @@ internal sealed record WholeFx(Eff Inner) : Primitive<Unit>
     internal override string Print(Printer print) => print.Print(Inner);
 }
 
-internal sealed record SequenceEffect(EffectList Members, int From = 0) : Primitive, IPureContinuation
+internal sealed record SequenceEffect(EffectList Members, int From = 0) : BuiltInEffect, IPureContinuation
 {
     internal override string DefaultName => "Sequence";
 
@@ -29,7 +29,7 @@ internal sealed record SequenceEffect(EffectList Members, int From = 0) : Primit
 
     public Eff? Continue(ref Outcome outcome) => outcome.Error is null ? new SequenceEffect(Members, From + 1) : null;
 
-    internal override Eff? Start(Loop loop, ref Strand at)
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
         // Nothing waits for the last member, so a sequence that ends by repeating itself needs constant memory.
         if (From >= Members.Items.Length - 1)
@@ -38,13 +38,13 @@ internal sealed record SequenceEffect(EffectList Members, int From = 0) : Primit
         }
 
         at.Then(this);
-        return new WholeFx(Members.Items[From]);
+        return new CompletionFx(Members.Items[From]);
     }
 
     internal override string Print(Printer print) => $"Sequence({print.Print(Members.Items[From..])})";
 }
 
-internal sealed record RetryFx<T>(Fx<T> Source, Schedule Schedule, Func<Error, bool>? When) : Primitive<T>
+internal sealed record RetryFx<T>(Fx<T> Source, Schedule Schedule, Func<Error, bool>? When) : BuiltInEffect<T>
 {
     internal override string DefaultName => "Retry";
 
@@ -52,7 +52,7 @@ internal sealed record RetryFx<T>(Fx<T> Source, Schedule Schedule, Func<Error, b
 
     internal override bool TakesNoStep => true;
 
-    internal override Eff? Start(Loop loop, ref Strand at)
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
         at.Then(new Tries(this));
         return Source;
@@ -65,7 +65,7 @@ internal sealed record RetryFx<T>(Fx<T> Source, Schedule Schedule, Func<Error, b
     {
         private IEnumerator<Duration>? delays;
 
-        public Eff? Continue(ref Outcome outcome, ref Strand at)
+        public Eff? Continue(ref Outcome outcome, ref EffectCursor at)
         {
             if (outcome.Error is not { } error || retry.When?.Invoke(error) == false
                 || Durations.Next(delays ??= retry.Schedule.Run().GetEnumerator()) is not { } delay)

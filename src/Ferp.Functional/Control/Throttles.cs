@@ -1,7 +1,7 @@
 namespace Ferp.Functional;
 
 /// <summary>When each throttled key last let an effect through. It needs no timer, so a shut window keeps no store busy.</summary>
-internal sealed class Throttles(Loop loop)
+internal sealed class Throttles(TurnLoop loop)
 {
     private readonly Dictionary<ScopeKey, Window> windows = [];
     private int sweepAt = 64;
@@ -39,5 +39,5 @@ internal sealed class Throttles(Loop loop)
     private bool IsShut(Window window) =>
         window.Child is not { Cancelled: true } && loop.Options.TimeProvider.GetElapsedTime(window.Since) < window.Interval;
 
-    private readonly record struct Window(long Since, TimeSpan Interval, Scope? Child);
+    private readonly record struct Window(long Since, TimeSpan Interval, CancelScope? Child);
 }

@@ -27,7 +27,7 @@ public abstract record Eff
     internal virtual bool TakesNoStep => false;
 
     /// <summary>Does this effect's own part, and returns what the strand runs next, or null if the strand ends or waits.</summary>
-    internal abstract Eff? Start(Loop loop, ref Strand at);
+    internal abstract Eff? Start(TurnLoop loop, ref EffectCursor at);
 
     internal virtual string Print(Printer print) => ToString();
 
@@ -48,13 +48,13 @@ public abstract record Eff
 }
 
 /// <summary>One of the library's own effects.</summary>
-internal abstract record Primitive : Eff
+internal abstract record BuiltInEffect : Eff
 {
     public sealed override string ToString() => new Printer().Print(this);
 }
 
 /// <summary>One of the library's own effects that carries a value.</summary>
-internal abstract record Primitive<T> : Fx<T>
+internal abstract record BuiltInEffect<T> : Fx<T>
 {
     public sealed override string ToString() => new Printer().Print(this);
 }

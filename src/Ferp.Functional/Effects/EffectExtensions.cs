@@ -13,7 +13,7 @@ public static class EffectExtensions
 
     /// <summary>The requests that an effect starts with, in order, found without running anything.</summary>
     public static IReadOnlyList<Eff> Requests(this Eff effect) =>
-        [.. Effects.Required(effect).Unfold().Where(part => part is IWaiting { Kind: WaitKind.Request })];
+        [.. Effects.Required(effect).Unfold().Where(part => part is IAsyncEffect { Kind: PendingKind.Request })];
 
     /// <summary>An effect and all that it starts with, depth first.</summary>
     internal static IEnumerable<Eff> Unfold(this Eff effect)

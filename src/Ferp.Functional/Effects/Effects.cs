@@ -46,7 +46,7 @@ public static partial class Effects
     public static Fx<Unit> Delay(TimeSpan time) => new DelayFx<Unit>(Durations.Checked(time), Unit.Default);
 
     /// <summary>Runs an effect as a new turn, behind those already queued.</summary>
-    public static Eff Defer(Eff ready) => new TickEffect(Required(ready));
+    public static Eff Defer(Eff ready) => new RequeueEffect(Required(ready));
 
     /// <summary>Starts asynchronous work, and runs the effect that it yields as a new turn.</summary>
     /// <param name="work">Runs on the store up to its first await. Its token is cancelled when the effect is.</param>

@@ -1,17 +1,17 @@
 namespace Ferp.Functional;
 
-internal sealed record NoneEffect : Primitive
+internal sealed record NoneEffect : BuiltInEffect
 {
     internal override string DefaultName => "None";
 
     internal override bool TakesNoStep => true;
 
-    internal override Eff? Start(Loop loop, ref Strand at) => null;
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => null;
 
     internal override string Print(Printer print) => "None";
 }
 
-internal sealed record BatchEffect(EffectList Members) : Primitive
+internal sealed record BatchEffect(EffectList Members) : BuiltInEffect
 {
     internal override string DefaultName => "Batch";
 
@@ -19,7 +19,7 @@ internal sealed record BatchEffect(EffectList Members) : Primitive
 
     internal override bool TakesNoStep => true;
 
-    internal override Eff? Start(Loop loop, ref Strand at)
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
         loop.Interpreter.Push(Members.Items, at);
         return null;
@@ -28,13 +28,13 @@ internal sealed record BatchEffect(EffectList Members) : Primitive
     internal override string Print(Printer print) => $"Batch({print.Print(Members.Items)})";
 }
 
-internal sealed record ThunkEffect(Func<Eff> Function) : Primitive, IPrintsOwnName
+internal sealed record ThunkEffect(Func<Eff> Function) : BuiltInEffect, IPrintsOwnName
 {
     internal override string DefaultName => Names.Of(Function);
 
-    internal override Eff? Start(Loop loop, ref Strand at)
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
-        at.Flow.Enter();
+        at.Owner.Enter();
         var occurrence = loop.Watchers?.Begin(OccurrenceKind.Thunk, this, at);
         at.Cause = occurrence ?? at.Cause;
         Outcome outcome;

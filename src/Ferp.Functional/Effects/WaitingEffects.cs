@@ -4,9 +4,9 @@ using LanguageExt.Common;
 namespace Ferp.Functional;
 
 /// <summary>Work that yields an effect. <paramref name="Work"/> is one of the four forms that <see cref="Begin"/> knows.</summary>
-internal sealed record DeferEffect(object Work, Func<Error, Eff>? OnError) : Primitive, IWaiting, IPureContinuation, IPrintsOwnName
+internal sealed record DeferEffect(object Work, Func<Error, Eff>? OnError) : BuiltInEffect, IAsyncEffect, IPureContinuation, IPrintsOwnName
 {
-    public WaitKind Kind => WaitKind.Defer;
+    public PendingKind Kind => PendingKind.Defer;
 
     internal override string DefaultName => Work is Delegate function ? Names.Of(function) : "Task";
 
@@ -18,7 +18,7 @@ internal sealed record DeferEffect(object Work, Func<Error, Eff>? OnError) : Pri
         return new(work, onError) { GivenName = name };
     }
 
-    public void Begin(Wait wait)
+    public void Begin(PendingEffect wait)
     {
         switch (Work)
         {
@@ -46,33 +46,33 @@ internal sealed record DeferEffect(object Work, Func<Error, Eff>? OnError) : Pri
         : OnError is not null ? OnError(error) ?? throw Effects.NullFrom("error handler of", this)
         : null;
 
-    internal override Eff? Start(Loop loop, ref Strand at)
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
         at.Then(this);
-        return Wait.Start(loop, this, at);
+        return PendingEffect.Start(loop, this, at);
     }
 
     internal override string Print(Printer print) => $"Defer({Names.Of(this)})";
 }
 
-internal sealed record TickEffect(Eff Ready) : Primitive, IWaiting
+internal sealed record RequeueEffect(Eff Ready) : BuiltInEffect, IAsyncEffect
 {
-    public WaitKind Kind => WaitKind.Tick;
+    public PendingKind Kind => PendingKind.Tick;
 
     internal override string DefaultName => "Defer";
 
     internal override bool TakesNoStep => true;
 
-    public void Begin(Wait wait) => wait.Succeed(Ready);
+    public void Begin(PendingEffect wait) => wait.Succeed(Ready);
 
-    internal override Eff? Start(Loop loop, ref Strand at) => Wait.Start(loop, this, at);
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => PendingEffect.Start(loop, this, at);
 
     internal override string Print(Printer print) => $"Defer({print.Print(Ready)})";
 }
 
-internal sealed record DelayFx<T>(TimeSpan Time, T Value) : Primitive<T>, IDelay
+internal sealed record DelayFx<T>(TimeSpan Time, T Value) : BuiltInEffect<T>, IDelay
 {
-    public WaitKind Kind => WaitKind.Delay;
+    public PendingKind Kind => PendingKind.Delay;
 
     object? IDelay.Value => Value;
 
@@ -80,25 +80,25 @@ internal sealed record DelayFx<T>(TimeSpan Time, T Value) : Primitive<T>, IDelay
 
     internal override bool TakesNoStep => true;
 
-    public void Begin(Wait wait) => wait.Sleep(Time);
+    public void Begin(PendingEffect wait) => wait.Sleep(Time);
 
-    internal override Eff? Start(Loop loop, ref Strand at) => Wait.Start(loop, this, at);
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => PendingEffect.Start(loop, this, at);
 
     internal override string Print(Printer print) => Value is Eff then ? $"Delay({Time}, {print.Print(then)})" : $"Delay({Time})";
 }
 
 /// <summary>Work that yields a value.</summary>
-internal sealed record CallFx<T>(Func<CancellationToken, Task<T>> Work) : Primitive<T>, IWaiting, IPrintsOwnName
+internal sealed record CallFx<T>(Func<CancellationToken, Task<T>> Work) : BuiltInEffect<T>, IAsyncEffect, IPrintsOwnName
 {
-    public WaitKind Kind => WaitKind.Defer;
+    public PendingKind Kind => PendingKind.Defer;
 
     internal override string DefaultName => Names.Of(Work);
 
     internal override bool TakesNoStep => true;
 
-    public void Begin(Wait wait) => wait.Await(Work(wait.Token));
+    public void Begin(PendingEffect wait) => wait.Await(Work(wait.Token));
 
-    internal override Eff? Start(Loop loop, ref Strand at) => Wait.Start(loop, this, at);
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => PendingEffect.Start(loop, this, at);
 
     internal override string Print(Printer print) => $"Call({Names.Of(this)})";
 }

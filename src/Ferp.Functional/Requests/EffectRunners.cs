@@ -1,7 +1,7 @@
 namespace Ferp.Functional;
 
 /// <summary>Starts a request, and ends the wait with its answer.</summary>
-internal delegate void RequestRunner(Eff request, Wait wait);
+internal delegate void RequestRunner(Eff request, PendingEffect wait);
 
 /// <summary>Serves a feed until it ends or is cancelled.</summary>
 internal delegate Task FeedRunner(object feed, SourceRun run, CancellationToken cancel);
@@ -56,7 +56,7 @@ public sealed class EffectRunners
     /// <summary>Whether a type is served by something other than the library's own runner for it.</summary>
     internal bool Overrides(Type type) => !ReferenceEquals(Find(type), Default.Find(type));
 
-    internal void Run<TResult>(Request<TResult> request, Wait wait)
+    internal void Run<TResult>(Request<TResult> request, PendingEffect wait)
     {
         var runner = (RequestRunner?)Find(request.GetType()) ?? throw Missing("runner", "IEffectRunner", request, typeof(TResult));
         runner(request, wait);

@@ -58,7 +58,7 @@ public static class Fx
     /// Runs an effect and ends when all of it has: its waits, and the actions that they yield, but not the effects that
     /// those actions return. It fails with the first failure among its parts; any others are faults.
     /// </summary>
-    public static Fx<Unit> ToFx(this Eff effect) => new WholeFx(Effects.Required(effect));
+    public static Fx<Unit> ToFx(this Eff effect) => new CompletionFx(Effects.Required(effect));
 
     /// <summary>Lifts one of LanguageExt's synchronous effects. It runs each time it is reached.</summary>
     public static Fx<T> ToFx<T>(this Eff<T> effect, string? name = null) =>

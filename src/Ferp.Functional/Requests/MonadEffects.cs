@@ -2,26 +2,26 @@ using LanguageExt.Common;
 
 namespace Ferp.Functional;
 
-internal sealed record PureFx<T>(T Value) : Primitive<T>
+internal sealed record PureFx<T>(T Value) : BuiltInEffect<T>
 {
     internal override string DefaultName => "Pure";
 
-    internal override Eff? Start(Loop loop, ref Strand at) => loop.Interpreter.Resume(Outcome.Success(Value), ref at);
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => loop.Interpreter.Resume(Outcome.Success(Value), ref at);
 
     internal override string Print(Printer print) => $"Pure({(Value is Eff effect ? print.Print(effect) : Value)})";
 }
 
-internal sealed record FailFx<T>(Error Error) : Primitive<T>
+internal sealed record FailFx<T>(Error Error) : BuiltInEffect<T>
 {
     internal override string DefaultName => "Fail";
 
-    internal override Eff? Start(Loop loop, ref Strand at) => loop.Interpreter.Resume(Outcome.Failure(Error, this), ref at);
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => loop.Interpreter.Resume(Outcome.Failure(Error, this), ref at);
 
     internal override string Print(Printer print) => $"Fail({Error.Message})";
 }
 
 /// <summary>Runs its source, then does something with the outcome.</summary>
-internal abstract record ThenFx<T>(Eff Source) : Primitive<T>, IPureContinuation
+internal abstract record ThenFx<T>(Eff Source) : BuiltInEffect<T>, IPureContinuation
 {
     internal sealed override IReadOnlyList<Eff> StartsWith => [Source];
 
@@ -29,7 +29,7 @@ internal abstract record ThenFx<T>(Eff Source) : Primitive<T>, IPureContinuation
 
     public abstract Eff? Continue(ref Outcome outcome);
 
-    internal sealed override Eff? Start(Loop loop, ref Strand at)
+    internal sealed override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
         at.Then(this);
         return Source;

@@ -4,19 +4,19 @@ namespace Ferp.Functional;
 /// Something to ask of the world, as a value: <c>record GetPrice(string Sku) : Request&lt;decimal&gt;</c>. An
 /// <see cref="IEffectRunner{TRequest, TResult}"/> answers it.
 /// </summary>
-public abstract record Request<TResult> : Fx<TResult>, IWaiting, IRequest
+public abstract record Request<TResult> : Fx<TResult>, IAsyncEffect, IRequest
 {
-    WaitKind IWaiting.Kind => WaitKind.Request;
+    PendingKind IAsyncEffect.Kind => PendingKind.Request;
 
     internal sealed override string DefaultName => Names.Of(GetType());
 
     internal sealed override bool TakesNoStep => true;
 
-    void IWaiting.Begin(Wait wait) => wait.Loop.Options.Runners.Run(this, wait);
+    void IAsyncEffect.Begin(PendingEffect wait) => wait.Loop.Options.Runners.Run(this, wait);
 
     async ValueTask<object?> IRequest.Unpack(object answer) => await ((ValueTask<TResult>)answer).ConfigureAwait(false);
 
-    internal sealed override Eff? Start(Loop loop, ref Strand at) => Wait.Start(loop, this, at);
+    internal sealed override Eff? Start(TurnLoop loop, ref EffectCursor at) => PendingEffect.Start(loop, this, at);
 }
 
 /// <summary>What only the request knows statically, for a runner that is called by reflection under Native AOT.</summary>

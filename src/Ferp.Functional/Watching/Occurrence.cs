@@ -1,101 +1,165 @@
 using System.Diagnostics;
 using LanguageExt.Common;
 
-namespace Ferp.Functional;
+namespace Ferp.Functional.Watching;
 
-internal enum OccurrenceKind
+/// <summary>The sorts of <see cref="Occurrence"/>.</summary>
+public enum OccurrenceKind
 {
+    /// <summary>An action or a message, up to the start of its effect.</summary>
     Step,
+
+    /// <summary>The function of a thunk.</summary>
     Thunk,
 
-    /// <summary>A request, a defer or a delay: the subject is an <see cref="IWaiting"/>.</summary>
-    Wait,
+    /// <summary>A request, until its runner has answered.</summary>
+    Request,
 
-    /// <summary>One run of a source, from its start to its cleanup.</summary>
+    /// <summary>Asynchronous work that is not a request.</summary>
+    Defer,
+
+    /// <summary>A wait that does no work: for a time, or for the back of the queue.</summary>
+    Delay,
+
+    /// <summary>One run of a subscription's source, from its start to its cleanup.</summary>
     Subscription,
 }
 
-/// <summary>Something that a store does, from when it begins until it ends. Times are timestamps of the store's clock.</summary>
-internal sealed class Occurrence(WatcherSet watchers, int audience, long? beganAt)
+/// <summary>Something that a store does, from when it begins until it ends.</summary>
+public sealed class Occurrence
 {
-    /// <summary>Which of the store's watchers saw it begin, one bit each.</summary>
-    public int Audience => audience;
+    private readonly WatcherSet watchers;
+    private object? notes;
 
-    public Loop Store => watchers.Loop;
+    internal Occurrence(WatcherSet watchers, int audience, long id, OccurrenceKind kind, object subject, Occurrence? cause)
+    {
+        (this.watchers, Audience, Id, Kind, Subject) = (watchers, audience, id, kind, subject);
+        (Cause, CauseId) = (cause, cause?.Id ?? 0);
+    }
+
+    /// <summary>The store that does it.</summary>
+    public WatchedStore Store => watchers.Loop;
 
     /// <summary>Counts up from 1 within a store.</summary>
-    public required long Id { get; init; }
+    public long Id { get; }
 
-    public required OccurrenceKind Kind { get; init; }
+    /// <summary>What sort of thing it is.</summary>
+    public OccurrenceKind Kind { get; }
 
-    /// <summary>The effect or the <see cref="Sub"/>.</summary>
-    public required object Subject { get; init; }
-
+    /// <summary>The name of the action, the effect or the subscription.</summary>
     public string Name => Names.Of(Subject);
 
-    public Place? Place { get; init; }
+    /// <summary>The path to the child that it is about, such as <c>Order[A-1]/Line[2]</c>, or null for the store's own state.</summary>
+    public string? Child => ChildPath.Of(Subject, Place)?.ToString();
 
-    /// <summary>What led to it, or null for a dispatch. It is let go once it has begun, so that a loop keeps no history alive.</summary>
-    public Occurrence? Cause { get; set; }
+    /// <summary>A step's message, a request, a job's key, or the feed or argument of another subscription. Otherwise null.</summary>
+    public object? Input => Subject switch
+    {
+        SendEffect send => send.Message,
+        Sub sub => sub.Argument,
+        _ => Kind is OccurrenceKind.Request ? Subject : null,
+    };
 
-    /// <summary>The id of what led to it, or 0.</summary>
-    public long CauseId { get; init; }
+    /// <summary>What a step's builder was given, by name: for <c>Add(2)</c>, <c>n</c> is 2. These are the variables that the action captured.</summary>
+    public IReadOnlyList<KeyValuePair<string, object?>> Arguments => Subject is ActionEffect { Function: { } action } ? Functions.Arguments(action) : [];
 
-    /// <summary>The action or subscription that this is, or else the latest one that led to it.</summary>
-    public object? Origin { get; init; }
+    /// <summary>What led to it, or null for a dispatch. It is there only during <see cref="StoreWatcher.OnBegan"/>, so that a loop keeps no history alive.</summary>
+    public Occurrence? Cause { get; internal set; }
 
-    /// <summary>When its turn was accepted, if it is the first occurrence of that turn.</summary>
-    public long? QueuedAt { get; init; }
+    /// <summary>The id of what led to it, or 0 for a dispatch.</summary>
+    public long CauseId { get; }
 
-    /// <summary>Whether its times were taken. A wait's always are, and the rest when a watcher is <see cref="Watcher.Timed"/>.</summary>
-    public bool IsTimed { get; } = beganAt.HasValue;
+    /// <summary>The span that was current where a subscription raised the event that this comes of.</summary>
+    public ActivityContext Sender => Timing?.Sender?.Context ?? default;
 
-    public long BeganAt { get; } = beganAt.GetValueOrDefault();
+    /// <summary>How long its turn waited for the store, if it is the first occurrence of that turn and was timed.</summary>
+    public TimeSpan? QueueWait => Timing is { QueuedAt: { } queued, BeganAt: { } began } ? Store.TimeProvider.GetElapsedTime(queued, began) : null;
 
-    public long EndedAt { get; private set; }
+    /// <summary>How long it took, once it has ended. Steps and thunks are timed only while a watcher <see cref="StoreWatcher.NeedsTimes"/>.</summary>
+    public TimeSpan? Duration => Timing is { BeganAt: { } began, EndedAt: { } ended } ? Store.TimeProvider.GetElapsedTime(began, ended) : null;
 
+    /// <summary>Whether it ended by being cancelled.</summary>
     public bool IsCancelled { get; private set; }
 
+    /// <summary>Why it failed, if it did. The app may yet handle the failure.</summary>
     public Error? Error { get; private set; }
 
-    /// <summary>A step's new state, or an effect's result.</summary>
+    /// <summary>Once it has ended well: the store's whole state after a step, or an effect's result.</summary>
     public object? Value { get; private set; }
 
-    /// <summary>The state before a step.</summary>
+    /// <summary>Once a step has ended well: the store's whole state before it.</summary>
     public object? Previous { get; private set; }
 
+    /// <summary>Which of the store's watchers saw it begin, one bit each.</summary>
+    internal int Audience { get; }
+
+    /// <summary>The effect or the <see cref="Sub"/>.</summary>
+    internal object Subject { get; }
+
+    internal ChildPath? Place { get; init; }
+
+    /// <summary>The action or subscription that this is, or else the latest one that led to it.</summary>
+    internal object? Origin { get; init; }
+
+    /// <summary>Kept apart, since a step that is only traced has none of it.</summary>
+    internal Times? Timing { get; init; }
+
+    internal long BeganAt => Timing?.BeganAt ?? 0;
+
+    internal long EndedAt => Timing?.EndedAt ?? 0;
+
     /// <summary>The effect that a step returned.</summary>
-    public Eff? Effect { get; private set; }
+    internal Eff? Effect { get; private set; }
 
-    /// <summary>The span that was current where a subscription raised the event that this begins with.</summary>
-    public ActivityContext Sender => SenderSpan?.Context ?? default;
-
-    public Activity? SenderSpan { private get; init; }
-
-    /// <summary>Telemetry's own: the span of this occurrence.</summary>
-    public Activity? Span { get; set; }
-
-    /// <summary>Telemetry's own: the parent for whatever this leads to, and how many spans deep that is in its trace.</summary>
-    public (ActivityContext Context, int Depth) Trace { get; set; }
-
-    /// <summary>The action or subscription behind a strand's cause.</summary>
-    public static object? OriginOf(object? cause) => cause is Occurrence occurrence ? occurrence.Origin : cause;
-
-    public void End(in Outcome outcome, long? at = null)
+    /// <summary>A watcher's own note on this occurrence, such as its span. No other watcher sees it.</summary>
+    /// <exception cref="ArgumentException">The watcher does not watch this store.</exception>
+    public object? this[StoreWatcher watcher]
     {
-        (Value, Error, EndedAt) = (outcome.Value, outcome.Error, at ?? (IsTimed ? Store.Now : 0));
+        get => NoteOf(watcher);
+        set => NoteOf(watcher) = value;
+    }
+
+    /// <summary>Its name, with its message or its arguments, such as <c>Add(2)</c>.</summary>
+    public override string ToString() => Input is { } input && Kind is not OccurrenceKind.Subscription ? $"{input}"
+        : Subject is Sub ? $"{Subject}"
+        : Arguments is [_, ..] arguments ? $"{Name}({string.Join(", ", arguments.Select(argument => argument.Value))})"
+        : Name;
+
+    /// <summary>The action or subscription behind a cursor's cause.</summary>
+    internal static object? OriginOf(object? cause) => cause is Occurrence occurrence ? occurrence.Origin : cause;
+
+    internal void End(in Outcome outcome, long? at = null)
+    {
+        (Value, Error) = (outcome.Value, outcome.Error);
+        if (Timing is { BeganAt: not null })
+        {
+            Timing.EndedAt = at ?? watchers.Loop.Now;
+        }
+
         watchers.End(this);
     }
 
-    public void EndStep(object? previous, object? state, Eff effect)
+    internal void EndStep(object? previous, object? state, Eff effect)
     {
         (Previous, Effect) = (previous, effect);
         End(Outcome.Success(state));
     }
 
-    public void Cancel()
+    internal void Cancel()
     {
         IsCancelled = true;
         End(default);
+    }
+
+    private ref object? NoteOf(StoreWatcher watcher)
+    {
+        var index = watchers.IndexOf(watcher);
+        return ref watchers.Count == 1 ? ref notes : ref ((object?[])(notes ??= new object?[watchers.Count]))[index];
+    }
+
+    /// <summary>Timestamps of the store's clock, and the span that an event came from.</summary>
+    internal sealed record Times(long? QueuedAt, long? BeganAt, Activity? Sender)
+    {
+        public long? EndedAt { get; set; }
     }
 }

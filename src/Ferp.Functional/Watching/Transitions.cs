@@ -24,7 +24,7 @@ internal interface IMachine
 internal sealed record Transition(IMachine Machine, object From, object Trigger, object Target, object To)
 {
     /// <summary>The child that the machine moved in, or null for the store's own state.</summary>
-    public Place? Place { get; init; }
+    public ChildPath? Place { get; init; }
 
     /// <summary>The machine's phase in any state of the whole store, or null if its child is not there.</summary>
     public object? PhaseIn(object? root) =>
@@ -45,7 +45,7 @@ internal static class Transitions
     public static IReadOnlyList<Transition> Of(Occurrence step) => step.Effect is { } effect ? Of(effect, step.Place) : [];
 
     /// <summary>The moves noted in the effect of a step that was taken in a place.</summary>
-    public static IReadOnlyList<Transition> Of(Eff effect, Place? place = null)
+    public static IReadOnlyList<Transition> Of(Eff effect, ChildPath? place = null)
     {
         if (effect.Transitions is null && Parts(effect).Count == 0)
         {
@@ -53,7 +53,7 @@ internal static class Transitions
         }
 
         List<Transition> found = [];
-        Stack<(Eff Effect, Place? Place)> pending = new([(effect, place)]);
+        Stack<(Eff Effect, ChildPath? Place)> pending = new([(effect, place)]);
         for (var examined = 0; examined < MaxEffectsExamined && pending.TryPop(out var next); examined++)
         {
             foreach (var transition in next.Effect.Transitions ?? [])
@@ -61,7 +61,7 @@ internal static class Transitions
                 found.Add(Under(next.Place, transition));
             }
 
-            var inner = next.Effect is LiftedEffect lifted ? new Place(next.Place, lifted.Slot) : next.Place;
+            var inner = next.Effect is LiftedEffect lifted ? new ChildPath(next.Place, lifted.Slot) : next.Place;
             var parts = Parts(next.Effect);
             for (var i = parts.Count - 1; i >= 0; i--)
             {
@@ -77,21 +77,21 @@ internal static class Transitions
         transitions.Count == 0 ? effect : effect with { Transitions = [.. transitions, .. effect.Transitions ?? []] };
 
     /// <summary>A child's <c>None</c> as its parent's: still <c>None</c>, and still telling of the child's moves.</summary>
-    public static Eff Lift(NoneEffect none, Slot slot) => none.Transitions is null ? none : Moved(none, new Place(null, slot));
+    public static Eff Lift(NoneEffect none, ChildSlot slot) => none.Transitions is null ? none : Moved(none, new ChildPath(null, slot));
 
-    private static NoneEffect Moved(NoneEffect none, Place place) =>
+    private static NoneEffect Moved(NoneEffect none, ChildPath place) =>
         none with { Transitions = [.. none.Transitions!.Select(transition => Under(place, transition))] };
 
-    private static Transition Under(Place? outer, Transition transition) =>
+    private static Transition Under(ChildPath? outer, Transition transition) =>
         outer is null ? transition : transition with { Place = Join(outer, transition.Place) };
 
-    private static Place Join(Place outer, Place? inner) => inner is null ? outer : new(Join(outer, inner.Parent), inner.Slot);
+    private static ChildPath Join(ChildPath outer, ChildPath? inner) => inner is null ? outer : new(Join(outer, inner.Parent), inner.Slot);
 
     // The move has been made even if the effect that tells of it is put off, or never starts.
     private static IReadOnlyList<Eff> Parts(Eff effect) => effect switch
     {
         SequenceEffect sequence => sequence.Members.Items,
-        TickEffect tick => [tick.Ready],
+        RequeueEffect tick => [tick.Ready],
         IDelay { Value: Eff then } => [then],
         _ => effect.StartsWith,
     };

@@ -1,56 +1,65 @@
-namespace Ferp.Functional;
+namespace Ferp.Functional.Watching;
 
 /// <summary>Tells a store's watchers what it does, and keeps a watcher that throws from harming it.</summary>
-internal sealed class WatcherSet(Loop loop, Watcher[] watchers)
+internal sealed class WatcherSet(TurnLoop loop, IEnumerable<StoreWatcher> given)
 {
+    public const int MaxCount = 32;
+
     private const int Everyone = -1;
 
+    private readonly StoreWatcher[] watchers = [.. given.Distinct().OrderBy(watcher => watcher.ComesLast)];
     private long lastId;
 
-    public Loop Loop => loop;
+    public TurnLoop Loop => loop;
 
-    public bool Enabled => watchers.Length == 1 ? watchers[0].Enabled : Audience() != 0;
+    public int Count => watchers.Length;
 
-    private bool Timed => watchers.Length == 1 ? watchers[0].Timed : Array.Exists(watchers, static watcher => watcher.Enabled && watcher.Timed);
+    /// <summary>The watchers that are enabled, one bit each.</summary>
+    public int Audience => Which(timed: false);
 
-    public void Attach() => Tell(Everyone, loop, static (watcher, loop) => watcher.Attached(loop));
-
-    public void Detach() => Tell(Everyone, loop, static (watcher, loop) => watcher.Detached(loop));
-
-    public void Stamp(Turn turn) => turn.QueuedAt = Enabled && Timed ? loop.Now : null;
-
-    public void Reach(Eff effect, in Strand at)
+    public int IndexOf(StoreWatcher watcher)
     {
-        if (effect is not Machinery && Audience() is not 0 and var audience)
+        for (var i = 0; i < watchers.Length; i++)
         {
-            Tell(audience, (loop, effect, at.Cause), static (watcher, x) => watcher.Reached(x.loop, x.effect, x.Cause as Occurrence));
+            if (watchers[i] == watcher)
+            {
+                return i;
+            }
+        }
+
+        throw new ArgumentException($"That watcher does not watch the store '{loop.Name}'. Give the watcher itself: occurrence[this].", nameof(watcher));
+    }
+
+    public void Start() => Tell(Everyone, loop, static (watcher, loop) => watcher.OnStarting(loop));
+
+    public void Stop() => Tell(Everyone, loop, static (watcher, loop) => watcher.OnStopped(loop));
+
+    public void Stamp(Turn turn) => turn.QueuedAt = Which(timed: true) != 0 ? loop.Now : null;
+
+    public void Reach(Eff effect)
+    {
+        if (effect is not InternalEffect && Audience is not 0 and var audience)
+        {
+            Tell(audience, effect, static (watcher, effect) => watcher.OnReached(effect));
         }
     }
 
-    public Occurrence? Begin(OccurrenceKind kind, object subject, in Strand at)
+    public Occurrence? Begin(OccurrenceKind kind, object subject, in EffectCursor at)
     {
-        if (Audience() is not (not 0 and var audience))
+        if (Audience is not (not 0 and var audience))
         {
             return null;
         }
 
-        var turn = loop.Current!;
         var cause = at.Cause as Occurrence;
-        var occurrence = new Occurrence(this, audience, kind is OccurrenceKind.Wait || Timed ? loop.Now : null)
+        var occurrence = new Occurrence(this, audience, ++lastId, kind, subject, cause)
         {
-            Id = ++lastId,
-            Kind = kind,
-            Subject = subject,
-            Place = at.Flow.Place,
-            Cause = cause,
-            CauseId = cause?.Id ?? 0,
+            Place = at.Owner.Place,
             Origin = kind is OccurrenceKind.Step or OccurrenceKind.Subscription ? subject : Occurrence.OriginOf(at.Cause),
-            QueuedAt = turn.QueuedAt,
-            SenderSpan = turn is EventTurn raised && cause is { Kind: OccurrenceKind.Subscription } ? raised.Sender : null,
+            Timing = TimesOf(subject, cause),
         };
-        turn.QueuedAt = null;
-        at.Flow.Enter();
-        Tell(audience, occurrence, static (watcher, occurrence) => watcher.Began(occurrence));
+        at.Owner.Enter();
+        Tell(audience, occurrence, static (watcher, occurrence) => watcher.OnBegan(occurrence));
         occurrence.Cause = null;
         return occurrence;
     }
@@ -58,26 +67,36 @@ internal sealed class WatcherSet(Loop loop, Watcher[] watchers)
     public void End(Occurrence occurrence)
     {
         // Ending a span changes the ambient context, which at this point may be another occurrence's.
-        var context = Contexts.Current;
-        Tell(occurrence.Audience, occurrence, static (watcher, occurrence) => watcher.Ended(occurrence));
+        var context = AmbientContexts.Current;
+        Tell(occurrence.Audience, occurrence, static (watcher, occurrence) => watcher.OnEnded(occurrence));
         ExecutionContext.Restore(context);
     }
 
     public void Fault(Fault fault, Occurrence? during) =>
-        Tell(Everyone, (loop, fault, during), static (watcher, x) => watcher.Faulted(x.loop, x.fault, x.during));
+        Tell(Everyone, (loop, fault, during), static (watcher, x) => watcher.OnFault(x.loop, x.fault, x.during));
 
-    private int Audience()
+    private Occurrence.Times? TimesOf(object subject, Occurrence? cause)
     {
-        var audience = 0;
-        for (var i = 0; i < watchers.Length; i++)
-        {
-            audience |= watchers[i].Enabled ? 1 << i : 0;
-        }
-
-        return audience;
+        var turn = loop.Current;
+        var sender = turn is EventTurn raised && cause is { Kind: OccurrenceKind.Subscription } ? raised.Sender : null;
+        long? now = Which(timed: true) != 0 || subject is IAsyncEffect ? loop.Now : null;
+        var times = now is null && sender is null ? null : new Occurrence.Times(turn is null && cause is null ? now : turn?.QueuedAt, now, sender);
+        turn?.QueuedAt = null;
+        return times;
     }
 
-    private void Tell<T>(int audience, T news, Action<Watcher, T> tell)
+    private int Which(bool timed)
+    {
+        var bits = 0;
+        for (var i = 0; i < watchers.Length; i++)
+        {
+            bits |= (!timed || watchers[i].NeedsTimes) && watchers[i].IsEnabled ? 1 << i : 0;
+        }
+
+        return bits;
+    }
+
+    private void Tell<T>(int audience, T news, Action<StoreWatcher, T> tell)
     {
         for (var i = 0; i < watchers.Length; i++)
         {

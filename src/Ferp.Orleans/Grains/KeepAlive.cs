@@ -4,7 +4,7 @@ namespace Ferp.Orleans;
 /// Keeps a grain from being collected while its store has effects or subscriptions running. It sits in the running
 /// seam, where all of them start, and a timer looks for the store to be at rest again.
 /// </summary>
-internal sealed class KeepAlive(StoreGrain grain, Driver inner, TimeSpan period) : Driver
+internal sealed class KeepAlive(StoreGrain grain, WorkDriver inner, TimeSpan period) : WorkDriver
 {
     // The store's owner has the flag, and the grain's scheduler has the timer.
     private bool held;
@@ -17,7 +17,7 @@ internal sealed class KeepAlive(StoreGrain grain, Driver inner, TimeSpan period)
     /// <summary>Far longer than the period, so that a late tick does not let the grain go.</summary>
     private TimeSpan Lease => period + TimeSpan.FromHours(1);
 
-    public override void Start(Wait wait)
+    public override void Start(PendingEffect wait)
     {
         Hold(wait.Loop);
         inner.Start(wait);
@@ -29,35 +29,35 @@ internal sealed class KeepAlive(StoreGrain grain, Driver inner, TimeSpan period)
         return inner.Start(run);
     }
 
-    private void Hold(Loop loop)
+    private void Hold(TurnLoop loop)
     {
         if (!held && !loop.Mailbox.IsClosed)
         {
             held = true;
-            grain.GrainContext.Scheduler.QueueAction(loop => Begin((Loop)loop), loop);
+            grain.GrainContext.Scheduler.QueueAction(loop => Begin((TurnLoop)loop), loop);
         }
     }
 
-    private void Begin(Loop loop)
+    private void Begin(TurnLoop loop)
     {
         grain.StayFor(Lease);
         timer = grain.RegisterGrainTimer(Tick, loop, new() { DueTime = period, Period = period, Interleave = true });
     }
 
-    private Task Tick(Loop loop)
+    private Task Tick(TurnLoop loop)
     {
         grain.StayFor(Lease);
         loop.Post(() => Review(loop));
         return Task.CompletedTask;
     }
 
-    private void Review(Loop loop)
+    private void Review(TurnLoop loop)
     {
         if (Reminder.HasSubscriptions)
         {
             Reminder.Expected();
         }
-        else if (held && loop.InFlight == 0 && loop.Subscriptions?.Cleanups.Any != true && !loop.Mailbox.IsClosed)
+        else if (held && loop.EffectsInFlight == 0 && loop.Subscriptions?.Cleanups.Any != true && !loop.Mailbox.IsClosed)
         {
             held = false;
             grain.GrainContext.Scheduler.QueueAction(End);

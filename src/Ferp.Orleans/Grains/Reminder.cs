@@ -4,7 +4,7 @@ namespace Ferp.Orleans;
 /// The reminder that brings a store with subscriptions back when its silo has gone. It is used only by the store's
 /// owner, in a commit or in a turn of its own, so setting and removing it never cross.
 /// </summary>
-internal sealed class Reminder(StoreGrain grain, Loop loop, TimeSpan period)
+internal sealed class Reminder(StoreGrain grain, TurnLoop loop, TimeSpan period)
 {
     private const string Name = "ferp";
     private const int MaxMissed = 3;

@@ -11,26 +11,31 @@ internal sealed class Measurements
     private readonly BoundedNames actions = new(500);
     private readonly BoundedNames effects = new(500);
 
-    public void Attach(Loop store)
+    public void Attach(WatchedStore store)
     {
         // The gauges exist once the instruments do.
         GC.KeepAlive(Instruments.Meter);
-        Gauges.Add(store, stores.Admit(store.Options.Name!));
+        Gauges.Add(store, stores.Admit(store.Name));
     }
 
     public void Begin(Occurrence occurrence)
     {
-        if (occurrence.QueuedAt is { } queued && occurrence.IsTimed && Instruments.QueueWait.Enabled)
+        if (occurrence.QueueWait is { } waited && Instruments.QueueWait.Enabled)
         {
-            Instruments.QueueWait.Record(Seconds(occurrence.Store, queued, occurrence.BeganAt), StoreTag(occurrence.Store));
+            Instruments.QueueWait.Record(waited.TotalSeconds, StoreTag(occurrence.Store));
         }
     }
 
     public void End(Occurrence occurrence)
     {
+        if (occurrence.Duration is not { } took)
+        {
+            return;
+        }
+
         var isStep = occurrence.Kind is OccurrenceKind.Step;
         var (count, duration) = isStep ? (Instruments.Actions, Instruments.ActionDuration) : (Instruments.Effects, Instruments.EffectDuration);
-        if (!occurrence.IsTimed || !(count.Enabled || duration.Enabled) || Conventions.WorkOf(occurrence) is not { } work)
+        if (!(count.Enabled || duration.Enabled) || Conventions.WorkOf(occurrence) is not { } work)
         {
             return;
         }
@@ -56,10 +61,10 @@ internal sealed class Measurements
         }
 
         count.Add(1, tags);
-        duration.Record(Seconds(occurrence.Store, occurrence.BeganAt, occurrence.EndedAt), tags);
+        duration.Record(took.TotalSeconds, tags);
     }
 
-    public void Fault(Loop store, Fault fault)
+    public void Fault(WatchedStore store, Fault fault)
     {
         if (Instruments.Faults.Enabled)
         {
@@ -68,9 +73,7 @@ internal sealed class Measurements
         }
     }
 
-    private static double Seconds(Loop store, long from, long to) => (double)(to - from) / store.Options.TimeProvider.TimestampFrequency;
-
-    private KeyValuePair<string, object?> StoreTag(Loop store) => new(Conventions.StoreName, stores.Admit(store.Options.Name!));
+    private KeyValuePair<string, object?> StoreTag(WatchedStore store) => new(Conventions.StoreName, stores.Admit(store.Name));
 
     /// <summary>Lets the first names through and pools the rest, so that a name made from data cannot make series without end.</summary>
     private sealed class BoundedNames(int limit)

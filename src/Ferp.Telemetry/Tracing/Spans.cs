@@ -4,7 +4,7 @@ using Ferp.Functional;
 namespace Ferp.Telemetry;
 
 /// <summary>Gives each action, and each effect that does work, a span whose parent is its cause.</summary>
-internal sealed class Spans(FerpTelemetryOptions options)
+internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
 {
     /// <summary>The depth of a cause whose consequences each begin a trace.</summary>
     private const int Cut = int.MaxValue;
@@ -26,19 +26,19 @@ internal sealed class Spans(FerpTelemetryOptions options)
         if (Conventions.WorkOf(occurrence) is not { } work)
         {
             // A delay passes its cause on. So does a subscription, which has no span to hold a trace open, but only as a link.
-            occurrence.Trace = (parent, occurrence.Kind is OccurrenceKind.Subscription ? Cut : depth);
+            occurrence[watcher] = new Trace(parent, occurrence.Kind is OccurrenceKind.Subscription ? Cut : depth);
             return;
         }
 
         var name = occurrence.Name;
-        var span = occurrence.Span = Start(SpanNames.Of(work, name), ref parent, ref depth, occurrence.Sender, ambient);
-        occurrence.Trace = (span?.Source == Source ? span.Context : parent, depth);
+        var span = Start(SpanNames.Of(work, name), ref parent, ref depth, occurrence, ambient);
+        occurrence[watcher] = new Trace(span?.Source == Source ? span.Context : parent, depth) { Span = span };
         if (span is not { IsAllDataRequested: true })
         {
             return;
         }
 
-        span.AddTag(Conventions.StoreName, occurrence.Store.Options.Name);
+        span.AddTag(Conventions.StoreName, occurrence.Store.Name);
         if (occurrence.Kind is OccurrenceKind.Step)
         {
             span.AddTag(Conventions.ActionName, name);
@@ -46,17 +46,18 @@ internal sealed class Spans(FerpTelemetryOptions options)
         }
 
         span.AddTag(Conventions.EffectName, name).AddTag(Conventions.EffectKind, work);
-        if (occurrence.Subject is IWaiting { Kind: WaitKind.Request })
+        if (occurrence.Kind is OccurrenceKind.Request)
         {
-            options.EnrichWithRequest?.Invoke(span, (Eff)occurrence.Subject);
+            options.EnrichWithRequest?.Invoke(span, (Eff)occurrence.Input!);
         }
     }
 
     public void End(Occurrence occurrence)
     {
         // What follows keeps its cause, which must not keep the span.
-        using var span = occurrence.Span;
-        occurrence.Span = null;
+        var trace = (Trace?)occurrence[watcher];
+        using var span = trace?.Span;
+        trace?.Span = null;
         if (span is not { IsAllDataRequested: true })
         {
             return;
@@ -75,17 +76,17 @@ internal sealed class Spans(FerpTelemetryOptions options)
             options.EnrichWithState?.Invoke(span, occurrence.Value);
         }
 
-        if (occurrence.Kind is OccurrenceKind.Wait && occurrence.Store.Options.TimeProvider == TimeProvider.System)
+        if (occurrence.Kind is OccurrenceKind.Request or OccurrenceKind.Defer && occurrence.Store.TimeProvider == TimeProvider.System)
         {
             // The work ended when its outcome was queued, not when the store came to it.
-            span.SetEndTime(span.StartTimeUtc + TimeProvider.System.GetElapsedTime(occurrence.BeganAt, occurrence.EndedAt));
+            span.SetEndTime(span.StartTimeUtc + occurrence.Duration!.Value);
         }
     }
 
     /// <summary>Gives a span of its own to a fault that no action's or effect's span records.</summary>
-    public void Fault(Loop store, Fault fault, Occurrence? during)
+    public void Fault(WatchedStore store, Fault fault, Occurrence? during)
     {
-        var recorded = during is { Kind: OccurrenceKind.Step } && fault.Kind is FaultKind.Action or FaultKind.Commit && during.Span is not null
+        var recorded = during is { Kind: OccurrenceKind.Step } && fault.Kind is FaultKind.Action or FaultKind.Commit && during[watcher] is Trace { Span: not null }
             || (during is { Kind: not OccurrenceKind.Subscription, Error: { } error } && Conventions.WorkOf(during) is not null && IsSame(error.ToException(), fault.Exception));
         if (!Enabled || recorded)
         {
@@ -94,11 +95,11 @@ internal sealed class Spans(FerpTelemetryOptions options)
 
         var ambient = Activity.Current;
         var (parent, depth) = TraceAfter(during, ambient);
-        using (var span = Start($"fault {fault.Name}", ref parent, ref depth, default, ambient))
+        using (var span = Start($"fault {fault.Name}", ref parent, ref depth, null, ambient))
         {
             if (span is { IsAllDataRequested: true })
             {
-                span.AddTag(Conventions.StoreName, store.Options.Name)
+                span.AddTag(Conventions.StoreName, store.Name)
                     .AddTag(Conventions.FaultKindName, Conventions.Of(fault.Kind))
                     .AddTag(Conventions.FaultName, fault.Name);
                 Record(span, fault.Exception);
@@ -114,11 +115,11 @@ internal sealed class Spans(FerpTelemetryOptions options)
         span.SetStatus(ActivityStatusCode.Error, exception.Message).AddTag(Conventions.ErrorType, Conventions.TypeOf(exception)).AddException(exception);
 
     /// <summary>The parent of what a cause leads to. For a dispatch it is the caller's span, which may itself be under one of ours.</summary>
-    private static (ActivityContext Parent, int Depth) TraceAfter(Occurrence? cause, Activity? ambient)
+    private (ActivityContext Parent, int Depth) TraceAfter(Occurrence? cause, Activity? ambient)
     {
-        if (cause is { Trace.Depth: > 0 })
+        if (cause?[watcher] is Trace { Depth: > 0 } trace)
         {
-            return cause.Trace;
+            return (trace.Parent, trace.Depth);
         }
 
         for (var span = ambient; span is not null; span = span.Parent)
@@ -140,12 +141,12 @@ internal sealed class Spans(FerpTelemetryOptions options)
         _ => null,
     };
 
-    private Activity? Start(string name, ref ActivityContext parent, ref int depth, ActivityContext sender, Activity? ambient)
+    private Activity? Start(string name, ref ActivityContext parent, ref int depth, Occurrence? occurrence, Activity? ambient)
     {
         ActivityLink[]? links = null;
         if (depth >= options.MaxTraceDepth)
         {
-            (links, parent, depth) = (Links(parent, sender), default, 0);
+            (links, parent, depth) = (Links(parent, occurrence?.Sender ?? default), default, 0);
         }
 
         depth++;
@@ -177,5 +178,11 @@ internal sealed class Spans(FerpTelemetryOptions options)
         var carrier = new Activity(name) { TraceStateString = parent.TraceState }.SetParentId(parent.TraceId, parent.SpanId, parent.TraceFlags).Start();
         carrier.IsAllDataRequested = false;
         return carrier;
+    }
+
+    /// <summary>The note on an occurrence: the parent for whatever it leads to, how many spans deep that is in its trace, and its own span.</summary>
+    private sealed record Trace(ActivityContext Parent, int Depth)
+    {
+        public Activity? Span { get; set; }
     }
 }

@@ -79,7 +79,7 @@ internal interface ISubject
     void Start(StoreOptions options);
 
     /// <summary>Applies an action to the store's state, and publishes nothing.</summary>
-    Applied<object?> Try(Loop store, ActionEffect action, Place? place);
+    StepResult<object?> Try(TurnLoop store, ActionEffect action, ChildPath? place);
 }
 
 internal sealed class Subject<TState>(App<TState> app) : ISubject
@@ -88,9 +88,9 @@ internal sealed class Subject<TState>(App<TState> app) : ISubject
 
     public void Start(StoreOptions options) => app.Start(options);
 
-    public Applied<object?> Try(Loop store, ActionEffect action, Place? place)
+    public StepResult<object?> Try(TurnLoop store, ActionEffect action, ChildPath? place)
     {
-        var steps = (Stepper<TState>)store.Steps;
+        var steps = (StepPipeline<TState>)store.Steps;
         var applied = steps.Apply(action, place, steps.State);
         return new(applied.State, applied.Effect, Failure: applied.Failure);
     }

@@ -1,11 +1,11 @@
 namespace Ferp.Testing;
 
 /// <summary>Something that a store has started and that has not ended: a request, deferred work, a delay or a subscription's source.</summary>
-internal sealed class Errand(Wait? wait, SourceRun? source) : IAsyncDisposable
+internal sealed class Errand(PendingEffect? wait, SourceRun? source) : IAsyncDisposable
 {
     private object? cleanup;
 
-    public Wait? Wait => wait;
+    public PendingEffect? Wait => wait;
 
     public SourceRun? Source => source;
 
@@ -15,7 +15,7 @@ internal sealed class Errand(Wait? wait, SourceRun? source) : IAsyncDisposable
     /// <summary>Whether a source has ended or failed because the test said so.</summary>
     public bool HasEnded { get; set; }
 
-    public bool IsDelay => wait is { Kind: WaitKind.Delay };
+    public bool IsDelay => wait is { Kind: PendingKind.Delay };
 
     /// <summary>Whether it may be heard from without the test doing anything.</summary>
     public bool IsUnderWay => IsReal && !IsDelay && source?.Sub is not (TimerSub or JobSub);

@@ -7,7 +7,7 @@ namespace Ferp.Testing;
 /// A real store on a virtual clock, which keeps what the test is to end and runs the rest. Real work ends on other threads,
 /// so its lists are read only inside a turn of the store's.
 /// </summary>
-internal sealed class Harness : Driver
+internal sealed class Harness : WorkDriver
 {
     private const int MaxTurnsInARow = 100_000;
 
@@ -16,7 +16,7 @@ internal sealed class Harness : Driver
     private readonly List<Errand> errands = [];
     private readonly Dice dice = new(1);
     private TaskCompletionSource changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private Loop store = null!;
+    private TurnLoop store = null!;
     private int turns;
     private int ids;
 
@@ -114,12 +114,12 @@ internal sealed class Harness : Driver
         stopped.Wait(Patience);
     }
 
-    public override void Start(Wait wait)
+    public override void Start(PendingEffect wait)
     {
         var (errand, effect) = (new Errand(wait, null), wait.Effect);
         errands.Add(errand);
         var isOurs = effect is IdRequest or RandomRequest && !store.Options.Runners.Overrides(effect.GetType());
-        if (wait.Kind switch { WaitKind.Request => !IsServed(effect), WaitKind.Defer => !runsFunctions, _ => false })
+        if (wait.Kind switch { PendingKind.Request => !IsServed(effect), PendingKind.Defer => !runsFunctions, _ => false })
         {
             return;
         }
@@ -190,7 +190,7 @@ internal sealed class Harness : Driver
 
     private void Ended(Occurrence occurrence)
     {
-        if (occurrence.Kind is OccurrenceKind.Wait or OccurrenceKind.Subscription
+        if (occurrence.Kind is not (OccurrenceKind.Step or OccurrenceKind.Thunk)
             && errands.FindLastIndex(errand => (errand.Wait?.Occurrence ?? errand.Source?.Cause) == occurrence) is >= 0 and var index)
         {
             if (errands[index] is { IsDelay: false } errand && (occurrence.IsCancelled || errand.Source is not null))
@@ -205,14 +205,14 @@ internal sealed class Harness : Driver
         Tell(occurrence is { Kind: OccurrenceKind.Step, Error: null, Id: > 1 } ? occurrence : null);
     }
 
-    private sealed class Listener(Harness harness) : Watcher
+    private sealed class Listener(Harness harness) : StoreWatcher
     {
-        public override void Attached(Loop store) => harness.store = store;
+        public override void OnStarting(WatchedStore store) => harness.store = store.Loop;
 
-        public override void Reached(Loop store, Eff effect, Occurrence? cause) => harness.OnReached?.Invoke(effect);
+        internal override void OnReached(Eff effect) => harness.OnReached?.Invoke(effect);
 
-        public override void Ended(Occurrence occurrence) => harness.Ended(occurrence);
+        public override void OnEnded(Occurrence occurrence) => harness.Ended(occurrence);
 
-        public override void Faulted(Loop store, Fault fault, Occurrence? during) => harness.Tell(fault);
+        public override void OnFault(WatchedStore store, Fault fault, Occurrence? during) => harness.Tell(fault);
     }
 }

@@ -59,7 +59,7 @@ public sealed partial class TestStore<TState>
     /// <summary>Lets the real code of some deferred work, a subscription or a faked request run.</summary>
     public void Release(object work) => Act(nameof(Release), work, errand => IsWork(errand) || IsSource(errand), harness.Release);
 
-    private static bool IsWork(Errand errand) => errand.Wait is { Kind: WaitKind.Request or WaitKind.Defer };
+    private static bool IsWork(Errand errand) => errand.Wait is { Kind: PendingKind.Request or PendingKind.Defer };
 
     private static bool IsSource(Errand errand) => errand is { Source.Sub: not (TimerSub or JobSub), HasEnded: false };
 

@@ -136,7 +136,7 @@ public sealed class Tester<TState> : IDisposable
         // The tester's own step only lets the subscriptions follow, so neither it nor the None that it returns is listed.
         var wasListening = listening;
         listening = !ReferenceEquals(effect, follow) && store is not null;
-        var kind = effect switch { ActionEffect => "Act", ThunkEffect => "Thunk", IWaiting => "Defer", BatchEffect => "Batch", _ => null };
+        var kind = effect switch { ActionEffect => "Act", ThunkEffect => "Thunk", IAsyncEffect => "Defer", BatchEffect => "Batch", _ => null };
         if (wasListening && listening && (kind is not null || effect is NoneEffect))
         {
             reached.Enqueue(kind is null ? NoneEntry : $"{kind}({Names.Of(effect)})");

@@ -12,7 +12,7 @@ internal static class Carriers
 
     private static readonly ConcurrentDictionary<Type, Func<object, string>?> CaseNames = new();
 
-    public static object? Open(object? subject) => subject is ICarrier carrier ? carrier.Carried : subject;
+    public static object? Open(object? subject) => subject is IValueCarrier carrier ? carrier.Carried : subject;
 
     /// <summary>The type that the user declared. Each case of an F# union may be a class of its own, derived from it.</summary>
     public static Type TypeOf(object subject) =>

@@ -26,7 +26,7 @@ internal sealed class Show
     public static string Count(long count, string noun) => Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
     /// <summary>Where a child's work happens, as the end of a phrase.</summary>
-    public static string In(Place? place) => place is null ? "" : $" in {place}";
+    public static string In(ChildPath? place) => place is null ? "" : $" in {place}";
 
     public static string Lines(IEnumerable<object> lines) =>
         string.Join('\n', lines.Take(MaxItems + 1).Select((line, i) => i < MaxItems ? $"  {line}" : "  …"));
@@ -59,7 +59,7 @@ internal sealed class Show
         (text.Length > MaxText ? $"{text[..MaxText]}…" : text).Replace("\r", "\\r", StringComparison.Ordinal).Replace("\n", "\\n", StringComparison.Ordinal);
 
     private static string Source(Sub sub) =>
-        $"{(sub.Argument is ICarrier || (sub.Argument is IFeed && sub.Traits.Name is null) ? Value(sub.Argument)
+        $"{(sub.Argument is IValueCarrier || (sub.Argument is IFeed && sub.Traits.Name is null) ? Value(sub.Argument)
             : sub.Argument is null || Names.Of(sub).Equals(sub.Argument) ? Names.Of(sub)
             : $"{Names.Of(sub)}({Value(sub.Argument)})")}{(sub.Traits.Key is { } key ? $" [{Value(key)}]" : "")}";
 
@@ -72,9 +72,9 @@ internal sealed class Show
         TimeSpan time => time < TimeSpan.Zero ? time.ToString() : Time(time),
         DateTime or DateTimeOffset => ((IFormattable)value).ToString("yyyy-MM-dd HH:mm:ss.FFFFFFFK", CultureInfo.InvariantCulture),
         Sub sub => Source(sub),
-        ICarrier carrier => Print(carrier.Carried),
+        IValueCarrier carrier => Print(carrier.Carried),
         SendEffect send => Print(send.Message),
-        Eff effect when effect.GetType().Assembly == typeof(Eff).Assembly && effect is not IWaiting { Kind: WaitKind.Request } => OneLine(effect.ToString()),
+        Eff effect when effect.GetType().Assembly == typeof(Eff).Assembly && effect is not IAsyncEffect { Kind: PendingKind.Request } => OneLine(effect.ToString()),
         _ => Print(value, Anatomy.Of(value)),
     };
 

@@ -38,7 +38,7 @@ public class BookkeepingTests
     [Fact]
     public void Listeners_are_told_in_the_order_they_came_and_leave_the_store_plain()
     {
-        var (steps, watches) = ((Stepper<int>)rig.Store.Loop.Steps, new List<IDisposable>());
+        var (steps, watches) = ((StepPipeline<int>)rig.Store.Loop.Steps, new List<IDisposable>());
         rig.Run(Effects.Thunk(() =>
         {
             watches.AddRange(Enumerable.Range(1, 3).Select(id => rig.Store.Watch(n => n, n => rig.Trace.Add($"{id}:{n}"))));
@@ -70,7 +70,7 @@ public class BookkeepingTests
         foreach (var list in new Listed[][] { [new(1, 1), new(2, 1)], [new(1, 2), new(2, 1)], [new(2, 1)], [] })
         {
             sources.List(list);
-            counts.Add(sources.Rig.Store.Loop.RunningSources);
+            counts.Add(sources.Rig.Store.Loop.RunningSubscriptions);
         }
 
         Assert.Equal([2, 1, 1, 0], counts);

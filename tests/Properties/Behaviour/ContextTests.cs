@@ -84,7 +84,7 @@ public class ContextTests
     [Fact]
     public void A_watcher_begins_each_step_in_its_dispatchers_context()
     {
-        var watcher = new Notes { OnBegan = began => _ = began.Name == "Count" ? See() : null };
+        var watcher = new Notes { Began = began => _ = began.Name == "Count" ? See() : null };
         var rig = new Rig(options => options.Watchers = [watcher]);
         Ambient.Value = "caller";
 
@@ -96,7 +96,7 @@ public class ContextTests
     [Fact]
     public void What_a_watcher_sets_as_one_step_ends_does_not_reach_the_next()
     {
-        var rig = new Rig(options => options.Watchers = [new Notes { OnEnded = _ => Ambient.Value = "watcher" }]);
+        var rig = new Rig(options => options.Watchers = [new Notes { Ended = _ => Ambient.Value = "watcher" }]);
         Ambient.Value = "caller";
 
         rig.Store.Dispatch(n => (n, Effects.Cancel(new Key(See))));

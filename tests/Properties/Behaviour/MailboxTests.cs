@@ -47,7 +47,7 @@ public class MailboxTests
     [Fact]
     public void A_shift_is_over_by_its_ten_thousand_and_first_turn()
     {
-        var (shift, turn) = (default(Shift), new Numbered(0, 0));
+        var (shift, turn) = (default(ThreadBudget), new Numbered(0, 0));
 
         Assert.False(shift.IsOverAfter(turn));
         Assert.True(Enumerable.Range(0, 10_000).Select(_ => shift.IsOverAfter(turn)).ToList()[^1]);
@@ -59,6 +59,6 @@ public class MailboxTests
 
         public int Number => number;
 
-        public override Eff? Begin(Loop loop, out Strand at) => throw new NotSupportedException();
+        public override Eff? Begin(TurnLoop loop, out EffectCursor at) => throw new NotSupportedException();
     }
 }

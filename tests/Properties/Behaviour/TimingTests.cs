@@ -22,8 +22,8 @@ public class TimingTests
         });
 
         var (step, wait) = (watchers[0].Seen[1], watchers[0].Seen[2]);
-        Assert.Equal(timed ? (start, start, rig.Time.GetTimestamp()) : ((long?)null, 0L, 0L), (step.QueuedAt, step.BeganAt, step.EndedAt));
-        Assert.Equal((timed, true, rig.Time.GetTimestamp()), (step.IsTimed, wait.IsTimed, wait.BeganAt));
+        Assert.Equal(timed ? (start, start, rig.Time.GetTimestamp()) : ((long?)null, 0L, 0L), (step.Timing?.QueuedAt, step.BeganAt, step.EndedAt));
+        Assert.Equal((timed, true, rig.Time.GetTimestamp()), (step.Duration is not null, wait.Timing?.BeganAt is not null, wait.BeganAt));
     }
 
     [Fact]

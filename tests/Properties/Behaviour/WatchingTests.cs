@@ -23,14 +23,14 @@ public class WatchingTests
         Assert.Equal(
             [
                 "attached", "1 Step init from 0", "1 ended 0", "2 Step Go from 0", "3 Subscription After from 2", "2 ended 1", "4 Thunk Fan from 2", "4 ended Batch",
-                "5 Wait Ask from 4", "6 Wait Ask from 4", "7 Wait Ask from 4", "8 Step Count from 3", "3 ended ", "8 ended 2", "5 ended 1", "9 Step a1 from 5", "9 ended 3",
+                "5 Request Ask from 4", "6 Request Ask from 4", "7 Request Ask from 4", "8 Step Count from 3", "3 ended ", "8 ended 2", "5 ended 1", "9 Step a1 from 5", "9 ended 3",
                 "6 cancelled", "7 failed 3", "fault Ask after Go in 7", "10 Step Bad from 0", "fault Bad after  in 10", "10 failed no", "detached",
             ],
             log.Lines);
         Assert.All(log.Seen, occurrence => Assert.Null(occurrence.Cause));
         Assert.Equal((0, "Thunk(Fan)"), (log.Seen[1].Previous, $"{log.Seen[1].Effect}"));
-        Assert.Equal(Rig.Ms(5), rig.Time.GetElapsedTime(log.Seen[4].BeganAt, log.Seen[4].EndedAt));
-        Assert.Equal([2, 8, 9, 10], log.Seen.Where(occurrence => occurrence.QueuedAt is not null).Select(occurrence => occurrence.Id));
+        Assert.Equal(Rig.Ms(5), log.Seen[4].Duration);
+        Assert.Equal([2, 8, 9, 10], log.Seen.Where(occurrence => occurrence.QueueWait is not null).Select(occurrence => occurrence.Id));
         Assert.Equal(["init", "None", "Go", "Fan", "Batch"], log.Reaches.Take(5));
     }
 
@@ -73,12 +73,12 @@ public class WatchingTests
         Assert.Equal([default, default, raiser.Context, default], log.Seen.Select(occurrence => occurrence.Sender));
     }
 
-    private sealed class Throws : Watcher
+    private sealed class Throws : StoreWatcher
     {
-        public override void Began(Occurrence occurrence) => throw new IOException();
+        public override void OnBegan(Occurrence occurrence) => throw new IOException();
     }
 
-    private sealed class Log : Watcher
+    private sealed class Log : StoreWatcher
     {
         public bool On { get; init; } = true;
 
@@ -88,15 +88,15 @@ public class WatchingTests
 
         public List<Occurrence> Seen { get; } = [];
 
-        public override bool Enabled => On;
+        public override bool IsEnabled => On;
 
-        public override void Attached(Loop store) => Lines.Add("attached");
+        public override void OnStarting(WatchedStore store) => Lines.Add("attached");
 
-        public override void Detached(Loop store) => Lines.Add("detached");
+        public override void OnStopped(WatchedStore store) => Lines.Add("detached");
 
-        public override void Reached(Loop store, Eff effect, Occurrence? cause) => Reaches.Add(Names.Of(effect));
+        internal override void OnReached(Eff effect) => Reaches.Add(Names.Of(effect));
 
-        public override void Began(Occurrence occurrence)
+        public override void OnBegan(Occurrence occurrence)
         {
             Assert.Equal(occurrence.CauseId, occurrence.Cause?.Id ?? 0);
             Ambient.Value = occurrence.Name;
@@ -104,13 +104,13 @@ public class WatchingTests
             Lines.Add($"{occurrence.Id} {occurrence.Kind} {occurrence.Name} from {occurrence.CauseId}");
         }
 
-        public override void Ended(Occurrence occurrence) => Lines.Add($"{occurrence.Id} " + occurrence switch
+        public override void OnEnded(Occurrence occurrence) => Lines.Add($"{occurrence.Id} " + occurrence switch
         {
             { IsCancelled: true } => "cancelled",
             { Error: { } error } => $"failed {error.Message}",
             _ => $"ended {(occurrence.Value is Eff effect ? Names.Of(effect) : occurrence.Value)}",
         });
 
-        public override void Faulted(Loop store, Fault fault, Occurrence? during) => Lines.Add($"fault {fault.Name} after {fault.Cause} in {during?.Id}");
+        public override void OnFault(WatchedStore store, Fault fault, Occurrence? during) => Lines.Add($"fault {fault.Name} after {fault.Cause} in {during?.Id}");
     }
 }

@@ -72,7 +72,7 @@ public class ControlLaws
         rig.Run(effect.Match(value => $"{value}", error => error.Is(Errors.TimedOut) ? "timeout" : error.Message).Map(result =>
         {
             ended.Add((rig.Time.GetUtcNow() - began, result));
-            Assert.Equal(0, rig.Store.Loop.InFlight);
+            Assert.Equal(0, rig.Store.Loop.EffectsInFlight);
             return unit;
         }));
         rig.Advance(takes + 1);

@@ -129,5 +129,5 @@ public class EffectLaws
     public void E5_A_cancelled_effect_applies_no_action_but_those_it_led_to_carry_on(Move[] moves) =>
         Rig.AssertMatchesModel(Move.Only(moves, Op.Keyed, Op.Latest, Op.Cancel, Op.Act, Op.Batch, Op.Defer, Op.Request, Op.Later));
 
-    private sealed class Quiet : Watcher;
+    private sealed class Quiet : StoreWatcher;
 }

@@ -67,7 +67,7 @@ public class OrderingLaws
     public void O6_An_idle_store_runs_the_turn_on_the_callers_thread(Plan plan)
     {
         var threads = new List<int>();
-        var rig = new Rig(options => options.Driver = Driver.Real, new(0) { Observe = _ => threads.Add(Environment.CurrentManagedThreadId) });
+        var rig = new Rig(options => options.Driver = WorkDriver.Real, new(0) { Observe = _ => threads.Add(Environment.CurrentManagedThreadId) });
         Move[] moves = [new(MoveKind.Dispatch, 0, plan.Only([Op.Act, Op.Batch, Op.Thunk]))];
 
         Assert.Equal(Spec.Trace(moves), rig.Play(moves).Trace);

@@ -1,27 +1,27 @@
 namespace Ferp.Tests.Properties.Model;
 
 /// <summary>A watcher that keeps what it sees.</summary>
-internal sealed class Notes(bool timed = true, bool enabled = true) : Watcher
+internal sealed class Notes(bool timed = true, bool enabled = true) : StoreWatcher
 {
     public List<Occurrence> Seen { get; } = [];
 
     public List<Occurrence?> FaultedIn { get; } = [];
 
-    public Action<Occurrence>? OnBegan { get; init; }
+    public Action<Occurrence>? Began { get; init; }
 
-    public Action<Occurrence>? OnEnded { get; init; }
+    public Action<Occurrence>? Ended { get; init; }
 
-    public override bool Enabled => enabled;
+    public override bool IsEnabled => enabled;
 
-    public override bool Timed => timed;
+    public override bool NeedsTimes => timed;
 
-    public override void Began(Occurrence occurrence)
+    public override void OnBegan(Occurrence occurrence)
     {
         Seen.Add(occurrence);
-        OnBegan?.Invoke(occurrence);
+        Began?.Invoke(occurrence);
     }
 
-    public override void Ended(Occurrence occurrence) => OnEnded?.Invoke(occurrence);
+    public override void OnEnded(Occurrence occurrence) => Ended?.Invoke(occurrence);
 
-    public override void Faulted(Loop store, Fault fault, Occurrence? during) => FaultedIn.Add(during);
+    public override void OnFault(WatchedStore store, Fault fault, Occurrence? during) => FaultedIn.Add(during);
 }

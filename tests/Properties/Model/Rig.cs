@@ -64,7 +64,7 @@ public class Rig<TState>
         }
     }
 
-    private sealed class OneThread : Driver
+    private sealed class OneThread : WorkDriver
     {
         public override bool SharesThreads => false;
     }

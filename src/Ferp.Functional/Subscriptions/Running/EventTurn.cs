@@ -17,10 +17,10 @@ internal sealed class EventTurn(SourceRun run, Eff? effect, object? raised = nul
 
     public override object Subject => effect ?? (object)run.Sub;
 
-    protected override Eff? Open(Loop loop, out Strand at)
+    protected override Eff? Open(TurnLoop loop, out EffectCursor at)
     {
-        at = new(run.Flow, run.Cause);
-        at.Flow.Enter();
+        at = new(run.Owner, run.Cause);
+        at.Owner.Enter();
         Waiter?.Place = run.Place;
         if (run.IsStopped)
         {

@@ -1,17 +1,17 @@
 namespace Ferp.Functional;
 
 /// <summary>Keeps exactly the subscriptions running that the state lists: it stops the old, then starts the new.</summary>
-internal sealed class LiveSubscriptions(Loop loop)
+internal sealed class LiveSubscriptions(TurnLoop loop)
 {
     private readonly SubscriptionList list = new(null, null);
-    private Churn? churn;
-    private ILookup<Place, Subscription>? byChild;
+    private RestartWarning? churn;
+    private ILookup<ChildPath, Subscription>? byChild;
     private long step;
     private object? cause;
 
-    public Loop Loop => loop;
+    public TurnLoop Loop => loop;
 
-    public Cleanups Cleanups { get; } = new(loop);
+    public PendingCleanups Cleanups { get; } = new(loop);
 
     public List<Subscription> Stopping { get; } = [];
 
@@ -46,7 +46,7 @@ internal sealed class LiveSubscriptions(Loop loop)
     }
 
     /// <summary>Restarts the sources that a child has taken over from the one that it replaced.</summary>
-    public void Renew(Place child)
+    public void Renew(ChildPath child)
     {
         if (loop.Shutdown is not { Begun: true })
         {
@@ -83,7 +83,7 @@ internal sealed class LiveSubscriptions(Loop loop)
             return;
         }
 
-        var context = Contexts.Current;
+        var context = AmbientContexts.Current;
         foreach (var source in Stopping)
         {
             Cleanups.Track(source, source.Run!.Stop());

@@ -3,7 +3,7 @@ using LanguageExt.Common;
 namespace Ferp.Functional;
 
 /// <summary>One run of a source: one start, its events, and exactly one cleanup. Events may come from any thread.</summary>
-internal sealed class SourceRun(Loop loop, Subscription subscription, object? cause)
+internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object? cause)
 {
     private object? cause = cause;
     private object? cleanup;
@@ -14,17 +14,17 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
     private volatile bool stopped;
     private int ended;
 
-    public Loop Loop => loop;
+    public TurnLoop Loop => loop;
 
     /// <summary>The entry that it runs for.</summary>
     public Subscription Subscription { get; set; } = subscription;
 
     public Sub Sub => Subscription.Sub;
 
-    public Place? Place => Subscription.Place;
+    public ChildPath? Place => Subscription.Place;
 
     /// <summary>The flow of its events, which has nothing of any caller's, and is cancelled when it stops.</summary>
-    public Flow Flow { get; } = new(Scope.Lasting(loop), subscription.Place, loop.OwnContext);
+    public WorkOwner Owner { get; } = new(CancelScope.Lasting(loop), subscription.Place, loop.OwnContext);
 
     /// <summary>The cause of its events.</summary>
     public object Cause => occurrence ?? (object)Sub;
@@ -67,9 +67,9 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
     public Task Stop()
     {
         stopped = true;
-        loop.RunningSources -= started ? 1 : 0;
-        Flow.Scope.Close(loop);
-        Flow.Enter();
+        loop.RunningSubscriptions -= started ? 1 : 0;
+        Owner.Scope.Close(loop);
+        Owner.Enter();
         var cleaned = CleanUpAsync();
         occurrence?.End(new Outcome(null, failure, Sub));
         return blocker.IsCompleted ? cleaned : blocker;
@@ -131,9 +131,9 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
         }
 
         started = true;
-        loop.RunningSources++;
-        Flow.Enter();
-        occurrence = loop.Watchers?.Begin(OccurrenceKind.Subscription, Sub, new(Flow, cause));
+        loop.RunningSubscriptions++;
+        Owner.Enter();
+        occurrence = loop.Watchers?.Begin(OccurrenceKind.Subscription, Sub, new(Owner, cause));
         cause = Occurrence.OriginOf(cause);
         try
         {
@@ -184,9 +184,9 @@ internal sealed class SourceRun(Loop loop, Subscription subscription, object? ca
         return null;
     }
 
-    private sealed record Ended(SourceRun Run, Error? Error) : Machinery
+    private sealed record Ended(SourceRun Run, Error? Error) : InternalEffect
     {
-        internal override Eff? Start(Loop loop, ref Strand at)
+        internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
         {
             try
             {

@@ -3,13 +3,13 @@ using LanguageExt;
 namespace Ferp.Functional;
 
 /// <summary>An entry in a store's list, from the step that lists it to the step that does not.</summary>
-internal sealed class Subscription(Sub sub, Place? place, Subscription? group)
+internal sealed class Subscription(Sub sub, ChildPath? place, Subscription? group)
 {
     /// <summary>The newest description, whose handlers are the ones used.</summary>
     public Sub Sub { get; set; } = sub;
 
     /// <summary>The child that it belongs to.</summary>
-    public Place? Place => place;
+    public ChildPath? Place => place;
 
     /// <summary>The group that lists it.</summary>
     public Subscription? Group => group;

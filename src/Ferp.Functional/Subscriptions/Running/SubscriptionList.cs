@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Ferp.Functional;
 
 /// <summary>Matches a newly listed set of subscriptions against the last one, in linear time. It starts and stops nothing.</summary>
-internal sealed class SubscriptionList(Place? place, Subscription? owner)
+internal sealed class SubscriptionList(ChildPath? place, Subscription? owner)
 {
     private const int MaxLength = 1_000_000;
 
@@ -105,7 +105,7 @@ internal sealed class SubscriptionList(Place? place, Subscription? owner)
             }
 
             entry.Sub = group;
-            entry.Members ??= new(group.Slot is { } slot ? Place.Under(changes.Loop, place, slot) : place, entry);
+            entry.Members ??= new(group.Slot is { } slot ? ChildPath.Under(changes.Loop, place, slot) : place, entry);
             entry.Members.Follow(group.List(), changes);
         }
         catch (Exception exception)

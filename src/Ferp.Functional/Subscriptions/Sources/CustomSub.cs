@@ -24,8 +24,8 @@ internal sealed class CustomSub<TState, TArg>(Delegate source, TArg argument) : 
         var dispatcher = new SourceDispatcher<TState>(run);
         var cleanup = source switch
         {
-            Func<IDispatcher<TState>, TArg, CancellationToken, Task> loop => Pump.Start(run, cancel => loop(dispatcher, argument, cancel)),
-            Func<IDispatcher<TState>, CancellationToken, Task> loop => Pump.Start(run, cancel => loop(dispatcher, cancel)),
+            Func<IDispatcher<TState>, TArg, CancellationToken, Task> loop => SourceTask.Start(run, cancel => loop(dispatcher, argument, cancel)),
+            Func<IDispatcher<TState>, CancellationToken, Task> loop => SourceTask.Start(run, cancel => loop(dispatcher, cancel)),
             Func<IDispatcher<TState>, TArg, object> start => start(dispatcher, argument),
             _ => ((Func<IDispatcher<TState>, object>)source)(dispatcher),
         };

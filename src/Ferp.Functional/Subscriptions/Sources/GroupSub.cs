@@ -4,7 +4,7 @@ namespace Ferp.Functional;
 internal abstract class GroupSub(Delegate subscribe) : Sub
 {
     /// <summary>The child that the members belong to, if the group is a child's.</summary>
-    public virtual Slot? Slot => null;
+    public virtual ChildSlot? Slot => null;
 
     internal sealed override string DefaultName => Names.Of(subscribe);
 
@@ -21,11 +21,11 @@ internal abstract class GroupSub(Delegate subscribe) : Sub
     protected abstract bool HasSameInput(GroupSub other);
 }
 
-internal sealed class SliceSub<TSlice>(TSlice slice, Func<TSlice, IEnumerable<Sub?>> subscribe, Slot? slot) : GroupSub(subscribe)
+internal sealed class SliceSub<TSlice>(TSlice slice, Func<TSlice, IEnumerable<Sub?>> subscribe, ChildSlot? slot) : GroupSub(subscribe)
 {
     private readonly TSlice slice = slice;
 
-    public override Slot? Slot => slot;
+    public override ChildSlot? Slot => slot;
 
     internal override object? Argument => slot;
 

@@ -26,7 +26,7 @@ internal sealed class FeedSub<TEvent>(Feed<TEvent> feed, Func<TEvent, Eff> handl
 {
     internal override string DefaultName => Names.Of(Argument.GetType());
 
-    internal override object? Start(SourceRun run) => Pump.Start(run, cancel => run.Loop.Options.Runners.Run((Feed<TEvent>)Argument, run, cancel));
+    internal override object? Start(SourceRun run) => SourceTask.Start(run, cancel => run.Loop.Options.Runners.Run((Feed<TEvent>)Argument, run, cancel));
 }
 
 internal sealed class ObservableSub<TEvent>(IObservable<TEvent> observable, Func<TEvent, Eff> handler) : HandlerSub<TEvent>(observable, handler)
@@ -49,7 +49,7 @@ internal sealed class StreamSub<TEvent>(IAsyncEnumerable<TEvent> stream, Func<TE
 {
     internal override string DefaultName => Names.Of(typeof(IAsyncEnumerable<TEvent>));
 
-    internal override object? Start(SourceRun run) => Pump.Start(run, async cancel =>
+    internal override object? Start(SourceRun run) => SourceTask.Start(run, async cancel =>
     {
         await foreach (var item in ((IAsyncEnumerable<TEvent>)Argument).WithCancellation(cancel).ConfigureAwait(false))
         {
@@ -73,7 +73,7 @@ internal sealed class ChannelSub<TEvent>(ChannelReader<TEvent> reader, Func<TEve
     internal override Eff Handle(object? raised) =>
         raised != Ready ? base.Handle(raised) : Reader.TryRead(out var item) ? base.Handle(item) : Effects.None;
 
-    internal override object? Start(SourceRun run) => Pump.Start(run, async cancel =>
+    internal override object? Start(SourceRun run) => SourceTask.Start(run, async cancel =>
     {
         while (!run.IsRefusing && await Reader.WaitToReadAsync(cancel).ConfigureAwait(false))
         {

@@ -1,12 +1,12 @@
 namespace Ferp.Testing;
 
 /// <summary>Something that the store has started and the explorer decides about: a request, a timer, a source or a queued turn.</summary>
-internal sealed class Held(object? subject, Place? place)
+internal sealed class Held(object? subject, ChildPath? place)
 {
     /// <summary>The effect or the <see cref="Sub"/>, or null for the timer that restarts a failed source.</summary>
     public object? Subject => subject;
 
-    public Place? Place => place;
+    public ChildPath? Place => place;
 
     public long Birth { get; set; }
 
@@ -19,7 +19,7 @@ internal sealed class Held(object? subject, Place? place)
 
     public Profile? Profile { get; set; }
 
-    public Wait? Wait { get; set; }
+    public PendingEffect? Wait { get; set; }
 
     public SourceRun? Source { get; set; }
 

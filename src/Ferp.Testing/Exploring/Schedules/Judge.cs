@@ -16,7 +16,7 @@ internal enum Scrutiny
 }
 
 /// <summary>Watches one run, checks its properties, and keeps the first thing that goes wrong.</summary>
-internal sealed class Judge(Stage stage, Scrutiny scrutiny) : Watcher
+internal sealed class Judge(Stage stage, Scrutiny scrutiny) : StoreWatcher
 {
     private const int AlwaysTried = 200;
     private const int ThenOneIn = 32;
@@ -94,11 +94,11 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : Watcher
         return new(FailureKind.Property, rule.Name, $"\"{rule.Name}\" {broken}", thrown is null ? null : $"It threw {Anatomy.Text(thrown)}", thrown);
     }
 
-    public override bool Timed => false;
+    public override bool NeedsTimes => false;
 
-    public override void Attached(Loop store) => stage.Store = store;
+    public override void OnStarting(WatchedStore store) => stage.Store = store.Loop;
 
-    public override void Reached(Loop store, Eff effect, Occurrence? cause)
+    internal override void OnReached(Eff effect)
     {
         if (effect is ThrottleEffect { Interval: var interval } && !(stage.Throttles ??= []).Contains(interval))
         {
@@ -106,7 +106,7 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : Watcher
         }
     }
 
-    public override void Began(Occurrence occurrence)
+    public override void OnBegan(Occurrence occurrence)
     {
         if (occurrence.Kind is OccurrenceKind.Subscription)
         {
@@ -125,7 +125,7 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : Watcher
         }
     }
 
-    public override void Ended(Occurrence occurrence)
+    public override void OnEnded(Occurrence occurrence)
     {
         switch (occurrence.Kind)
         {
@@ -143,13 +143,13 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : Watcher
             case OccurrenceKind.Subscription:
                 stage.Note(NoteKind.Stops, occurrence);
                 break;
-            case OccurrenceKind.Wait when occurrence is { IsCancelled: true, Subject: IWaiting { Kind: WaitKind.Request or WaitKind.Defer } }:
+            case OccurrenceKind.Request or OccurrenceKind.Defer when occurrence.IsCancelled:
                 stage.Note(NoteKind.Cancels, occurrence);
                 break;
         }
     }
 
-    public override void Faulted(Loop store, Fault fault, Occurrence? during)
+    public override void OnFault(WatchedStore store, Fault fault, Occurrence? during)
     {
         try
         {

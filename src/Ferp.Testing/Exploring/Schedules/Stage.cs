@@ -14,7 +14,7 @@ internal enum NoteKind
 internal readonly record struct Note(int Move, NoteKind Kind, object Subject);
 
 /// <summary>A real store on one thread and a virtual clock, which keeps all that the store starts instead of running it.</summary>
-internal sealed class Stage : Driver
+internal sealed class Stage : WorkDriver
 {
     private const int MaxStepsPerTurn = 100_000;
 
@@ -40,7 +40,7 @@ internal sealed class Stage : Driver
 
     public World World { get; }
 
-    public Loop Store { get; set; } = null!;
+    public TurnLoop Store { get; set; } = null!;
 
     public object? State => Store.Steps.BoxedState;
 
@@ -115,7 +115,7 @@ internal sealed class Stage : Driver
         }
     }
 
-    public override void Start(Wait wait)
+    public override void Start(PendingEffect wait)
     {
         var held = Born(new(wait.Effect, wait.Place) { Wait = wait });
         if (wait.Effect is IDelay { Time.Ticks: > 0 } delay)
@@ -125,7 +125,7 @@ internal sealed class Stage : Driver
             return;
         }
 
-        if (wait.Kind is WaitKind.Tick or WaitKind.Delay)
+        if (wait.Kind is PendingKind.Tick or PendingKind.Delay)
         {
             Queued.Enqueue(held);
             return;

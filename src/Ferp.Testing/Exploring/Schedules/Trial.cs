@@ -10,14 +10,14 @@ internal sealed class Trial
         "An action must depend on its state and its arguments alone. Ask for the time, an id or a random number with " +
         "Effects.Now, Effects.NewId or Effects.Random, and for anything else with a request.";
 
-    private readonly Applied<object?> first;
+    private readonly StepResult<object?> first;
 
     public Trial(ISubject app, Occurrence step, int repeats)
     {
-        var (action, state) = ((ActionEffect)step.Subject, step.Store.Steps.BoxedState);
+        var (action, state) = ((ActionEffect)step.Subject, step.Store.Loop.Steps.BoxedState);
         var before = Fingerprint.Of(state, Reach);
         var printed = repeats > 1 ? Show.Value(state) : null;
-        first = app.Try(step.Store, action, step.Place);
+        first = app.Try(step.Store.Loop, action, step.Place);
         if (Fingerprint.Of(state, Reach) != before)
         {
             Verdict = Mutation(step.Name, $"The action '{step.Name}' changed the state that it was given", printed);
@@ -25,7 +25,7 @@ internal sealed class Trial
 
         for (var i = 1; i < repeats && Verdict is null; i++)
         {
-            Verdict = Compare(step.Name, app.Try(step.Store, action, step.Place));
+            Verdict = Compare(step.Name, app.Try(step.Store.Loop, action, step.Place));
         }
     }
 
@@ -40,7 +40,7 @@ internal sealed class Trial
     /// <summary>Compares with what the store itself got.</summary>
     public Verdict? Compare(Occurrence step) => Compare(step.Name, new(step.Value, step.Effect!, Failure: step.Error?.ToException()));
 
-    private Verdict? Compare(string name, Applied<object?> second)
+    private Verdict? Compare(string name, StepResult<object?> second)
     {
         var difference = (first.Failure, second.Failure) switch
         {

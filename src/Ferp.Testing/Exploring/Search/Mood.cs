@@ -26,10 +26,10 @@ internal sealed class Mood
     public Mood(Dice dice, Run run)
     {
         (this.dice, this.run, echoes) = (dice, run, Echoes[dice.Below(Echoes.Length)]);
-        Shift();
+        ThreadBudget();
     }
 
-    public void Shift() => (leanings, even, overtakes, balances) = (dice.Next(), dice.OneIn(5), dice.OneIn(3), dice.OneIn(3));
+    public void ThreadBudget() => (leanings, even, overtakes, balances) = (dice.Next(), dice.OneIn(5), dice.OneIn(3), dice.OneIn(3));
 
     public Move Pick(List<Move> moves)
     {

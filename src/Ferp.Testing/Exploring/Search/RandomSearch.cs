@@ -35,7 +35,7 @@ internal sealed class RandomSearch(Session session, Dice dice, int steps, Scruti
 
             if (shifts && dice.OneIn(6))
             {
-                mood.Shift();
+                mood.ThreadBudget();
             }
         }
 

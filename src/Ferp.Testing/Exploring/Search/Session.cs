@@ -89,7 +89,7 @@ internal sealed class Session(Scenario scenario)
 
     public Profile ProfileOf(Eff effect)
     {
-        var key = (effect.GetType(), effect is IWaiting { Kind: WaitKind.Request } ? effect.GivenName : Names.Of(effect), (effect as ICarrier)?.Carried?.GetType());
+        var key = (effect.GetType(), effect is IAsyncEffect { Kind: PendingKind.Request } ? effect.GivenName : Names.Of(effect), (effect as IValueCarrier)?.Carried?.GetType());
         return profiles.TryGetValue(key, out var known) ? known : profiles[key] = Describe(effect);
     }
 
@@ -122,7 +122,7 @@ internal sealed class Session(Scenario scenario)
 
     private static Verdict Missing(Eff effect, string name, string result) => effect switch
     {
-        IWaiting { Kind: WaitKind.Request } => new(
+        IAsyncEffect { Kind: PendingKind.Request } => new(
             FailureKind.Setup,
             name,
             $"The explorer has no answer for the request {name}",
@@ -145,7 +145,7 @@ internal sealed class Session(Scenario scenario)
         var (name, result, builtIn) = (Names.Of(effect), BuiltIns.ResultOf(effect), effect is TimeRequest or IdRequest or RandomRequest);
         var answerer = Array.FindLast(scenario.Answerers, answerer => answerer.Selector.Type == Carriers.TypeOf(effect))
             ?? Array.FindLast(scenario.Answerers, answerer => answerer.Selector.Picks(effect))
-            ?? (effect is IWaiting { Kind: WaitKind.Request } && BuiltIns.IsUnit(result, out var unit) ? Always(unit) : null);
+            ?? (effect is IAsyncEffect { Kind: PendingKind.Request } && BuiltIns.IsUnit(result, out var unit) ? Always(unit) : null);
         return new(name, effect)
         {
             Answerer = answerer,

@@ -1,0 +1,75 @@
+namespace Ferp.Functional;
+
+/// <summary>How to reach one kind of child in a parent, and what the parent does about its events and messages.</summary>
+/// <param name="Identity">Equal for two definitions of the same child.</param>
+/// <param name="Find">Gets the child under a key, if it is there.</param>
+/// <param name="Put">Sets the child under a key.</param>
+internal sealed record ChildAccess<TParent, TChild>(
+    object Identity,
+    Func<TParent, object?, (bool, TChild)> Find,
+    Func<TParent, object?, TChild, TParent> Put)
+{
+    public Update<TChild>? Messages { get; init; }
+
+    /// <summary>The parent's effect for a key and an event, or null if it has no handler for that event.</summary>
+    public Func<object?, object, Eff?> Handle { get; private init; } = static (_, _) => null;
+
+    public ChildAccess<TParent, TChild> On<TEvent>(Func<object?, TEvent, Eff> handler) => this with
+    {
+        Handle = (key, raised) => Handle(key, raised)
+            ?? (raised is TEvent typed ? handler(key, typed) ?? throw Effects.NullFrom("handler of", typeof(TEvent)) : null),
+    };
+}
+
+/// <summary>One child's position in its parent, with the types hidden.</summary>
+internal abstract class ChildSlot(object identity, object? key)
+{
+    private readonly object identity = identity;
+
+    public object? Key { get; } = key;
+
+    public abstract Type ParentType { get; }
+
+    public abstract Type ChildType { get; }
+
+    public abstract bool TryFind(object? parent, out object? child);
+
+    public abstract object? PutInto(object? parent, object? child);
+
+    public abstract (object? Child, Eff Effect) Apply(ActionEffect action, object? child);
+
+    public abstract Eff? Handle(object raised);
+
+    public Eff Lift(Eff effect) => effect is NoneEffect { GivenName: null } none ? Transitions.Lift(none, this) : new LiftedEffect(this, effect);
+
+    public override bool Equals(object? obj) => obj is ChildSlot other && identity.Equals(other.identity) && Equals(Key, other.Key);
+
+    public override int GetHashCode() => HashCode.Combine(identity, Key);
+
+    public override string ToString() => Key is null ? Names.Of(ChildType) : $"{Names.Of(ChildType)}[{Key}]";
+}
+
+internal sealed class ChildSlot<TParent, TChild>(ChildAccess<TParent, TChild> access, object? key) : ChildSlot(access.Identity, key)
+{
+    public ChildAccess<TParent, TChild> Access => access;
+
+    public override Type ParentType => typeof(TParent);
+
+    public override Type ChildType => typeof(TChild);
+
+    public (bool, TChild) Find(TParent parent) => access.Find(parent, Key);
+
+    public TParent Put(TParent parent, TChild child) => access.Put(parent, Key, child);
+
+    public override bool TryFind(object? parent, out object? child)
+    {
+        (var found, child) = Find((TParent)parent!);
+        return found;
+    }
+
+    public override object? PutInto(object? parent, object? child) => Put((TParent)parent!, (TChild)child!);
+
+    public override (object? Child, Eff Effect) Apply(ActionEffect action, object? child) => action.Apply((TChild)child!, access.Messages);
+
+    public override Eff? Handle(object raised) => access.Handle(Key, raised);
+}

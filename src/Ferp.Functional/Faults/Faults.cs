@@ -1,0 +1,96 @@
+namespace Ferp.Functional;
+
+/// <summary>Work that was refused at a limit.</summary>
+internal sealed class LimitException(string message) : InvalidOperationException(message);
+
+/// <summary>Reports what went wrong in a store. It may be called on any thread, and never throws.</summary>
+internal static class Faults
+{
+    [ThreadStatic]
+    private static bool refusing;
+
+    /// <summary>Tells the watchers and the fault handler, or else standard error.</summary>
+    /// <param name="loop">The store.</param>
+    /// <param name="kind">What sort of thing failed.</param>
+    /// <param name="subject">The thing that failed, for its name.</param>
+    /// <param name="exception">What went wrong.</param>
+    /// <param name="cause">A strand's cause.</param>
+    /// <param name="during">The occurrence that failed, if it is not the cause.</param>
+    public static void Report(this TurnLoop loop, FaultKind kind, object subject, Exception exception, object? cause = null, Occurrence? during = null)
+    {
+        var fault = new Fault(exception is LimitException ? FaultKind.Limit : kind, Names.Of(subject), exception)
+        {
+            Cause = Occurrence.OriginOf(cause) is { } origin ? Names.Of(origin) : null,
+        };
+        loop.Watchers?.Fault(fault, during ?? cause as Occurrence);
+        loop.Tell(loop.Options.OnFault, fault);
+    }
+
+    public static void Report(this TurnLoop loop, in Outcome failure, object? cause) =>
+        loop.Report(failure.Kind, failure.Origin!, failure.Error!.ToException(), cause);
+
+    /// <summary>Disposes a timer, which a user's clock made.</summary>
+    public static void Discard(this TurnLoop loop, ITimer? timer)
+    {
+        try
+        {
+            timer?.Dispose();
+        }
+        catch (Exception exception)
+        {
+            loop.Report(FaultKind.Effect, nameof(TimeProvider), exception);
+        }
+    }
+
+    public static void Warn(this TurnLoop loop, string warning) => loop.Tell(loop.Options.OnWarning, warning);
+
+    public static void ReportFullQueue(this TurnLoop loop, object refused)
+    {
+        // A fault handler that dispatches is refused as well, and hears of it only by the result.
+        if (refusing)
+        {
+            return;
+        }
+
+        refusing = true;
+        loop.Report(FaultKind.Limit, nameof(StoreOptions.MaxQueueLength), new LimitException(
+            $"'{Names.Of(refused)}' was refused: {loop.Options.MaxQueueLength} turns are queued, the limit that " +
+            "StoreOptions.MaxQueueLength sets. Raise it, or use DispatchAsync, which waits."));
+        refusing = false;
+    }
+
+    public static ObjectDisposedException Stopped(this TurnLoop loop, string consequence) =>
+        new(null, $"The store '{loop.Options.Name}' has stopped: {consequence}.");
+
+    public static void Tell<T>(this TurnLoop loop, Action<T>? handler, T news)
+    {
+        try
+        {
+            if (handler is null)
+            {
+                loop.Print(news);
+            }
+            else
+            {
+                handler(news);
+            }
+        }
+        catch (Exception exception)
+        {
+            loop.Print(news);
+            loop.Print(new Fault(FaultKind.Observer, news is Fault ? nameof(StoreOptions.OnFault) : nameof(StoreOptions.OnWarning), exception));
+        }
+    }
+
+    private static void Print<T>(this TurnLoop loop, T news)
+    {
+        try
+        {
+            Console.Error.WriteLine($"Ferp store '{loop.Options.Name}': {news}");
+        }
+        catch (Exception)
+        {
+            // Standard error is the last resort. If it is closed, or the exception cannot print, the store must still go on.
+        }
+    }
+}

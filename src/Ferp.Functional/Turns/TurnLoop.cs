@@ -1,0 +1,241 @@
+using System.Runtime.CompilerServices;
+
+namespace Ferp.Functional;
+
+/// <summary>Runs a store's turns, one at a time, on whichever thread owns the mailbox. The parts of a store meet here.</summary>
+internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
+{
+    private const int ShortestPause = 32;
+    private const int LongestPause = 128;
+    private const int ShortQueue = 64;
+    private const int DeepQueue = 4096;
+    private const int YieldEvery = 1024;
+
+    private Turn? handed;
+    private int thread;
+    private int opened;
+    private WaitingCaller? ready;
+    private WaitingCaller? idle;
+    private Shutdown? shutdown;
+
+    public TurnLoop(StoreOptions options)
+    {
+        Options = options;
+        Interpreter = new(this);
+        Watchers = options.Watchers.Count == 0 ? null : new(this, options.Watchers);
+    }
+
+    public StoreOptions Options { get; }
+
+    public Mailbox Mailbox { get; } = new();
+
+    public Interpreter Interpreter { get; }
+
+    public IStepPipeline Steps { get; set; } = null!;
+
+    public WatcherSet? Watchers { get; }
+
+    /// <summary>The scope of the effects that belong to the store itself.</summary>
+    public CancelScope Root { get; } = CancelScope.NewRoot();
+
+    public ScopeTable<ScopeKey> Keys => field ??= new(this);
+
+    /// <summary>The scopes of children's effects, or null while there are none.</summary>
+    public ChildTable? Children { get; set; }
+
+    public Throttles Throttles => field ??= new(this);
+
+    public LiveSubscriptions? Subscriptions { get; set; }
+
+    public ref Shutdown? Shutdown => ref shutdown;
+
+    /// <summary>A context with nothing of any caller's in it. Only the owner may ask for it.</summary>
+    public ExecutionContext OwnContext => field ??= AmbientContexts.Inside(this, AmbientContexts.Empty);
+
+    /// <summary>The turn that is running, or waiting for a commit.</summary>
+    public Turn? Current { get; private set; }
+
+    public long Now => Options.TimeProvider.GetTimestamp();
+
+    /// <summary>The right to the turn that the mailbox holds from birth. Opening takes it, or stopping if that comes first.</summary>
+    public bool TryClaimFirstTurn()
+    {
+        var isFirst = Interlocked.Exchange(ref opened, 1) == 0;
+        if (isFirst)
+        {
+            Watchers?.Start();
+        }
+
+        return isFirst;
+    }
+
+    /// <summary>Waits a few microseconds for a busy store, since a plain step ends sooner than a turn can be queued.</summary>
+    public bool TryEnterSoon()
+    {
+        if (thread == Environment.CurrentManagedThreadId)
+        {
+            return false;
+        }
+
+        // A shorter pause has two senders take turns at every step, and each then waits for the other core's cache.
+        for (var pause = ShortestPause; pause <= LongestPause && Mailbox.Length < ShortQueue; pause *= 2)
+        {
+            Thread.SpinWait(pause);
+            if (Mailbox.TryEnter())
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Accepts a turn from outside, unless the store has stopped or its queue is full.</summary>
+    /// <param name="turn">What to run.</param>
+    /// <param name="waits">The sender waits for the turn, which is its own back-pressure, so it may stand past the limit.</param>
+    public bool Offer(DispatchTurn turn, bool waits = false)
+    {
+        Watchers?.Stamp(turn);
+        var admission = Mailbox.Admit(waits ? int.MaxValue - 1 : Options.MaxQueueLength);
+        if (admission is Mailbox.Admission.Full)
+        {
+            this.ReportFullQueue(turn.Subject);
+        }
+
+        if (admission is Mailbox.Admission.Full or Mailbox.Admission.Closed)
+        {
+            return false;
+        }
+
+        Accept(turn, admission);
+        if (turn.Foreign && Mailbox.Length is > DeepQueue and var length && length % YieldEvery == 0)
+        {
+            // With more senders than cores, the owner would otherwise get too little time to keep up. On a busy machine
+            // a yield costs a whole time slice, so it is rare.
+            Thread.Yield();
+        }
+
+        return true;
+    }
+
+    /// <summary>Queues one of the store's own turns.</summary>
+    public void Post(Turn turn)
+    {
+        Watchers?.Stamp(turn);
+        Accept(turn, Mailbox.AdmitOwn());
+    }
+
+    /// <summary>Does some bookkeeping as a turn of its own, so that it needs no lock.</summary>
+    public void Post(Action chore) => Post(new CallbackTurn(chore));
+
+    /// <summary>Posts a chore when a task has ended, however it ends.</summary>
+    public void PostAfter(Task task, Action chore) =>
+        task.ContinueWith(_ => Post(chore), default, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+
+    public Task IdleAsync(CancellationToken cancel = default)
+    {
+        var waiter = new WaitingCaller();
+        Post(() =>
+        {
+            // A store with a poll loop is never idle, so those who gave up must not pile up.
+            while (idle is { Task.IsCompleted: true })
+            {
+                idle = idle.Next;
+            }
+
+            (waiter.Next, idle) = (idle, waiter);
+        });
+        return cancel.CanBeCanceled ? waiter.UntilAsync(cancel) : waiter.Task;
+    }
+
+    /// <summary>Lets a waiter go once this turn has ended, so that it finds an idle store idle.</summary>
+    public void Release(WaitingCaller waiter) => (waiter.Next, ready) = (ready, waiter);
+
+    /// <summary>Runs a turn, if one is given, and then the queue. Only the mailbox's owner calls this.</summary>
+    public void Work(Turn? first)
+    {
+        handed = first;
+        if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
+        {
+            HandOff();
+        }
+        else if (TaskScheduler.Current == TaskScheduler.Default)
+        {
+            ExecutionContext.Run(AmbientContexts.Empty, static loop => ((TurnLoop)loop!).Drain(), this);
+        }
+        else
+        {
+            // An await in an effect would come back to the caller's scheduler, so step out of it, on the same thread.
+            new Task(static loop => ((IThreadPoolWorkItem)loop!).Execute(), this).RunSynchronously(TaskScheduler.Default);
+        }
+    }
+
+    void IThreadPoolWorkItem.Execute() => Work(handed);
+
+    private void Accept(Turn turn, Mailbox.Admission admission)
+    {
+        if (admission is Mailbox.Admission.Owner)
+        {
+            Work(turn);
+        }
+        else
+        {
+            turn.Foreign = thread != Environment.CurrentManagedThreadId;
+            Mailbox.Push(turn);
+        }
+    }
+
+    private void Drain()
+    {
+        var shift = default(ThreadBudget);
+        while (true)
+        {
+            SynchronizationContext.SetSynchronizationContext(null);
+            thread = Environment.CurrentManagedThreadId;
+            var resumes = Current is not null;
+            var turn = Current ??= handed ?? Mailbox.Take();
+            handed = null;
+            if ((resumes ? Interpreter.Run(null, default) : Interpreter.Begin(turn)) is { } commit)
+            {
+                thread = 0;
+                commit.ContinueWith(
+                    static (_, loop) => ((TurnLoop)loop!).Work(null), this, default, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+                return;
+            }
+
+            if (!EndTurn(turn))
+            {
+                return;
+            }
+
+            if (shift.IsOverAfter(turn) && Options.Driver.SharesThreads)
+            {
+                HandOff();
+                return;
+            }
+        }
+    }
+
+    private bool EndTurn(Turn turn)
+    {
+        turn.End(this);
+        if ((idle is not null || shutdown is not null) && Mailbox.Length == 0)
+        {
+            shutdown?.OnQueueEmpty();
+            while (EffectsInFlight == 0 && idle is { } waiter)
+            {
+                idle = waiter.Next;
+                Release(waiter);
+            }
+        }
+
+        var waiters = ready;
+        WaitingCaller.Answer(waiters, this);
+        (ready, Current, thread) = (null, null, 0);
+        var more = Mailbox.Leave();
+        WaitingCaller.Wake(waiters);
+        return more;
+    }
+
+    private void HandOff() => ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+}
