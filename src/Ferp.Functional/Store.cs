@@ -24,7 +24,7 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
             throw new ArgumentException(problems, nameof(options));
         }
 
-        Loop = new TurnLoop(options);
+        Loop = new TurnLoop(options, new());
         mailbox = Loop.Mailbox;
         Loop.Steps = steps = new StepPipeline<TState>(Loop, app);
     }
@@ -40,20 +40,12 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
     public bool Dispatch(Func<TState, (TState, Eff)> action, string? name = null)
     {
         ArgumentNullException.ThrowIfNull(action);
-        if (!TryEnterPlain())
+        if (!TryEnter())
         {
             return Run(Effects.Act(action, name));
         }
 
-        if (steps.ApplyPlain(action, name) is { } rest)
-        {
-            Loop.Work(rest);
-        }
-        else
-        {
-            Leave();
-        }
-
+        Loop.Finish(Begin(action, name));
         return true;
     }
 
@@ -61,21 +53,15 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
     public ValueTask<TState> DispatchAsync(Func<TState, (TState, Eff)> action, string? name = null, CancellationToken cancel = default)
     {
         ArgumentNullException.ThrowIfNull(action);
-        if (cancel.IsCancellationRequested || !TryEnterPlain())
+        if (cancel.IsCancellationRequested || !TryEnter())
         {
             return RunAsync(Effects.Act(action, name), cancel);
         }
 
-        if (steps.ApplyPlain(action, name) is { } rest)
-        {
-            var waiter = rest.Waiter = new WaitingCaller();
-            Loop.Work(rest);
-            return waiter.Result<TState>();
-        }
-
-        var state = State;
-        Leave();
-        return new(state);
+        var rest = Begin(action, name);
+        var answer = rest is null ? new(State) : (rest.Waiter = new()).Result<TState>();
+        Loop.Finish(rest);
+        return answer;
     }
 
     /// <inheritdoc/>
@@ -138,46 +124,44 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
     /// <param name="initial">The state to start from: the app's own, or a restored one.</param>
     /// <param name="effect">The first step's effect.</param>
     /// <param name="committer">The committing seam.</param>
-    /// <param name="resumes">Whether the effect is an action that a restored state needs before any other.</param>
     /// <returns>A task for the first turn, which fails if the first state could not be committed.</returns>
-    internal Task Open(TState initial, Eff effect, ICommitter<TState>? committer = null, bool resumes = false)
+    internal Task Open(TState initial, Eff effect, ICommitter<TState>? committer = null)
     {
         if (!Loop.TryClaimFirstTurn())
         {
             return Task.CompletedTask;
         }
 
-        steps.Prepare(initial, committer);
+        steps.State = initial;
+        Loop.Commits = committer is null ? null : new TurnCommits<TState>(steps, committer);
         var waiter = new WaitingCaller();
-        Loop.Work(new OpeningTurn(Effects.Act<TState>(state => (state, effect), "init"), resumes ? effect : null) { Waiter = waiter });
+        Loop.Work(new OpeningTurn(Loop, Effects.Act<TState>(new Opening(effect).Apply, "init")) { Waiter = waiter });
         return waiter.Task;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryEnterPlain()
+    private bool TryEnter() => mailbox.TryEnter() || Loop.TryEnterSoon();
+
+    /// <summary>
+    /// The one short cut, which only the mailbox's owner may take: a dispatch goes down the pipeline before it has a turn,
+    /// and gets one only for what is left. A commit needs the turn first, as does a caller whose thread is unfit for followers.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private DispatchTurn? Begin(Func<TState, (TState, Eff)> action, string? name)
     {
-        if (!steps.IsPlain || !(mailbox.TryEnter() || Loop.TryEnterSoon()))
+        if (Loop.Commits is not null || (steps.IsFollowed && !TurnLoop.IsThreadFit))
         {
-            return false;
+            return Loop.Stamped(new DispatchTurn(Effects.Act(action, name)));
         }
 
-        // A child's effect in flight needs the full step, and only the owner may look for one. A listener that came
-        // while this thread waited to enter has already had its look at the state, so it must be told too.
-        if (Loop.Children is null && steps.Listeners.IsEmpty)
-        {
-            return true;
-        }
-
-        Leave();
-        return false;
+        var at = new EffectCursor(Loop.Caller, null);
+        var effect = steps.Step(new(action, name ?? (object)action), ref at);
+        return Loop.RestOf(effect, at.Cause);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Leave()
+    // A closure would show the effect to watchers as the step's argument.
+    private sealed class Opening(Eff effect)
     {
-        if (mailbox.Leave())
-        {
-            Loop.Work(null);
-        }
+        public (TState, Eff) Apply(TState state) => (state, effect);
     }
 }

@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Ferp.Functional;
 
 /// <summary>How a store runs. A store takes a copy when it starts.</summary>
@@ -35,6 +37,9 @@ public sealed class StoreOptions
 
     /// <summary>The running seam: who starts what a store waits for.</summary>
     internal WorkDriver Driver { get; set; } = WorkDriver.Real;
+
+    /// <summary>The jobs that are still listed and whose results could not be stored, each with the reason. An app's stores share it.</summary>
+    internal ConcurrentDictionary<SourceRun, string>? StuckJobs { get; set; }
 
     internal StoreOptions Copy() => (StoreOptions)MemberwiseClone();
 

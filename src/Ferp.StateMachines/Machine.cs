@@ -19,7 +19,7 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
     private readonly Lens<TState, TPhase> lens;
     private readonly Action<StateMachine<TPhase, TTrigger>, MachineContext<TState, TPhase>> configure;
     private readonly Blueprint<TPhase, TTrigger> blueprint;
-    private readonly (TPhase Phase, Func<TState, IEnumerable<Sub?>> Subscribe)[] subscriptions;
+    private readonly (TPhase Phase, Func<TState, IEnumerable<Sub?>> Subscribe, Func<Transition, bool> Restarts)[] subscriptions;
     private readonly Dictionary<TTrigger, Func<TState, (TState, Eff)>> plainActions;
     private readonly ConcurrentQueue<Engine<TState, TPhase, TTrigger>> idle = [];
 
@@ -40,7 +40,7 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
         (Name, this.lens, this.configure) = (name, lens, configure);
         var first = new Engine<TState, TPhase, TTrigger>(this, lens, configure);
         blueprint = new(name, first.Stateless);
-        subscriptions = [.. first.Context.Subscriptions];
+        subscriptions = [.. first.Context.Subscriptions.Select(each => (each.Phase, each.Subscribe, Restarts(each.Phase, each.RestartsOnReentry)))];
         plainActions = blueprint.Triggers.ToDictionary(trigger => trigger, trigger => ActionFor(trigger, []));
         idle.Enqueue(first);
     }
@@ -78,16 +78,16 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
     /// <summary>Whether the machine is in a phase, or in one of its substates.</summary>
     public bool IsIn(TState state, TPhase phase) => blueprint.Includes(phase, lens.Get(state));
 
-    /// <summary>The subscriptions that <see cref="MachineContext{TState, TPhase}.While"/> gave to the current phase and its superstates.</summary>
+    /// <summary>The subscriptions that the context's <c>While</c> gave to the current phase and its superstates.</summary>
     public IEnumerable<Sub?> Subscribe(TState state)
     {
         var current = lens.Get(state);
         List<Sub?> listed = [];
-        foreach (var (index, (phase, subscribe)) in subscriptions.Index())
+        foreach (var (index, (phase, subscribe, restarts)) in subscriptions.Index())
         {
             if (blueprint.Includes(phase, current))
             {
-                listed.Add(new PhaseSub<TState>((this, index), state, subscribe));
+                listed.Add(new PhaseSub<TState>((this, index), state, subscribe, restarts));
             }
         }
 
@@ -100,6 +100,11 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
     object IMachine.PhaseOf(object? state) => lens.Get((TState)state!);
 
     int IMachine.IndexOf(Transition transition) => blueprint.Moves.IndexOf($"{transition.From}", $"{transition.Trigger}", $"{transition.Target}");
+
+    /// <summary>Whether a move leaves a phase. If the phase is listed all the same, the step has come back to it.</summary>
+    private Func<Transition, bool> Restarts(TPhase phase, bool onReentry) => move =>
+        move.Machine == this && blueprint.Includes(phase, (TPhase)move.From)
+        && (!blueprint.Includes(phase, (TPhase)move.Target) || (onReentry && move.IsReentry && phase.Equals(move.Target)));
 
     private Func<TState, (TState, Eff)> ActionFor(TTrigger trigger, object?[] arguments) => new Firing(this, trigger, arguments).Apply;
 

@@ -26,7 +26,7 @@ public sealed class MachineContext<TState, TPhase>
         internal set => state = value;
     }
 
-    internal List<(TPhase Phase, Func<TState, IEnumerable<Sub?>> Subscribe)> Subscriptions { get; } = [];
+    internal List<(TPhase Phase, Func<TState, IEnumerable<Sub?>> Subscribe, bool RestartsOnReentry)> Subscriptions { get; } = [];
 
     internal bool IsConfigured { get; set; }
 
@@ -54,7 +54,11 @@ public sealed class MachineContext<TState, TPhase>
     /// configure, and list the machine's <c>Subscribe</c> in the app's.
     /// </summary>
     /// <exception cref="InvalidOperationException">The machine has already been configured.</exception>
-    public void While(TPhase phase, Func<TState, IEnumerable<Sub?>> subscribe)
+    public void While(TPhase phase, Func<TState, IEnumerable<Sub?>> subscribe) => While(phase, subscribe, restartOnReentry: false);
+
+    /// <summary>Gives a phase subscriptions, and says whether a <c>PermitReentry</c> trigger restarts them, as it should an idle timeout.</summary>
+    /// <exception cref="InvalidOperationException">The machine has already been configured.</exception>
+    public void While(TPhase phase, Func<TState, IEnumerable<Sub?>> subscribe, bool restartOnReentry)
     {
         ArgumentNullException.ThrowIfNull(phase);
         ArgumentNullException.ThrowIfNull(subscribe);
@@ -64,7 +68,7 @@ public sealed class MachineContext<TState, TPhase>
                 $"While was called after the machine '{machine}' had been configured. Call it beside Configure, not in an entry or exit action.");
         }
 
-        Subscriptions.Add((phase, subscribe));
+        Subscriptions.Add((phase, subscribe, restartOnReentry));
     }
 
     internal void Begin(TState initial) => (state, firingThread) = (initial, Environment.CurrentManagedThreadId);

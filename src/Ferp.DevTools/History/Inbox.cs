@@ -30,7 +30,6 @@ internal sealed class Inbox(TurnLoop store, RecorderOptions limits, Pacer pacer)
     private long bytes;
     private long shed;
     private long steps;
-    private (Turn? Turn, long Number) latest;
     private (ActivityTraceId Trace, int Thread, long Allocated) step;
 
     public void Began(Occurrence occurrence, StoreWatcher watcher)
@@ -68,7 +67,7 @@ internal sealed class Inbox(TurnLoop store, RecorderOptions limits, Pacer pacer)
     {
         lock (gate)
         {
-            var taken = (notes, latest.Turn is not null && latest.Turn == store.Current ? latest.Number : 0, shed);
+            var taken = (notes, store.TurnNumber, shed);
             (notes, waitingSteps, bytes, shed) = (empty, 0, 0, 0);
             return taken;
         }
@@ -86,9 +85,7 @@ internal sealed class Inbox(TurnLoop store, RecorderOptions limits, Pacer pacer)
                 shed++;
             }
 
-            var turn = store.Current;
-            latest = turn == latest.Turn ? latest : (turn, latest.Number + 1);
-            notes.Enqueue(note with { Turn = latest.Number });
+            notes.Enqueue(note with { Turn = store.TurnNumber });
         }
 
         pacer.Wake();

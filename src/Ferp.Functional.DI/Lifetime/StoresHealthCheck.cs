@@ -16,6 +16,7 @@ internal sealed class StoresHealthCheck(IServiceProvider services) : IHealthChec
             .Select(app => HostedStore.Of(app, services))
             .Select(store => new HealthPart(store.Name, store.CheckHealthAsync))
             .Concat(services.GetServices<HealthPart>())
+            .Concat(services.GetServices<AppRegistration>().Where(app => app.Lifetime is not StoreLifetime.Scope).Select(StuckJobs).OfType<HealthPart>())
             .Select(async part => (part.Name, Health: await part.CheckAsync(cancellationToken).ConfigureAwait(false)))).ConfigureAwait(false);
         var ailing = stores.Where(store => store.Health.Status is not HealthStatus.Healthy).OrderBy(store => store.Health.Status).ToList();
         var data = stores.OrderBy(store => store.Health.Status).DistinctBy(store => store.Name)
@@ -24,6 +25,11 @@ internal sealed class StoresHealthCheck(IServiceProvider services) : IHealthChec
             ? new(worst.Health.Status, string.Join(' ', ailing.Select(store => $"{store.Name}: {store.Health.Description}")), worst.Health.Exception, data)
             : HealthCheckResult.Healthy(data: data);
     }
+
+    private HealthPart? StuckJobs(AppRegistration app) =>
+        services.GetRequiredKeyedService<StoreSetup>(app).Options is { StuckJobs.Values: { Count: > 0 } reasons } options
+            ? new(options.Name!, _ => new(HealthCheckResult.Degraded(reasons.First() + (reasons.Count > 1 ? $" So have {reasons.Count - 1} more." : ""))))
+            : null;
 }
 
 /// <summary>Judges a running store by how near it is to its limits, and by whether it still takes turns.</summary>

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
@@ -13,14 +14,14 @@ internal sealed class StoreSetup
         var logger = Logger = root.GetRequiredService<ILoggerFactory>().CreateLogger("Ferp.Functional.Store");
         var name = own.Name ?? app.Name;
         Options = own.Copy();
-        Options.Name = name;
+        (Options.Name, Options.StuckJobs) = (name, []);
         Options.Runners = RunnerTable.Build(app, own, root);
         Options.Watchers = [.. own.Watchers, .. root.GetServices<StoreWatcher>().Where(watcher => own.Watchers.All(mine => mine.GetType() != watcher.GetType()))];
 
         // With nowhere to log to, the store's own last resort stands: standard error.
         if (logger.IsEnabled(LogLevel.Error) || root.GetServices<ILoggerProvider>().Any())
         {
-            Options.OnFault = (fault => logger.Faulted(fault.Exception, name, fault.Kind, fault.Name, fault.Cause ?? "dispatch")) + own.OnFault;
+            Options.OnFault = (fault => logger.Faulted(name, fault)) + own.OnFault;
             Options.OnWarning = (warning => logger.Warned(name, warning)) + own.OnWarning;
         }
     }
@@ -32,8 +33,14 @@ internal sealed class StoreSetup
 
 internal static partial class StoreLog
 {
-    [LoggerMessage(1, LogLevel.Error, "Store {Store}: {FaultKind} '{Name}' failed after '{Cause}'")]
-    public static partial void Faulted(this ILogger logger, Exception exception, string store, FaultKind faultKind, string name, string cause);
+    /// <summary>One event, whose template has a child and a key only when the fault does.</summary>
+    [SuppressMessage("Performance", "CA1848", Justification = "Faults are rare, and the template varies.")]
+    [SuppressMessage("Usage", "CA2254", Justification = "It is one of four constant templates.")]
+    public static void Faulted(this ILogger logger, string store, Fault fault) => logger.LogError(
+        new EventId(1, nameof(Faulted)),
+        fault.Exception,
+        $"Store {{Store}}: {{FaultKind}} '{{Name}}'{(fault.Key is null ? "" : " [{Key}]")}{(fault.Child is null ? "" : " in {Child}")} failed after '{{Cause}}'",
+        [.. new object?[] { store, fault.Kind, fault.Name, fault.Key, fault.Child, fault.Cause ?? "dispatch" }.OfType<object>()]);
 
     [LoggerMessage(2, LogLevel.Warning, "Store {Store}: {Warning}")]
     public static partial void Warned(this ILogger logger, string store, string warning);

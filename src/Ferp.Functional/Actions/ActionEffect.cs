@@ -8,7 +8,7 @@ internal abstract record ActionEffect : BuiltInEffect
     /// <summary>Applies the step to a state, or throws to say why it cannot be applied to this type of state.</summary>
     internal abstract (TState, Eff) Apply<TState>(TState state, Update<TState>? update);
 
-    internal sealed override Eff? Start(TurnLoop loop, ref EffectCursor at) => loop.Steps.Step(this, ref at);
+    internal sealed override Eff? Start(TurnLoop loop, ref EffectCursor at) => loop.Interpreter.TryTakeStep(this, at) ? loop.Steps.Step(this, ref at) : null;
 }
 
 internal sealed record ActEffect<TState>(Func<TState, (TState, Eff)> Action) : ActionEffect

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 
@@ -6,6 +7,8 @@ namespace Ferp.Functional;
 /// <summary>What things are called in steps, faults and spans. A name is worked out only when someone asks for it.</summary>
 internal static class Names
 {
+    private const int MaxKeyLength = 512;
+
     private static readonly ConditionalWeakTable<MemberInfo, string> Known = [];
 
     public static string Of(object subject) => subject switch
@@ -18,6 +21,20 @@ internal static class Names
         Type type => Known.GetOrAdd(type, static type => OfType((Type)type)),
         _ => Of(subject.GetType()),
     };
+
+    /// <summary>A user's key as one short line, whatever its <c>ToString</c> does.</summary>
+    public static string OfKey(object key)
+    {
+        try
+        {
+            var text = Convert.ToString(key, CultureInfo.InvariantCulture) ?? "";
+            return string.Concat(text.Take(MaxKeyLength).Select(each => char.IsControl(each) ? $"\\u{(int)each:x4}" : $"{each}")) + (text.Length > MaxKeyLength ? "…" : "");
+        }
+        catch (Exception)
+        {
+            return Of(key.GetType());
+        }
+    }
 
     private static string OfType(Type type)
     {

@@ -2,7 +2,7 @@ namespace Ferp.Functional;
 
 /// <summary>
 /// Work that is cancelled together: waits, and scopes inside this one. A scope closes by itself when it has no members
-/// and no strand on the interpreter's stack. Only the store's owner touches it.
+/// and no cursor on the interpreter's stack. Only the store's owner touches it.
 /// </summary>
 internal sealed class CancelScope
 {
@@ -24,8 +24,11 @@ internal sealed class CancelScope
     /// <summary>The nearest effect around this one that waits for all of its parts.</summary>
     public CompletionGroup? Group { get; }
 
-    /// <summary>Its key's entry in the table that finds it, and the way to leave that.</summary>
-    public (object Entry, Action Leave)? Listing { get; set; }
+    /// <summary>The entry for its key or its child, in the table that finds it.</summary>
+    public object? Listing { get; set; }
+
+    /// <summary>Called once, when it is closed or cancelled.</summary>
+    public Action? OnEnd { get; set; }
 
     public bool IsEmpty => members is not { Count: > 0 };
 
@@ -37,9 +40,9 @@ internal sealed class CancelScope
     public static CancelScope NewRoot() => new(null, null, held: true);
 
     /// <summary>A scope that stays open, however empty, until it is closed.</summary>
-    public static CancelScope Lasting(TurnLoop loop) => new(loop.Root, null, held: true);
+    public static CancelScope Lasting(CancelScope parent) => new(parent, null, held: true);
 
-    /// <summary>Moves a strand into a new scope inside its own.</summary>
+    /// <summary>Moves a cursor into a new scope inside its own.</summary>
     public static CancelScope Open(TurnLoop loop, ref EffectCursor at, CompletionGroup? group = null)
     {
         var scope = new CancelScope(at.Owner.Scope, group, held: false);
@@ -50,7 +53,7 @@ internal sealed class CancelScope
 
     public LinkedListNode<object> Add(object member) => (members ??= new()).AddLast(member);
 
-    /// <summary>Takes out a member that has ended. The scope stays open for whatever the running strand does next.</summary>
+    /// <summary>Takes out a member that has ended. The scope stays open for whatever the running cursor does next.</summary>
     public void Remove(TurnLoop loop, LinkedListNode<object> member)
     {
         members!.Remove(member);
@@ -66,7 +69,7 @@ internal sealed class CancelScope
         }
     }
 
-    /// <summary>The last strand has left. If nothing is in flight either, closes, and goes on with what waited for that.</summary>
+    /// <summary>The last cursor has left. If nothing is in flight either, closes, and goes on with what waited for that.</summary>
     public Eff? Release(TurnLoop loop, ref EffectCursor at)
     {
         held = false;
@@ -147,7 +150,7 @@ internal sealed class CancelScope
     private void DropIfRepeated(TurnLoop loop)
     {
         var repeat = Cancelled || Listing is null ? null : SoleListed;
-        for (var looked = 1; repeat is not null && repeat.Listing!.Value.Entry != Listing!.Value.Entry; looked++)
+        for (var looked = 1; repeat is not null && repeat.Listing != Listing; looked++)
         {
             repeat = looked < MaxKeysInLoop ? repeat.SoleListed : null;
         }
@@ -164,7 +167,7 @@ internal sealed class CancelScope
     private void Retire(TurnLoop loop)
     {
         Cancelled = true;
-        Listing?.Leave();
+        OnEnd?.Invoke();
         OwnGroup?.End(loop);
     }
 

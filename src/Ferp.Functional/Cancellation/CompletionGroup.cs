@@ -2,7 +2,7 @@ using LanguageExt;
 
 namespace Ferp.Functional;
 
-/// <summary>A strand that waits for all the parts of an effect, and the first failure among them.</summary>
+/// <summary>A cursor that waits for all the parts of an effect, and the first failure among them.</summary>
 internal sealed class CompletionGroup(EffectCursor outer)
 {
     private Outcome? failure;

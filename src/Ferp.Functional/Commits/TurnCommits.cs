@@ -1,138 +1,138 @@
-using System.Runtime.CompilerServices;
-
 namespace Ferp.Functional;
 
-/// <summary>The committing seam: stores a state before anything outside the store sees it.</summary>
-internal interface ICommitter<in TState>
-{
-    /// <summary>
-    /// Stores a state, or throws, in which case the steps that led to it did not happen. Calls never overlap. The token
-    /// is cancelled when a stop runs out of time.
-    /// </summary>
-    ValueTask CommitAsync(TState state, CancellationToken cancel);
-
-    /// <summary>Whether the state itself was at fault. Steps that shared its commit are then taken again, each with its own.</summary>
-    bool IsRefusal(Exception failure) => false;
-
-    /// <summary>After storage has failed, a task that ends once it is back. Null if it will not be.</summary>
-    Task? WhenBack() => null;
-}
-
 /// <summary>
-/// Holds each step until its state is stored. Queued actions that are certain to come next are applied early, unseen,
-/// so that one commit covers them all; their turns then run as usual, with no commit of their own.
+/// Holds a turn at its first step until all of its steps are stored. They are found by a <see cref="Rehearsal{TState}"/>,
+/// as are those of the queued turns that are certain to come next, so that one commit covers them all.
 /// </summary>
-internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter<TState> committer)
+internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter<TState> committer) : CommitStage
 {
     private const int MaxShared = 4096;
-    private const int MaxEffectsExamined = 64;
 
+    /// <summary>Each thunk in a turn means a new rehearsal, and copying a very deep nest for each would take quadratic time.</summary>
+    private const int MaxCopiedInTurn = 200_000;
+
+    private OutageBacklog? backlog;
+    private int copied;
     private int unshared;
+
+    public override int Waiting => backlog?.Count ?? 0;
 
     private TurnLoop Loop => steps.Loop;
 
-    public Eff? Step(ActionEffect action, Occurrence? occurrence, ref EffectCursor at)
+    public override Eff? Start(Eff effect, ref EffectCursor at)
     {
-        if (Loop.Current!.Prepared is StrongBox<StepResult<TState>> prepared)
+        if (effect.IsBoundary)
         {
-            Loop.Current.Prepared = null;
-            return Publish(action, prepared.Value, occurrence, ref at);
+            Loop.Script = null;
         }
 
-        var alone = unshared > 0;
-        unshared -= alone ? 1 : 0;
-        var first = steps.Apply(action, at.Owner.Place, steps.State);
-        if (first.Failure is not null)
-        {
-            return steps.Publish(action, first, occurrence, ref at);
-        }
-
-        var context = AmbientContexts.Current;
-        ExecutionContext.Restore(Loop.OwnContext);
-        List<StrongBox<StepResult<TState>>> shared = [new(first)];
-        var stored = CommitAsync(alone ? first.State : LookAhead(shared), shared);
-        var publish = new Stored(this, action, shared, occurrence, context);
-        return stored.IsCompleted ? publish : Loop.Interpreter.Suspend(stored, publish, at);
+        // Steps inside a sequence or a catch are rehearsed from its start, so that those which it joins are stored together too.
+        var isUnknown = effect is ActionEffect ? Loop.Script is not { HasStep: true } : effect is CompletionFx && Loop.Script is null;
+        return isUnknown ? Store(effect, ref at) : effect.Start(Loop, ref at);
     }
 
-    private static bool TakesNoStep(Eff effect) =>
-        ReferenceEquals(effect, Effects.None) || effect.Unfold().Index().All(part => part.Index < MaxEffectsExamined && part.Item.TakesNoStep);
-
-    /// <summary>Applies queued actions for as long as no other step can come between, and returns the last state.</summary>
-    private TState LookAhead(List<StrongBox<StepResult<TState>>> shared)
+    public override void Ended(Turn turn)
     {
-        var last = shared[0].Value;
-        foreach (var turn in Loop.Interpreter.IsLastStrand ? Loop.Mailbox.Peek() : [])
+        (turn.Script, copied) = (null, 0);
+        backlog?.Remove(turn);
+    }
+
+    public override bool IsRefusal(Exception failure) => committer.IsRefusal(failure);
+
+    private static Outcome Unstored(Exception failure) => Outcome.OfStep(FaultKind.Commit, failure, null, null);
+
+    private Eff? Store(Eff effect, ref EffectCursor at)
+    {
+        var turn = Loop.Current!;
+        if (Loop.Shutdown is { Aborted: true })
         {
-            if (shared.Count == MaxShared || !TakesNoStep(last.Effect) || turn.Promise(Loop) is not { } action)
+            return Play(new TurnScript().Fail(Unstored(Loop.Stopped("storage did not come back in time for a step that was waiting"))), effect, ref at);
+        }
+
+        var startedAt = Loop.Watchers is { Audience: not 0 } ? Loop.Now : (long?)null;
+        var rehearsal = new Rehearsal<TState>(steps);
+        var script = copied < MaxCopiedInTurn ? rehearsal.PlayRest(turn, effect, at) : rehearsal.PlayAlone(turn, effect, at);
+        (script.StartedAt, copied) = (startedAt, copied + rehearsal.Copied);
+        if (!script.Changes)
+        {
+            return Play(script, effect, ref at);
+        }
+
+        if (IsBehindBacklog(turn))
+        {
+            turn.Discarded();
+            return backlog!.Add(turn, effect, at, null);
+        }
+
+        List<Turn> sharers = [];
+        foreach (var next in unshared == 0 ? Loop.Mailbox.Peek() : [])
+        {
+            if (sharers.Count + 1 == MaxShared || next.Remainder is not null || IsBehindBacklog(next, begun: false) || !rehearsal.TryPlayNext(next))
             {
                 break;
             }
 
-            last = steps.Apply(action, null, last.State);
-            shared.Add(new(last));
-            turn.Prepared = shared[^1];
+            sharers.Add(next);
         }
 
+        unshared = Math.Max(0, unshared - 1);
         ExecutionContext.Restore(Loop.OwnContext);
-        return last.State;
+        var stored = new Stored(this, effect, script, sharers, CommitAsync(rehearsal.State));
+        return stored.Commit.IsCompleted ? stored : Loop.Interpreter.Suspend(stored.Commit, stored, at);
     }
 
-    private async Task CommitAsync(TState state, List<StrongBox<StepResult<TState>>> shared)
+    private bool IsBehindBacklog(Turn turn, bool begun = true) =>
+        backlog?.IsAheadOf(turn) == true && (begun ? turn.IsAtOwnWork : turn is not DispatchTurn);
+
+    private async Task<Exception?> CommitAsync(TState state)
     {
         try
         {
             var cancel = Shutdown.Of(Loop).OutOfTime;
             await committer.CommitAsync(state, cancel).AsTask().WaitAsync(cancel).ConfigureAwait(false);
+            return null;
         }
         catch (Exception exception)
         {
-            // An action that threw did so on a state that has now never been, so it too hears only of the commit.
-            foreach (var step in shared)
-            {
-                step.Value = step.Value with { Failure = exception, Kind = FaultKind.Commit };
-            }
+            return exception;
         }
     }
 
-    private Eff? AfterCommit(ActionEffect action, List<StrongBox<StepResult<TState>>> shared, Occurrence? occurrence, ref EffectCursor at)
+    private Eff? AfterFailure(Stored stored, Exception failure, ref EffectCursor at)
     {
-        if (shared is not [{ Value.Failure: { } failure }, _, ..] || !committer.IsRefusal(failure))
+        var (turn, refused) = (Loop.Current!, IsRefusal(failure));
+
+        // Senders fail together, even one whose action threw, since it did so on a state that has now never been.
+        stored.Sharers.ForEach(next => next.Script = refused || next is not DispatchTurn ? null : next.Script!.Fail(Unstored(failure)));
+        if (refused && stored.Sharers.Count > 0)
         {
-            return Publish(action, shared[0].Value, occurrence, ref at);
+            unshared = stored.Sharers.Count + 1;
+            return Store(stored.Effect, ref at);
         }
 
-        foreach (var turn in Loop.Mailbox.Peek().Take(shared.Count - 1))
+        if (refused || !turn.IsAtOwnWork || committer.WhenBack() is not { } back)
         {
-            turn.Prepared = null;
+            return Play(stored.Script.Fail(Unstored(failure)), stored.Effect, ref at);
         }
 
-        unshared = shared.Count;
-        return Step(action, occurrence, ref at);
+        Loop.Report(FaultKind.Commit, stored.Effect.Unfold().FirstOrDefault(part => part is ActionEffect) ?? stored.Effect, failure, at.Cause, place: at.Owner.Place);
+        return (backlog ??= new(Loop)).Add(turn, stored.Effect, at, back);
     }
 
-    /// <summary>A step that storage failed, and that nobody could send again, is put off until storage is back.</summary>
-    private Eff? Publish(ActionEffect action, in StepResult<TState> applied, Occurrence? occurrence, ref EffectCursor at)
+    private Eff? Play(TurnScript script, Eff effect, ref EffectCursor at)
     {
-        var waits = applied is { Kind: FaultKind.Commit, Failure: { } failure }
-            && (Loop.Current as OpeningTurn)?.TryAbandon(Loop, action, failure) != true
-            && Loop.Current!.IsAtOwnWork && !committer.IsRefusal(failure);
-        var back = waits ? committer.WhenBack() : null;
-        var effect = steps.Publish(action, applied with { IsPutOff = back is not null }, occurrence, ref at);
-        return back is null ? effect : PutOff(action, back);
+        Loop.Script = Loop.Current!.Script = script;
+        at.Owner.Enter();
+        return effect.Start(Loop, ref at);
     }
 
-    // Synchronous continuations run in the order that they were added, so steps that were put off keep theirs.
-    private static Eff PutOff(Eff action, Task back) => Effects.Defer(
-        back.ContinueWith(_ => action, default, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default), name: "WaitForStorage");
-
-    private sealed record Stored(
-        TurnCommits<TState> Commits, ActionEffect Action, List<StrongBox<StepResult<TState>>> Shared, Occurrence? Occurrence, ExecutionContext Context) : InternalEffect
+    /// <summary>Takes up a turn once its commit has ended.</summary>
+    private sealed record Stored(TurnCommits<TState> Commits, Eff Effect, TurnScript Script, List<Turn> Sharers, Task<Exception?> Commit) : InternalEffect
     {
         internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
         {
-            ExecutionContext.Restore(Context);
-            return Commits.AfterCommit(Action, Shared, Occurrence, ref at);
+            at.Owner.Enter();
+            return Commit.Result is { } failure ? Commits.AfterFailure(this, failure, ref at) : Commits.Play(Script, Effect, ref at);
         }
     }
 }

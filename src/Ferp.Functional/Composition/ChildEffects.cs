@@ -15,24 +15,34 @@ internal sealed record LiftedEffect(ChildSlot Slot, Eff Inner) : BuiltInEffect
 
     internal override IReadOnlyList<Eff> StartsWith => [Inner];
 
-    internal override bool TakesNoStep => true;
-
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at) =>
         ChildScopes.TryEnter(loop, ChildPath.Under(loop, at.Owner.Place, Slot), ref at) ? Inner : null;
 
     internal override string Print(Printer print) => $"{Slot}.Lift({print.Print(Inner)})";
 }
 
-/// <summary>Ends the work of a child that has given way to another in a single step, which the state alone cannot show.</summary>
+/// <summary>Tells that a child has given way to another in a single step, which the state alone cannot show.</summary>
 internal sealed record ReplaceEffect(ChildSlot Slot) : BuiltInEffect
 {
+    /// <summary>Whether the step that returned it has acted on it. One that was inside a function acts when it is reached.</summary>
+    public bool WasSeen { get; set; }
+
     internal override string DefaultName => "Start";
 
-    internal override bool TakesNoStep => true;
+    public bool Equals(ReplaceEffect? other) => other is not null && Slot.Equals(other.Slot);
+
+    public override int GetHashCode() => Slot.GetHashCode();
 
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
-        ChildScopes.Replace(loop, ChildPath.Under(loop, at.Owner.Place, Slot));
+        var place = ChildPath.Under(loop, at.Owner.Place, Slot);
+        if (!WasSeen)
+        {
+            var restarts = new Restarts { Children = { place } };
+            loop.Children?.Follow(loop.Steps.BoxedState, restarts);
+            loop.Subscriptions?.Restart(restarts);
+        }
+
         return null;
     }
 
@@ -46,9 +56,10 @@ internal sealed record RaiseEffect(object Raised) : BuiltInEffect
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
         at.Owner.Enter();
+        using var caller = loop.Culture.Enter();
         for (var place = at.Owner.Place; place is not null; place = place.Parent)
         {
-            if (place.Slot.Handle(Raised) is { } effect)
+            if (TurnScript.Recall(loop, this, place.Slot, slot => slot.Handle(Raised)) is { } effect)
             {
                 // The handler's effect is the parent's own, so it may remove the child and carry on.
                 return ChildScopes.TryHandOver(loop, place.Parent, ref at) ? effect : null;

@@ -41,8 +41,5 @@ internal sealed record ChildPath(ChildPath? Parent, ChildSlot Slot)
     /// <summary>This place and each one above it.</summary>
     public IEnumerable<ChildPath> Path() => Parent is null ? [this] : Parent.Path().Prepend(this);
 
-    /// <summary>Whether a place is this one or lies below it.</summary>
-    public bool Contains(ChildPath? other) => other is not null && (Equals(other) || Contains(other.Parent));
-
     public override string ToString() => Parent is null ? Slot.ToString() : $"{Parent}/{Slot}";
 }

@@ -11,6 +11,9 @@ internal sealed record ChildAccess<TParent, TChild>(
 {
     public Update<TChild>? Messages { get; init; }
 
+    /// <summary>Gets the map that keyed children live in.</summary>
+    public Func<TParent, object?>? Map { get; init; }
+
     /// <summary>The parent's effect for a key and an event, or null if it has no handler for that event.</summary>
     public Func<object?, object, Eff?> Handle { get; private init; } = static (_, _) => null;
 
@@ -24,7 +27,7 @@ internal sealed record ChildAccess<TParent, TChild>(
 /// <summary>One child's position in its parent, with the types hidden.</summary>
 internal abstract class ChildSlot(object identity, object? key)
 {
-    private readonly object identity = identity;
+    public object Identity => identity;
 
     public object? Key { get; } = key;
 
@@ -34,6 +37,8 @@ internal abstract class ChildSlot(object identity, object? key)
 
     public abstract bool TryFind(object? parent, out object? child);
 
+    public abstract object? MapIn(object? parent);
+
     public abstract object? PutInto(object? parent, object? child);
 
     public abstract (object? Child, Eff Effect) Apply(ActionEffect action, object? child);
@@ -42,11 +47,11 @@ internal abstract class ChildSlot(object identity, object? key)
 
     public Eff Lift(Eff effect) => effect is NoneEffect { GivenName: null } none ? Transitions.Lift(none, this) : new LiftedEffect(this, effect);
 
-    public override bool Equals(object? obj) => obj is ChildSlot other && identity.Equals(other.identity) && Equals(Key, other.Key);
+    public override bool Equals(object? obj) => obj is ChildSlot other && identity.Equals(other.Identity) && Equals(Key, other.Key);
 
     public override int GetHashCode() => HashCode.Combine(identity, Key);
 
-    public override string ToString() => Key is null ? Names.Of(ChildType) : $"{Names.Of(ChildType)}[{Key}]";
+    public override string ToString() => Key is null ? Names.Of(ChildType) : $"{Names.Of(ChildType)}[{Names.OfKey(Key)}]";
 }
 
 internal sealed class ChildSlot<TParent, TChild>(ChildAccess<TParent, TChild> access, object? key) : ChildSlot(access.Identity, key)
@@ -66,6 +71,8 @@ internal sealed class ChildSlot<TParent, TChild>(ChildAccess<TParent, TChild> ac
         (var found, child) = Find((TParent)parent!);
         return found;
     }
+
+    public override object? MapIn(object? parent) => access.Map?.Invoke((TParent)parent!);
 
     public override object? PutInto(object? parent, object? child) => Put((TParent)parent!, (TChild)child!);
 

@@ -50,25 +50,35 @@ public sealed class Children<TParent, TKey, TChild>
             new(
                 identity,
                 (parent, key) => find(lens.Get(parent), (TKey)key!),
-                (parent, key, child) => lens.Set(put(lens.Get(parent), (TKey)key!, child), parent)),
-            (parent, access, subscribe) => new EachChildSub<TMap>(lens.Get(parent), access, subscribe, list));
+                (parent, key, child) => lens.Set(put(lens.Get(parent), (TKey)key!, child), parent))
+            {
+                Map = parent => lens.Get(parent),
+            },
+            (parent, access, subscribe) => new EachChildSub<TMap>(lens.Get(parent), access, subscribe, find, list));
 
     private sealed class EachChildSub<TMap>(
         TMap map,
         ChildAccess<TParent, TChild> access,
         Func<TChild, IEnumerable<Sub?>> subscribe,
-        Func<TMap, IEnumerable<(TKey Key, TChild Child)>> list) : GroupSub(subscribe)
+        Func<TMap, TKey, (bool, TChild)> find,
+        Func<TMap, IEnumerable<(TKey Key, TChild Child)>> list) : EachChildSub(subscribe)
     {
         private readonly TMap map = map;
         private readonly ChildAccess<TParent, TChild> access = access;
 
         internal override object Argument => access.Identity;
 
-        internal override IEnumerable<Sub?> List() =>
-            list(map).Select(entry => new SliceSub<TChild>(entry.Child, subscribe, new ChildSlot<TParent, TChild>(access, entry.Key)));
+        internal override IEnumerable<Sub?> List() => list(map).Select(entry => Of(entry.Key, entry.Child));
+
+        internal override List<(object Key, GroupSub? Child)>? ChangesSince(EachChildSub earlier) =>
+            earlier is EachChildSub<TMap> each && ReferenceEquals(access, each.access) && Functions.Same(Function, each.Function)
+                ? MapDifference.KeysBetween(each.map!, map!)?.ConvertAll(key => (key, find(map, (TKey)key) is (true, var child) ? Of((TKey)key, child) : null))
+                : null;
 
         // Comparing two maps by value would cost as much as visiting their children.
-        protected override bool HasSameInput(GroupSub other) =>
+        public override bool HasSameInput(GroupSub other) =>
             other is EachChildSub<TMap> each && ReferenceEquals(access, each.access) && Sameness.Identical(map, each.map);
+
+        private GroupSub Of(TKey key, TChild child) => new SliceSub<TChild>(child, subscribe, new ChildSlot<TParent, TChild>(access, key));
     }
 }

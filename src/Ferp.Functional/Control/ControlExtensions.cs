@@ -21,12 +21,12 @@ public static class ControlExtensions
         new ThrottleEffect(Keyed(effect, key, supersedes: false), Durations.Checked(interval));
 
     /// <summary>If there is no value in time, cancels the work and fails with <see cref="Errors.TimedOut"/>.</summary>
-    public static Fx<T> Timeout<T>(this Fx<T> source, TimeSpan limit) => new TimeoutFx<T>(Effects.Required(source), Durations.Checked(limit));
+    public static Fx<T> Timeout<T>(this Fx<T> source, TimeSpan limit) => new TimeoutFx<T>(Effects.Required(source), Durations.Limit(limit));
 
     /// <summary>If the whole effect has not finished in time, cancels it and fails with <see cref="Errors.TimedOut"/>.</summary>
     public static Eff Timeout(this Eff effect, TimeSpan limit) => effect.ToFx().Timeout(limit);
 
-    /// <summary>After a failure, waits for the schedule's next delay and runs again. When the schedule ends, the last failure stands.</summary>
+    /// <summary>After a failure, waits for the schedule's next delay and runs again. When the schedule ends, the last failure stands. Keys inside it are kept while it waits.</summary>
     /// <param name="source">What to try.</param>
     /// <param name="schedule">The delays between tries.</param>
     /// <param name="when">Which errors are worth another try. The default is all.</param>

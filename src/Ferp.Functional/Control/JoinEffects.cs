@@ -8,8 +8,6 @@ internal sealed record RaceFx<T>(EffectList Rivals) : BuiltInEffect<T>
 
     internal override IReadOnlyList<Eff> StartsWith => Rivals.Items;
 
-    internal override bool TakesNoStep => true;
-
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => ParallelRun.First(loop, Rivals.Items, ref at);
 
     internal override string Print(Printer print) => $"Race({print.Print(Rivals.Items)})";
@@ -20,8 +18,6 @@ internal sealed record TimeoutFx<T>(Fx<T> Source, TimeSpan Limit) : BuiltInEffec
     internal override string DefaultName => Names.Of(Source.Unfold().FirstOrDefault(part => part is IAsyncEffect) ?? Source);
 
     internal override IReadOnlyList<Eff> StartsWith => [Source];
-
-    internal override bool TakesNoStep => true;
 
     public Eff? Continue(ref Outcome outcome)
     {
@@ -48,8 +44,6 @@ internal sealed record AllFx<T>(EffectList Members, int MaxConcurrency, Func<obj
     internal override string DefaultName => "All";
 
     internal override IReadOnlyList<Eff> StartsWith => Members.Items[..Math.Min(MaxConcurrency, Members.Items.Length)];
-
-    internal override bool TakesNoStep => Members.Items.Length > 0;
 
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at) =>
         Members.Items.Length == 0

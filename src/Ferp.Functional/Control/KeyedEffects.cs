@@ -6,18 +6,23 @@ internal sealed record KeyedEffect(Eff Inner, object Key, bool Supersedes) : Bui
 
     internal override IReadOnlyList<Eff> StartsWith => [Inner];
 
-    internal override bool TakesNoStep => true;
-
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
         var key = new ScopeKey(at.Owner.Place, Key);
+        if (at.Owner.Retry?.HasLost(key) == true)
+        {
+            return null;
+        }
+
         if (Supersedes)
         {
             loop.Keys.Cancel(key, sparing: at.Owner.Scope);
         }
 
-        // A strand that is alone under this key already needs no second scope.
-        if (!(loop.Interpreter.IsAloneIn(at.Owner.Scope) && loop.Keys.Lists(key, at.Owner.Scope)))
+        at.Owner.Retry?.Hold(loop, key);
+
+        // A cursor that is alone under this key already needs no second scope.
+        if (!(loop.Interpreter.IsAloneIn(at.Owner.Scope) && (at.Owner.Scope.Listing as KeyTable.Entry)?.Key == key))
         {
             loop.Keys.Add(key, CancelScope.Open(loop, ref at));
         }
@@ -32,11 +37,11 @@ internal sealed record CancelEffect(object Key) : BuiltInEffect
 {
     internal override string DefaultName => "Cancel";
 
-    internal override bool TakesNoStep => true;
-
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
-        loop.Keys.Cancel(new ScopeKey(at.Owner.Place, Key));
+        var key = new ScopeKey(at.Owner.Place, Key);
+        at.Owner.Retry?.Release(loop, key);
+        loop.Keys.Cancel(key);
         return null;
     }
 
@@ -49,13 +54,16 @@ internal sealed record ThrottleEffect(KeyedEffect Keyed, TimeSpan Interval) : Bu
 
     internal override IReadOnlyList<Eff> StartsWith => [Keyed];
 
-    internal override bool TakesNoStep => true;
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
+    {
+        var key = new ScopeKey(at.Owner.Place, Keyed.Key);
+        if (TurnScript.Recall(loop, this, (at.Owner.Retry, key), static again => again.Retry?.RanBefore(again.key) == true))
+        {
+            return Keyed;
+        }
 
-    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) =>
-        loop.Throttles.TryPass(new ScopeKey(at.Owner.Place, Keyed.Key), Interval) ? Keyed : null;
+        return (loop.Throttles ??= new(loop)).TryPass(key, Interval) ? Keyed : null;
+    }
 
     internal override string Print(Printer print) => $"{print.Print(Keyed.Inner)}.Throttle({Keyed.Key}, {Interval})";
 }
-
-/// <summary>A user's key, made private to the child that uses it.</summary>
-internal readonly record struct ScopeKey(ChildPath? Place, object Key);

@@ -1,6 +1,6 @@
 namespace Ferp.Functional;
 
-/// <summary>Branches that run side by side in one scope, and the strand that goes on once they have an outcome.</summary>
+/// <summary>Branches that run side by side in one scope, and the cursor that goes on once they have an outcome.</summary>
 internal sealed class ParallelRun
 {
     private readonly TurnLoop loop;

@@ -1,5 +1,4 @@
 using LanguageExt;
-using LanguageExt.Common;
 
 namespace Ferp.Functional;
 
@@ -42,40 +41,4 @@ internal sealed record SequenceEffect(EffectList Members, int From = 0) : BuiltI
     }
 
     internal override string Print(Printer print) => $"Sequence({print.Print(Members.Items[From..])})";
-}
-
-internal sealed record RetryFx<T>(Fx<T> Source, Schedule Schedule, Func<Error, bool>? When) : BuiltInEffect<T>
-{
-    internal override string DefaultName => "Retry";
-
-    internal override IReadOnlyList<Eff> StartsWith => [Source];
-
-    internal override bool TakesNoStep => true;
-
-    internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
-    {
-        at.Then(new Tries(this));
-        return Source;
-    }
-
-    internal override string Print(Printer print) => $"{print.Print(Source)}.Retry(…)";
-
-    /// <summary>One run's place in the schedule.</summary>
-    private sealed class Tries(RetryFx<T> retry) : IContinuation
-    {
-        private IEnumerator<Duration>? delays;
-
-        public Eff? Continue(ref Outcome outcome, ref EffectCursor at)
-        {
-            if (outcome.Error is not { } error || retry.When?.Invoke(error) == false
-                || Durations.Next(delays ??= retry.Schedule.Run().GetEnumerator()) is not { } delay)
-            {
-                delays?.Dispose();
-                return null;
-            }
-
-            at.Then(this);
-            return new DelayFx<Unit>(delay, default) { GivenName = "Retry" }.Bind(_ => retry.Source);
-        }
-    }
 }

@@ -8,10 +8,16 @@ internal static class Durations
 {
     public static readonly TimeSpan Longest = TimeSpan.FromDays(49);
 
+    /// <summary>A time to wait. One that has passed means now.</summary>
     public static TimeSpan Checked(TimeSpan time, [CallerArgumentExpression(nameof(time))] string? parameter = null) =>
-        time >= TimeSpan.Zero && time <= Longest
-            ? time
-            : throw new ArgumentOutOfRangeException(parameter, time, $"The time must be between zero and {Longest.Days} days.");
+        time <= Longest ? time < TimeSpan.Zero ? TimeSpan.Zero : time : throw TooLong(time, parameter);
+
+    /// <summary>A time limit. To .NET, minus one millisecond means no limit, and it must not be taken for one that has passed.</summary>
+    public static TimeSpan Limit(TimeSpan limit) => limit != Timeout.InfiniteTimeSpan
+        ? Checked(limit)
+        : throw new ArgumentOutOfRangeException(nameof(limit), limit, "The limit is Timeout.InfiniteTimeSpan. For no limit, leave Timeout out.");
+
+    public static ArgumentOutOfRangeException TooLong(TimeSpan time, string? parameter) => new(parameter, time, $"The time must be at most {Longest.Days} days.");
 
     /// <summary>The next delay of a schedule. One that has grown past the range is cut to fit.</summary>
     public static TimeSpan? Next(IEnumerator<Duration> schedule) =>

@@ -23,10 +23,10 @@ public abstract record Eff
     /// <summary>The effects inside this one that start when it does.</summary>
     internal virtual IReadOnlyList<Eff> StartsWith => [];
 
-    /// <summary>Whether this effect, apart from those it starts with, is sure to take no step before the turn ends.</summary>
-    internal virtual bool TakesNoStep => false;
+    /// <summary>Whether it may touch the world, and so cannot be worked out ahead. In a durable store, what follows it is stored apart.</summary>
+    internal virtual bool IsBoundary => false;
 
-    /// <summary>Does this effect's own part, and returns what the strand runs next, or null if the strand ends or waits.</summary>
+    /// <summary>Does this effect's own part, and returns what the cursor runs next, or null if the cursor ends or waits.</summary>
     internal abstract Eff? Start(TurnLoop loop, ref EffectCursor at);
 
     internal virtual string Print(Printer print) => ToString();

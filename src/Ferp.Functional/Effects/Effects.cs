@@ -39,10 +39,10 @@ public static partial class Effects
         return new ThunkEffect(function) { GivenName = name };
     }
 
-    /// <summary>Waits, on the store's clock, then runs an effect. The time may be up to 49 days.</summary>
+    /// <summary>Waits, on the store's clock, then runs an effect. The time may be up to 49 days, and one that has passed means now.</summary>
     public static Eff Delay(TimeSpan time, Eff then) => new DelayFx<Eff>(Durations.Checked(time), Required(then));
 
-    /// <summary>Waits, on the store's clock. The time may be up to 49 days.</summary>
+    /// <summary>Waits, on the store's clock. The time may be up to 49 days, and one that has passed means now.</summary>
     public static Fx<Unit> Delay(TimeSpan time) => new DelayFx<Unit>(Durations.Checked(time), Unit.Default);
 
     /// <summary>Runs an effect as a new turn, behind those already queued.</summary>

@@ -4,8 +4,6 @@ internal sealed record NoneEffect : BuiltInEffect
 {
     internal override string DefaultName => "None";
 
-    internal override bool TakesNoStep => true;
-
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => null;
 
     internal override string Print(Printer print) => "None";
@@ -16,8 +14,6 @@ internal sealed record BatchEffect(EffectList Members) : BuiltInEffect
     internal override string DefaultName => "Batch";
 
     internal override IReadOnlyList<Eff> StartsWith => Members.Items;
-
-    internal override bool TakesNoStep => true;
 
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
@@ -31,6 +27,8 @@ internal sealed record BatchEffect(EffectList Members) : BuiltInEffect
 internal sealed record ThunkEffect(Func<Eff> Function) : BuiltInEffect, IPrintsOwnName
 {
     internal override string DefaultName => Names.Of(Function);
+
+    internal override bool IsBoundary => true;
 
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {

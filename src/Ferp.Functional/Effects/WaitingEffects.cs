@@ -10,8 +10,6 @@ internal sealed record DeferEffect(object Work, Func<Error, Eff>? OnError) : Bui
 
     internal override string DefaultName => Work is Delegate function ? Names.Of(function) : "Task";
 
-    internal override bool TakesNoStep => true;
-
     public static DeferEffect Of(object work, Func<Error, Eff>? onError, string? name)
     {
         ArgumentNullException.ThrowIfNull(work);
@@ -61,8 +59,6 @@ internal sealed record RequeueEffect(Eff Ready) : BuiltInEffect, IAsyncEffect
 
     internal override string DefaultName => "Defer";
 
-    internal override bool TakesNoStep => true;
-
     public void Begin(PendingEffect wait) => wait.Succeed(Ready);
 
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => PendingEffect.Start(loop, this, at);
@@ -78,8 +74,6 @@ internal sealed record DelayFx<T>(TimeSpan Time, T Value) : BuiltInEffect<T>, ID
 
     internal override string DefaultName => "Delay";
 
-    internal override bool TakesNoStep => true;
-
     public void Begin(PendingEffect wait) => wait.Sleep(Time);
 
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => PendingEffect.Start(loop, this, at);
@@ -93,8 +87,6 @@ internal sealed record CallFx<T>(Func<CancellationToken, Task<T>> Work) : BuiltI
     public PendingKind Kind => PendingKind.Defer;
 
     internal override string DefaultName => Names.Of(Work);
-
-    internal override bool TakesNoStep => true;
 
     public void Begin(PendingEffect wait) => wait.Await(Work(wait.Token));
 

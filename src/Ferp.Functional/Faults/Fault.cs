@@ -9,8 +9,16 @@ public sealed record Fault(FaultKind Kind, string Name, Exception Exception)
     /// <summary>The name of the action or subscription that led to it, if there is one.</summary>
     public string? Cause { get; init; }
 
+    /// <summary>The path to the child that it happened in, such as <c>Order[A-1]/Line[2]</c>, or null for the store's own state.</summary>
+    public string? Child { get; init; }
+
+    /// <summary>The key of the job or subscription that failed, or that led to the failure, if it has one.</summary>
+    public string? Key { get; init; }
+
     /// <summary>What failed and what led to it, then the exception with its stack trace.</summary>
-    public override string ToString() => $"{Kind} '{Name}' failed{(Cause is null ? "" : $" after '{Cause}'")}: {Exception}";
+    public override string ToString() => $"{Kind} {Describe(Name, Key, Child)} failed{(Cause is null ? "" : $" after '{Cause}'")}: {Exception}";
+
+    internal static string Describe(string name, string? key, string? child) => $"'{name}'{(key is null ? "" : $" [{key}]")}{(child is null ? "" : $" in {child}")}";
 }
 
 /// <summary>What sort of thing failed.</summary>

@@ -14,20 +14,30 @@ internal static class Faults
     /// <param name="kind">What sort of thing failed.</param>
     /// <param name="subject">The thing that failed, for its name.</param>
     /// <param name="exception">What went wrong.</param>
-    /// <param name="cause">A strand's cause.</param>
+    /// <param name="cause">A cursor's cause.</param>
     /// <param name="during">The occurrence that failed, if it is not the cause.</param>
-    public static void Report(this TurnLoop loop, FaultKind kind, object subject, Exception exception, object? cause = null, Occurrence? during = null)
+    /// <param name="place">The child that it failed in.</param>
+    public static void Report(
+        this TurnLoop loop, FaultKind kind, object subject, Exception exception, object? cause = null, Occurrence? during = null, ChildPath? place = null)
     {
+        if (loop.Commits?.Absorbs(kind, subject, exception, place) == true)
+        {
+            return;
+        }
+
+        var origin = Occurrence.OriginOf(cause);
         var fault = new Fault(exception is LimitException ? FaultKind.Limit : kind, Names.Of(subject), exception)
         {
-            Cause = Occurrence.OriginOf(cause) is { } origin ? Names.Of(origin) : null,
+            Cause = origin is null ? null : Names.Of(origin),
+            Child = ChildPath.Of(subject, place)?.ToString(),
+            Key = (subject as Sub ?? origin as Sub)?.Key is { } key ? Names.OfKey(key) : null,
         };
         loop.Watchers?.Fault(fault, during ?? cause as Occurrence);
         loop.Tell(loop.Options.OnFault, fault);
     }
 
-    public static void Report(this TurnLoop loop, in Outcome failure, object? cause) =>
-        loop.Report(failure.Kind, failure.Origin!, failure.Error!.ToException(), cause);
+    public static void Report(this TurnLoop loop, in Outcome failure, object? cause, Occurrence? during = null) =>
+        loop.Report(failure.Kind, failure.Origin!, failure.Exception!, cause, during, failure.Place);
 
     /// <summary>Disposes a timer, which a user's clock made.</summary>
     public static void Discard(this TurnLoop loop, ITimer? timer)

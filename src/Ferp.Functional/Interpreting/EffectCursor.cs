@@ -23,24 +23,42 @@ internal struct EffectCursor(WorkOwner owner, object? cause)
     }
 }
 
-/// <summary>Whose work a strand is.</summary>
+/// <summary>Whose work a cursor is.</summary>
 /// <param name="Scope">What cancels it.</param>
 /// <param name="Place">The child that its actions are for.</param>
-/// <param name="Context">The ambient context of the dispatch that it follows from.</param>
+/// <param name="Context">The ambient context of the dispatch that it follows from, or null if that is the current one.</param>
 /// <param name="Settling">The caller who waits for all that follows from that dispatch.</param>
-internal sealed record WorkOwner(CancelScope Scope, ChildPath? Place, ExecutionContext Context, WaitingCaller? Settling = null)
+internal sealed record WorkOwner(CancelScope Scope, ChildPath? Place, ExecutionContext? Context, WaitingCaller? Settling = null)
 {
-    public void Enter() => ExecutionContext.Restore(Context);
+    /// <summary>The keys that the outermost <c>Retry</c> around it holds.</summary>
+    public RetriedKeys? Retry { get; init; }
+
+    public void Enter()
+    {
+        if (Context is not null)
+        {
+            ExecutionContext.Restore(Context);
+        }
+    }
 }
 
 /// <summary>How an effect ended: with a value, or with an error and the effect that it came from.</summary>
 internal readonly record struct Outcome(object? Value, Error? Error, object? Origin, FaultKind Kind = FaultKind.Effect)
 {
+    /// <summary>The child that it failed in.</summary>
+    public ChildPath? Place { get; init; }
+
+    /// <summary>The error as an exception. A step's is the very one that was thrown.</summary>
+    public Exception? Exception { get => field ?? Error?.ToException(); private init; }
+
     public static Outcome Success(object? value) => new(value, null, null);
 
     public static Outcome Failure(Error error, object origin) => new(null, error, origin);
 
     public static Outcome Failure(Exception exception, object origin) => new(null, ErrorOf(exception), origin);
+
+    public static Outcome OfStep(FaultKind kind, Exception exception, object? origin, ChildPath? place) =>
+        new(null, ErrorOf(exception), origin, kind) { Exception = exception, Place = place };
 
     private static Error ErrorOf(Exception exception)
     {
@@ -68,6 +86,12 @@ internal interface IPureContinuation : IContinuation
     Eff? Continue(ref Outcome outcome);
 
     Eff? IContinuation.Continue(ref Outcome outcome, ref EffectCursor at) => Continue(ref outcome);
+}
+
+/// <summary>Gives an outcome to the cursor's continuations.</summary>
+internal sealed record ResumeEffect(Outcome Outcome) : InternalEffect
+{
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => loop.Interpreter.Resume(Outcome, ref at);
 }
 
 /// <summary>A move of the runtime's own, which no user or watcher sees as an effect.</summary>

@@ -8,24 +8,28 @@ internal sealed class Interpreter(TurnLoop loop)
 
     private Frame[] frames = [];
     private int depth;
-    private int steps;
     private int effects;
     private Task? commit;
 
-    /// <summary>Whether the running strand is all that is left of the turn.</summary>
-    public bool IsLastStrand => depth == 0;
+    public bool IsIdle => depth == 0;
 
-    /// <summary>Whether the running strand is all that there is in a scope.</summary>
+    /// <summary>The steps that the turn has taken.</summary>
+    public int Steps { get; set; }
+
+    /// <summary>What the turn has yet to do once the running effect has ended, last first.</summary>
+    public ReadOnlySpan<Frame> Frames => frames.AsSpan(0, depth);
+
+    /// <summary>Whether the running effect is all that there is in a scope.</summary>
     public bool IsAloneIn(CancelScope scope) => scope.IsEmpty && depth > 0 && frames[depth - 1].Held == scope;
 
     /// <summary>Runs a turn. If it has to wait for a commit, returns that: call <see cref="Run"/> once it has ended.</summary>
     public Task? Begin(Turn turn)
     {
-        (steps, effects) = (turn.StepsTaken, 0);
+        (Steps, effects, loop.Script) = (turn.StepsTaken, 0, turn.Script);
         var (effect, at) = (default(Eff), default(EffectCursor));
         try
         {
-            effect = turn.Begin(loop, out at);
+            effect = turn.Remainder is null ? turn.Begin(loop, out at) : TakeUp(turn, out at);
         }
         catch (Exception exception)
         {
@@ -56,23 +60,23 @@ internal sealed class Interpreter(TurnLoop loop)
     /// <summary>Counts a step, unless the turn has had all that it may.</summary>
     public bool TryTakeStep(ActionEffect action, in EffectCursor at)
     {
-        if (steps >= loop.Options.MaxStepsPerTurn)
+        if (Steps >= loop.Options.MaxStepsPerTurn)
         {
             effects = MaxEffectsBetweenSteps + 1;
             return !Overrun(action, at);
         }
 
-        (steps, effects) = (steps + 1, 0);
+        (Steps, effects) = (Steps + 1, 0);
         return true;
     }
 
-    /// <summary>Runs effects in order, once the running strand has ended.</summary>
-    public void Push(Eff[] members, in EffectCursor at)
+    /// <summary>Runs effects in order, once the running effect has ended.</summary>
+    public void Push(Eff[] members, in EffectCursor at, int from = 0)
     {
         if (members.Length > 0)
         {
             ref var frame = ref NewFrame();
-            (frame.Members, frame.At) = (members, at);
+            (frame.Members, frame.At, frame.Index) = (members, at, from);
         }
     }
 
@@ -87,11 +91,19 @@ internal sealed class Interpreter(TurnLoop loop)
         return null;
     }
 
-    /// <summary>Gives an outcome to the strand's continuations, and returns the effect that comes of it.</summary>
+    /// <summary>Ends the turn for now, and gives all that is left of it, from an effect on.</summary>
+    public Remainder SetAside(Eff effect, in EffectCursor at)
+    {
+        var rest = new Remainder(effect, at, frames[..depth], Steps);
+        (frames, depth) = ([], 0);
+        return rest;
+    }
+
+    /// <summary>Gives an outcome to the cursor's continuations, and returns the effect that comes of it.</summary>
     public Eff? Resume(Outcome outcome, ref EffectCursor at) => Unwind(ref outcome, ref at) ?? Finish(outcome, ref at);
 
     /// <summary>Passes an outcome along until a continuation gives an effect, or none is left.</summary>
-    public static Eff? Unwind(ref Outcome outcome, ref EffectCursor at)
+    private Eff? Unwind(ref Outcome outcome, ref EffectCursor at)
     {
         while (at.Next is { Continuation: var continuation } pending)
         {
@@ -99,7 +111,7 @@ internal sealed class Interpreter(TurnLoop loop)
             at.Owner.Enter();
             try
             {
-                if (continuation.Continue(ref outcome, ref at) is { } next)
+                if ((loop.Script is { } script && continuation is IPureContinuation pure ? script.Continue(pure, ref outcome) : continuation.Continue(ref outcome, ref at)) is { } next)
                 {
                     return next;
                 }
@@ -113,6 +125,14 @@ internal sealed class Interpreter(TurnLoop loop)
         return null;
     }
 
+    private Eff TakeUp(Turn turn, out EffectCursor at)
+    {
+        (var effect, at, frames, Steps) = turn.Remainder!;
+        (depth, turn.Remainder) = (frames.Length, null);
+        turn.Waits(loop, false);
+        return effect;
+    }
+
     private Eff? Finish(in Outcome outcome, ref EffectCursor at)
     {
         if (outcome.Error is null)
@@ -120,10 +140,11 @@ internal sealed class Interpreter(TurnLoop loop)
             return outcome.Value is null or Eff ? (Eff?)outcome.Value : Yielded(outcome.Value, ref at);
         }
 
-        if (at.Owner.Scope.Group?.TryFail(outcome) != true)
+        var failure = outcome with { Place = outcome.Place ?? at.Owner.Place };
+        if (at.Owner.Scope.Group?.TryFail(failure) != true)
         {
             at.Owner.Enter();
-            loop.Report(outcome, at.Cause);
+            loop.Report(failure, at.Cause);
         }
 
         return null;
@@ -133,7 +154,7 @@ internal sealed class Interpreter(TurnLoop loop)
     {
         try
         {
-            return YieldedEffects.EffectsIn(value);
+            return TurnScript.Recall(loop, nameof(Yielded), value, YieldedEffects.EffectsIn);
         }
         catch (Exception exception)
         {
@@ -146,7 +167,7 @@ internal sealed class Interpreter(TurnLoop loop)
         try
         {
             loop.Watchers?.Reach(effect);
-            return effect.Start(loop, ref at);
+            return loop.Commits is { } commits ? commits.Start(effect, ref at) : effect.Start(loop, ref at);
         }
         catch (Exception exception)
         {
@@ -156,6 +177,11 @@ internal sealed class Interpreter(TurnLoop loop)
 
     private Eff? Pop(ref EffectCursor at)
     {
+        if (depth <= loop.Script?.Floor)
+        {
+            loop.Script = null;
+        }
+
         ref var frame = ref frames[depth - 1];
         if (frame.Held is { } scope)
         {
@@ -204,8 +230,8 @@ internal sealed class Interpreter(TurnLoop loop)
     {
         if (effects == MaxEffectsBetweenSteps + 1)
         {
-            var (limit, what) = steps >= loop.Options.MaxStepsPerTurn
-                ? (nameof(StoreOptions.MaxStepsPerTurn), $"{steps} steps, the limit that StoreOptions.MaxStepsPerTurn sets")
+            var (limit, what) = Steps >= loop.Options.MaxStepsPerTurn
+                ? (nameof(StoreOptions.MaxStepsPerTurn), $"{Steps} steps, the limit that StoreOptions.MaxStepsPerTurn sets")
                 : (Names.Of(effect), $"{MaxEffectsBetweenSteps} effects with no step between them");
             loop.Report(FaultKind.Limit, limit, new LimitException(
                 $"A turn ran {what}, so the rest of it, from '{Names.Of(effect)}' on, was dropped. " +
@@ -216,7 +242,10 @@ internal sealed class Interpreter(TurnLoop loop)
         return true;
     }
 
-    private struct Frame
+    internal sealed record Remainder(Eff Effect, EffectCursor At, Frame[] Frames, int Steps);
+
+    /// <summary>The members of a batch that have yet to start, or else a scope to release.</summary>
+    internal struct Frame
     {
         public Eff[] Members;
         public int Index;

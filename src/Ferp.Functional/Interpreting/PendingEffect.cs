@@ -37,7 +37,6 @@ internal sealed class PendingEffect : Turn
     private CancellationTokenSource? cancellation;
     private ITimer? timer;
     private Outcome outcome;
-    private Eff? promised;
     private int ended;
 
     private PendingEffect(TurnLoop loop, Eff effect, in EffectCursor at) => (Loop, Effect, this.at) = (loop, effect, at);
@@ -67,7 +66,7 @@ internal sealed class PendingEffect : Turn
         _ => OccurrenceKind.Delay,
     };
 
-    /// <summary>Starts an effect in its place. The strand ends here, and is taken up again with the outcome.</summary>
+    /// <summary>Starts an effect in its place. The cursor ends here, and is taken up again with the outcome.</summary>
     public static Eff? Start(TurnLoop loop, Eff effect, in EffectCursor at, bool limited = true)
     {
         if (loop.Shutdown is { Aborted: true })
@@ -153,7 +152,7 @@ internal sealed class PendingEffect : Turn
         }
         catch (AggregateException exception)
         {
-            Loop.Report(FaultKind.Effect, Effect, exception, at.Cause);
+            Loop.Report(FaultKind.Effect, Effect, exception, at.Cause, place: Place);
         }
     }
 
@@ -169,7 +168,7 @@ internal sealed class PendingEffect : Turn
         at.Owner.Scope.Remove(loop, seat!);
         Occurrence?.End(outcome, QueuedAt);
         at.Owner.Enter();
-        return promised ?? loop.Interpreter.Resume(outcome, ref at);
+        return loop.Interpreter.Resume(outcome, ref at);
     }
 
     public override void End(TurnLoop loop)
@@ -180,28 +179,10 @@ internal sealed class PendingEffect : Turn
         }
     }
 
-    public override ActionEffect? Promise(TurnLoop loop)
+    public override Eff? Promise(TurnLoop loop, out EffectCursor at)
     {
-        if (promised is null && !IsCancelled && at.Owner.Scope == loop.Root && OnlyPureWorkFollows())
-        {
-            // A failure that comes out at the end is left for the turn itself to report.
-            var ahead = outcome;
-            promised = Interpreter.Unwind(ref ahead, ref at)
-                ?? (ahead.Error is null ? ahead.Value as Eff ?? Effects.Pure(ahead.Value) : new Failed(ahead));
-        }
-
-        return promised as ActionEffect;
-    }
-
-    private bool OnlyPureWorkFollows()
-    {
-        var pending = at.Next;
-        while (pending is { Continuation: IPureContinuation })
-        {
-            pending = pending.Rest;
-        }
-
-        return pending is null;
+        at = this.at;
+        return !IsCancelled && at.Owner.Scope == loop.Root ? new ResumeEffect(outcome) : null;
     }
 
     private void Launch(bool limited)
@@ -233,7 +214,7 @@ internal sealed class PendingEffect : Turn
         {
             if (!End(Outcome.Failure(exception, Effect)))
             {
-                Loop.Report(FaultKind.Effect, Effect, exception, at.Cause);
+                Loop.Report(FaultKind.Effect, Effect, exception, at.Cause, place: Place);
             }
         }
     }
@@ -267,10 +248,5 @@ internal sealed class PendingEffect : Turn
         Loop.EffectsInFlight--;
         Loop.Shutdown?.Forget(this);
         Loop.Discard(timer);
-    }
-
-    private sealed record Failed(Outcome Outcome) : InternalEffect
-    {
-        internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => loop.Interpreter.Resume(Outcome, ref at);
     }
 }

@@ -25,8 +25,6 @@ internal abstract record ThenFx<T>(Eff Source) : BuiltInEffect<T>, IPureContinua
 {
     internal sealed override IReadOnlyList<Eff> StartsWith => [Source];
 
-    internal sealed override bool TakesNoStep => true;
-
     public abstract Eff? Continue(ref Outcome outcome);
 
     internal sealed override Eff? Start(TurnLoop loop, ref EffectCursor at)

@@ -10,8 +10,6 @@ public abstract record Request<TResult> : Fx<TResult>, IAsyncEffect, IRequest
 
     internal sealed override string DefaultName => Names.Of(GetType());
 
-    internal sealed override bool TakesNoStep => true;
-
     void IAsyncEffect.Begin(PendingEffect wait) => wait.Loop.Options.Runners.Run(this, wait);
 
     async ValueTask<object?> IRequest.Unpack(object answer) => await ((ValueTask<TResult>)answer).ConfigureAwait(false);

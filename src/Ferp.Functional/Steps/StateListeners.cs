@@ -17,11 +17,11 @@ internal abstract class StateListener<TState>(StepPipeline<TState> steps) : IDis
     {
         steps.Listeners.Add(this);
 
-        // A step on another thread may have missed the new listener, so look at the state once that step has ended.
+        // The next step takes it in, but none may come.
         steps.Loop.Post(() =>
         {
-            steps.Listeners.First();
-            See(steps.State, null);
+            using var caller = steps.Loop.Culture.Enter();
+            steps.Listeners.Admit(steps.State);
             if (steps.Loop.Shutdown is { Finished: true })
             {
                 Close();
@@ -99,15 +99,16 @@ internal sealed class StateWaiter<TState>(StepPipeline<TState> steps, Func<TStat
 
     public async Task<TState> WaitAsync(CancellationToken cancel)
     {
-        if (Steps.State is var current && condition(current))
+        if (Holds(out var current))
         {
             return current;
         }
 
         using (this)
         {
+            // A step on another thread may be about to replace a state that came after the first look.
             Listen();
-            return (TState)(await waiter.Task.WaitAsync(cancel).ConfigureAwait(false))!;
+            return !waiter.Task.IsCompleted && Holds(out current) ? current : (TState)(await waiter.Task.WaitAsync(cancel).ConfigureAwait(false))!;
         }
     }
 
@@ -126,6 +127,12 @@ internal sealed class StateWaiter<TState>(StepPipeline<TState> steps, Func<TStat
         {
             Answer(null, exception);
         }
+    }
+
+    private bool Holds(out TState current)
+    {
+        using var caller = Steps.Loop.Culture.Enter();
+        return condition(current = Steps.State);
     }
 
     private void Answer(object? state, Exception? failure)

@@ -3,9 +3,9 @@ namespace Ferp.Functional;
 /// <summary>One action applied.</summary>
 public readonly struct Step<TState>
 {
-    private readonly ActionEffect action;
+    private readonly object action;
 
-    internal Step(ActionEffect action, TState previous, TState state, Eff effect)
+    internal Step(object action, TState previous, TState state, Eff effect)
     {
         this.action = action;
         Previous = previous;

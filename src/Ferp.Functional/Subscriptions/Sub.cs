@@ -22,6 +22,12 @@ public abstract class Sub : IEquatable<Sub>
 
     internal virtual object? Argument => null;
 
+    /// <summary>What a fault tells it from its look-alikes by.</summary>
+    internal virtual object? Key => Traits.Key;
+
+    /// <summary>No part of its identity, but a hint of which of several equal ones it is.</summary>
+    internal virtual object? Item => null;
+
     /// <summary>The source apart from its arguments and captured variables. One replaces another of the same origin.</summary>
     internal virtual object Origin => Function is { } function ? Functions.Origin(function) : GetType();
 
@@ -32,14 +38,12 @@ public abstract class Sub : IEquatable<Sub>
     private protected virtual bool IgnoresCaptures => false;
 
     /// <summary>The same subscription with a key, which tells it from look-alikes. A change of key restarts it.</summary>
-    public Sub WithKey(object key) => With(Traits with { Key = key ?? throw new ArgumentNullException(nameof(key)) });
+    public Sub WithKey(object key) => key is null ? InvalidSub.Of(Names.Of(this), new ArgumentNullException(nameof(key))) : With(Traits with { Key = key });
 
     /// <summary>The same subscription under a name, which faults and spans show in place of its own.</summary>
-    public Sub Named(string name)
-    {
-        ArgumentException.ThrowIfNullOrWhiteSpace(name);
-        return With(Traits with { Name = name });
-    }
+    public Sub Named(string name) => string.IsNullOrWhiteSpace(name)
+        ? InvalidSub.Of(Names.Of(this), name is null ? new ArgumentNullException(nameof(name)) : new ArgumentException("A name must not be blank.", nameof(name)))
+        : With(Traits with { Name = name });
 
     /// <summary>Runs an effect when the source ends by itself. It stays listed, and ended, until the state removes it.</summary>
     public Sub OnEnd(Eff effect) => WithLifecycle(Traits with { OnEnd = Effects.Required(effect) });
@@ -54,9 +58,14 @@ public abstract class Sub : IEquatable<Sub>
     public Sub Retry(Schedule schedule, Func<Error, bool>? when = null) =>
         WithLifecycle(Traits with { Retry = schedule ?? throw new ArgumentNullException(nameof(schedule)), RetryWhen = when });
 
+    /// <summary>Has the schedule of <see cref="Retry"/> start afresh when the source fails after running for at least this long.</summary>
+    public Sub ResetRetryAfter(TimeSpan healthy) => healthy > TimeSpan.Zero
+        ? WithLifecycle(Traits with { HealthyAfter = healthy })
+        : InvalidSub.Of(Names.Of(this), new ArgumentOutOfRangeException(nameof(healthy), healthy, "The time must be above zero."));
+
     /// <inheritdoc/>
     public bool Equals(Sub? other) =>
-        other is not null && GetType() == other.GetType() && Equals(Traits.Key, other.Traits.Key) && HasSameSource(other);
+        other is not null && GetType() == other.GetType() && (Traits == (object)other.Traits || Equals(Traits.Key, other.Traits.Key)) && HasSameSource(other);
 
     /// <inheritdoc/>
     public sealed override bool Equals(object? obj) => Equals(obj as Sub);
@@ -82,7 +91,7 @@ public abstract class Sub : IEquatable<Sub>
         && (Function is not { } function || (IgnoresCaptures ? Functions.SameCode(function, other.Function!) : Functions.Same(function, other.Function!)));
 
     private Sub WithLifecycle(SubTraits traits) => this is GroupSub
-        ? throw new InvalidOperationException("A group of subscriptions does not end or fail. Put OnEnd, OnError or Retry on its members.")
+        ? InvalidSub.Of(Names.Of(this), new InvalidOperationException("A group of subscriptions does not end or fail. Put OnEnd, OnError or Retry on its members."))
         : With(traits);
 
     private Sub With(SubTraits traits)
@@ -98,4 +107,6 @@ internal sealed record SubTraits(
     object? Key = null, string? Name = null, Eff? OnEnd = null, Func<Error, Eff>? OnError = null, Schedule? Retry = null, Func<Error, bool>? RetryWhen = null)
 {
     public static readonly SubTraits None = new();
+
+    public TimeSpan? HealthyAfter { get; init; }
 }

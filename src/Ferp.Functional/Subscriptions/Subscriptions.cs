@@ -5,27 +5,25 @@ namespace Ferp.Functional;
 /// <summary>Makes subscriptions.</summary>
 public static partial class Subscriptions
 {
-    /// <summary>Applies an action each period, first one period after it starts. The period may be from 1 ms to 49 days.</summary>
+    /// <summary>Applies an action each period, first one period after it starts. The period may be from 1 ms to 49 days. A busy store drops the ticks that it misses.</summary>
     public static Sub Every<TState>(TimeSpan period, Func<TState, (TState, Eff)> action) => Every(period, Effects.Act(action));
 
     /// <summary>Runs an effect each period. What is still in flight when the subscription stops is cancelled.</summary>
-    public static Sub Every(TimeSpan period, Eff effect)
-    {
-        ArgumentOutOfRangeException.ThrowIfLessThan(period, TimeSpan.FromMilliseconds(1));
-        return new TimerSub(Durations.Checked(period), repeats: true, Effects.Required(effect));
-    }
+    public static Sub Every(TimeSpan period, Eff effect) => TimerSub.Refuse(period, repeats: true) ?? new TimerSub(period, repeats: true, Effects.Required(effect));
 
-    /// <summary>Applies an action once, if the subscription is still listed after a time.</summary>
+    /// <summary>Applies an action once, if the subscription is still listed after a time. A time that has passed means now.</summary>
     public static Sub After<TState>(TimeSpan time, Func<TState, (TState, Eff)> action) => After(time, Effects.Act(action));
 
-    /// <summary>Runs an effect once, if the subscription is still listed after a time.</summary>
-    public static Sub After(TimeSpan time, Eff effect) => new TimerSub(Durations.Checked(time), repeats: false, Effects.Required(effect));
+    /// <summary>Runs an effect once, if the subscription is still listed after a time. A time that has passed means now.</summary>
+    public static Sub After(TimeSpan time, Eff effect) =>
+        TimerSub.Refuse(time, repeats: false) ?? new TimerSub(Durations.Checked(time), repeats: false, Effects.Required(effect));
 
     /// <summary>
     /// Runs an effect once for as long as it is listed, and cancels it when it is not. A job is known by its key alone. It
     /// runs again when a stored state is restored, so it is the way to write work that must survive a crash.
     /// </summary>
-    public static Sub Job(object key, Eff effect) => new JobSub(key ?? throw new ArgumentNullException(nameof(key)), Effects.Required(effect));
+    public static Sub Job(object key, Eff effect) =>
+        key is null ? InvalidSub.Of(nameof(Job), new ArgumentNullException(nameof(key))) : new JobSub(key, Effects.Required(effect));
 
     /// <summary>The subscriptions for one slice of the state, which are listed again only when the slice or the function changes.</summary>
     public static Sub For<TSlice>(TSlice slice, Func<TSlice, IEnumerable<Sub?>> subscribe) =>

@@ -5,6 +5,10 @@ internal static class AmbientContexts
 {
     private static readonly AsyncLocal<TurnLoop?> Running = new();
 
+    // A caller that dispatches again needs no new context. The reference is weak, so that nothing of a request is kept.
+    [ThreadStatic]
+    private static WeakReference<Marked>? latest;
+
     /// <summary>A context with no values in it.</summary>
     public static ExecutionContext Empty { get; } = new Fresh().Capture();
 
@@ -13,13 +17,32 @@ internal static class AmbientContexts
     /// <summary>Whether the calling code is one of this store's effects, observers or subscriptions.</summary>
     public static bool IsInside(TurnLoop loop) => Running.Value == loop;
 
-    /// <summary>A caller's context, marked as running inside a store. It becomes the current one.</summary>
+    /// <summary>A caller's context, marked as running inside a store. The current one may change.</summary>
     public static ExecutionContext Inside(TurnLoop loop, ExecutionContext caller)
+    {
+        if (caller == Empty)
+        {
+            return loop.OwnContext;
+        }
+
+        if (latest is null || !latest.TryGetTarget(out var marked) || marked.Caller != caller || marked.Loop != loop)
+        {
+            marked = new(loop, caller, Mark(loop, caller));
+            (latest ??= new(marked)).SetTarget(marked);
+        }
+
+        return marked.Inside;
+    }
+
+    /// <summary>Makes a new marked context, which becomes the current one.</summary>
+    public static ExecutionContext Mark(TurnLoop loop, ExecutionContext caller)
     {
         ExecutionContext.Restore(caller);
         Running.Value = loop;
         return Current;
     }
+
+    private sealed record Marked(TurnLoop Loop, ExecutionContext Caller, ExecutionContext Inside);
 
     /// <summary>The runtime gives out its empty context only on a thread that has never had another.</summary>
     private sealed class Fresh

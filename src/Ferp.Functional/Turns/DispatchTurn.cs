@@ -4,7 +4,7 @@ namespace Ferp.Functional;
 internal class DispatchTurn(Eff? effect) : Turn
 {
     private readonly ExecutionContext caller = AmbientContexts.Current;
-    private bool awaitsOwnStep;
+    private bool hasAnswered;
     private bool isBare;
 
     public WaitingCaller? Waiter { get; set; }
@@ -12,15 +12,17 @@ internal class DispatchTurn(Eff? effect) : Turn
     /// <summary>Whether the waiter waits for all that follows from the turn.</summary>
     public bool Settles { get; init; }
 
-    /// <summary>The action that was already applied on the fast path, whose effect this turn runs.</summary>
+    /// <summary>The cause of its effect, if the dispatched action has been applied already.</summary>
     public object? After { get; init; }
 
     public override int StepsTaken => After is null ? 0 : 1;
 
-    public override bool IsAtOwnWork => !awaitsOwnStep;
+    public override bool IsAtOwnWork => !AwaitsOwnStep;
 
     /// <summary>What to call the turn in a fault.</summary>
     public virtual object Subject => effect!;
+
+    protected bool AwaitsOwnStep { get; private set; }
 
     public async ValueTask<TState> SendAsync<TState>(TurnLoop loop, CancellationToken cancel)
     {
@@ -53,33 +55,52 @@ internal class DispatchTurn(Eff? effect) : Turn
         }
 
         var first = Open(loop, out at);
-        (awaitsOwnStep, isBare) = (After is null, first is ActionEffect);
+        (AwaitsOwnStep, isBare) = (After is null, first is ActionEffect);
         return first;
     }
 
-    public sealed override void End(TurnLoop loop) => Waiter?.Leave(loop);
-
-    public sealed override void Stepped(Exception? failure, object? child)
+    public override void End(TurnLoop loop)
     {
-        if (awaitsOwnStep && failure is not null)
+        if (!hasAnswered)
+        {
+            hasAnswered = true;
+            Waiter?.Leave(loop);
+        }
+    }
+
+    /// <summary>What the sender asked for has been stored, and the rest is the store's to finish.</summary>
+    public override void Waits(TurnLoop loop, bool waits)
+    {
+        if (!Settles && !IsAllOrNothing)
+        {
+            End(loop);
+        }
+    }
+
+    public override void Stepped(Exception? failure, object? child)
+    {
+        if (failure is not null && (AwaitsOwnStep || (IsAllOrNothing && Script?.Failure is not null)))
         {
             Waiter?.Fail(failure);
         }
-        else if (awaitsOwnStep && isBare)
+        else if (AwaitsOwnStep && isBare)
         {
             // A step inside other effects may be another child's, whose state is no answer for this waiter.
             Waiter?.Value = child;
         }
 
-        awaitsOwnStep = false;
+        AwaitsOwnStep = false;
     }
 
-    public override ActionEffect? Promise(TurnLoop loop) => effect is ActionEffect action && Waiter?.TryClaim() != false ? action : null;
+    public override Eff? Promise(TurnLoop loop, out EffectCursor at)
+    {
+        at = default;
+        return effect is not null && Waiter?.TryClaim() != false ? Open(loop, out at) : null;
+    }
 
     protected virtual Eff? Open(TurnLoop loop, out EffectCursor at)
     {
-        var context = caller == AmbientContexts.Empty ? loop.OwnContext : AmbientContexts.Inside(loop, caller);
-        at = new(new(loop.Root, null, context, Settles ? Waiter : null), After);
+        at = new(new(loop.Root, null, AmbientContexts.Inside(loop, caller), Settles ? Waiter : null), After);
         at.Owner.Enter();
         return effect;
     }

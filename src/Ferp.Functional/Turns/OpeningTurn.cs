@@ -1,18 +1,15 @@
 namespace Ferp.Functional;
 
-/// <summary>A store's first turn. If its first step cannot be stored, or the one that resumes a restored state, the store never opens.</summary>
-internal sealed class OpeningTurn(Eff init, Eff? resume) : DispatchTurn(init)
+/// <summary>A store's first turn. If its first step cannot be stored, the store never opens.</summary>
+internal sealed class OpeningTurn(TurnLoop loop, Eff init) : DispatchTurn(init)
 {
-    /// <summary>Gives up on opening if it needs this step, and says whether it did.</summary>
-    public bool TryAbandon(TurnLoop loop, ActionEffect step, Exception failure)
+    public override void Stepped(Exception? failure, object? child)
     {
-        if (!ReferenceEquals(step, Subject) && !ReferenceEquals(step, resume))
+        if (failure is not null && AwaitsOwnStep)
         {
-            return false;
+            Shutdown.Of(loop).NeverOpened = true;
         }
 
-        Waiter!.Fail(failure);
-        Shutdown.Of(loop).NeverOpened = true;
-        return true;
+        base.Stepped(failure, child);
     }
 }

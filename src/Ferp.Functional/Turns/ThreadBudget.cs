@@ -11,15 +11,13 @@ internal struct ThreadBudget
     private long began;
     private bool servedOthers;
 
-    public bool IsOverAfter(Turn turn)
+    /// <summary>Counts a turn that came from the queue, before it runs.</summary>
+    public Turn Spend(Turn turn)
     {
-        var now = Environment.TickCount64;
-        if (turns++ == 0)
-        {
-            began = now;
-        }
-
+        began = turns++ == 0 ? Environment.TickCount64 : began;
         servedOthers |= turn.Foreign;
-        return turns > MaxTurns || now - began > (servedOthers ? OthersMilliseconds : OwnMilliseconds);
+        return turn;
     }
+
+    public readonly bool IsSpent => turns >= MaxTurns || (turns > 0 && Environment.TickCount64 - began > (servedOthers ? OthersMilliseconds : OwnMilliseconds));
 }

@@ -13,15 +13,21 @@ internal abstract class Turn
     /// <summary>When it was accepted, if someone was watching.</summary>
     public long? QueuedAt { get; set; }
 
-    /// <summary>Its first step, if that was worked out early to share a commit.</summary>
-    public object? Prepared { get; set; }
+    /// <summary>Its steps, if they were worked out early to share a commit.</summary>
+    public TurnScript? Script { get; set; }
+
+    /// <summary>What is left of it, while it waits for storage to come back.</summary>
+    public Interpreter.Remainder? Remainder { get; set; }
 
     public virtual int StepsTaken => 0;
 
     /// <summary>Whether its next step comes of the store's own work, and so has no sender who could send it again.</summary>
     public virtual bool IsAtOwnWork => true;
 
-    /// <summary>Returns the turn's first effect, if it has one, and the strand that it runs in. It never throws.</summary>
+    /// <summary>Whether a throw at any of its steps undoes those that would be stored with it.</summary>
+    public virtual bool IsAllOrNothing => false;
+
+    /// <summary>Returns the turn's first effect, if it has one, and the cursor that it runs in. It never throws.</summary>
     public abstract Eff? Begin(TurnLoop loop, out EffectCursor at);
 
     public virtual void End(TurnLoop loop)
@@ -33,8 +39,22 @@ internal abstract class Turn
     {
     }
 
-    /// <summary>The action on the store's own state that this turn is now certain to begin with, if there is one.</summary>
-    public virtual ActionEffect? Promise(TurnLoop loop) => null;
+    /// <summary>How it will begin, if nothing ahead of it in the queue can change that. From here on, it is certain to.</summary>
+    public virtual Eff? Promise(TurnLoop loop, out EffectCursor at)
+    {
+        at = default;
+        return null;
+    }
+
+    /// <summary>The steps that were worked out for it will not be stored.</summary>
+    public virtual void Discarded()
+    {
+    }
+
+    /// <summary>It has begun, or ceased, to wait for storage.</summary>
+    public virtual void Waits(TurnLoop loop, bool waits)
+    {
+    }
 }
 
 internal sealed class CallbackTurn(Action chore) : Turn

@@ -15,17 +15,25 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
     private int thread;
     private int opened;
     private WaitingCaller? ready;
-    private WaitingCaller? idle;
+    private HashSet<WaitingCaller>? idle;
+    private CallerIsolation isolation;
+    private long turns;
     private Shutdown? shutdown;
 
-    public TurnLoop(StoreOptions options)
+    public TurnLoop(StoreOptions options, StoreCulture culture)
     {
-        Options = options;
+        (Options, Culture) = (options, culture);
+        Caller = new(Root, null, null);
         Interpreter = new(this);
         Watchers = options.Watchers.Count == 0 ? null : new(this, options.Watchers);
     }
 
+    /// <summary>Whether this thread can run a store's turns as it is. An await would come back to another scheduler.</summary>
+    public static bool IsThreadFit => RuntimeHelpers.TryEnsureSufficientExecutionStack() && TaskScheduler.Current == TaskScheduler.Default;
+
     public StoreOptions Options { get; }
+
+    public StoreCulture Culture { get; }
 
     public Mailbox Mailbox { get; } = new();
 
@@ -38,22 +46,34 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
     /// <summary>The scope of the effects that belong to the store itself.</summary>
     public CancelScope Root { get; } = CancelScope.NewRoot();
 
-    public ScopeTable<ScopeKey> Keys => field ??= new(this);
+    /// <summary>The owner of a step that runs before it has a turn.</summary>
+    public WorkOwner Caller { get; }
+
+    public KeyTable Keys => field ??= new(this);
 
     /// <summary>The scopes of children's effects, or null while there are none.</summary>
     public ChildTable? Children { get; set; }
 
-    public Throttles Throttles => field ??= new(this);
+    public Throttles? Throttles { get; set; }
+
+    /// <summary>What stands between the interpreter and a step, in a durable store.</summary>
+    public CommitStage? Commits { get; set; }
+
+    /// <summary>The results that were worked out ahead for the running part of the turn, in a durable store.</summary>
+    public TurnScript? Script { get; set; }
 
     public LiveSubscriptions? Subscriptions { get; set; }
 
     public ref Shutdown? Shutdown => ref shutdown;
 
     /// <summary>A context with nothing of any caller's in it. Only the owner may ask for it.</summary>
-    public ExecutionContext OwnContext => field ??= AmbientContexts.Inside(this, AmbientContexts.Empty);
+    public ExecutionContext OwnContext => field ??= AmbientContexts.Mark(this, AmbientContexts.Empty);
 
     /// <summary>The turn that is running, or waiting for a commit.</summary>
-    public Turn? Current { get; private set; }
+    public Turn? Current { get; set; }
+
+    /// <summary>Numbers the turn that is running, from 1. It is 0 between turns, and in a step that nothing follows or watches.</summary>
+    public long TurnNumber { get; private set; }
 
     public long Now => Options.TimeProvider.GetTimestamp();
 
@@ -69,7 +89,7 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
         return isFirst;
     }
 
-    /// <summary>Waits a few microseconds for a busy store, since a plain step ends sooner than a turn can be queued.</summary>
+    /// <summary>Waits a few microseconds for a busy store, since a step ends sooner than a turn can be queued.</summary>
     public bool TryEnterSoon()
     {
         if (thread == Environment.CurrentManagedThreadId)
@@ -96,7 +116,7 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
     public bool Offer(DispatchTurn turn, bool waits = false)
     {
         Watchers?.Stamp(turn);
-        var admission = Mailbox.Admit(waits ? int.MaxValue - 1 : Options.MaxQueueLength);
+        var admission = Mailbox.Admit(waits ? int.MaxValue - 1 : Options.MaxQueueLength - (Commits?.Waiting ?? 0));
         if (admission is Mailbox.Admission.Full)
         {
             this.ReportFullQueue(turn.Subject);
@@ -119,10 +139,13 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
     }
 
     /// <summary>Queues one of the store's own turns.</summary>
-    public void Post(Turn turn)
+    public void Post(Turn turn) => Accept(Stamped(turn), Mailbox.AdmitOwn());
+
+    public T Stamped<T>(T turn)
+        where T : Turn
     {
         Watchers?.Stamp(turn);
-        Accept(turn, Mailbox.AdmitOwn());
+        return turn;
     }
 
     /// <summary>Does some bookkeeping as a turn of its own, so that it needs no lock.</summary>
@@ -135,21 +158,42 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
     public Task IdleAsync(CancellationToken cancel = default)
     {
         var waiter = new WaitingCaller();
-        Post(() =>
+        Post(() => (idle ??= []).Add(waiter));
+        if (!cancel.CanBeCanceled)
         {
-            // A store with a poll loop is never idle, so those who gave up must not pile up.
-            while (idle is { Task.IsCompleted: true })
-            {
-                idle = idle.Next;
-            }
+            return waiter.Task;
+        }
 
-            (waiter.Next, idle) = (idle, waiter);
-        });
-        return cancel.CanBeCanceled ? waiter.UntilAsync(cancel) : waiter.Task;
+        // A store with a poll loop is never idle, so those who gave up must not pile up.
+        return waiter.UntilAsync(() => Post(() => idle?.Remove(waiter)), cancel);
     }
 
     /// <summary>Lets a waiter go once this turn has ended, so that it finds an idle store idle.</summary>
     public void Release(WaitingCaller waiter) => (waiter.Next, ready) = (ready, waiter);
+
+    /// <summary>Makes the thread fit to run followers and watchers, which a turn has already done.</summary>
+    public void Isolate()
+    {
+        if (thread == 0)
+        {
+            (thread, TurnNumber) = (Environment.CurrentManagedThreadId, ++turns);
+            isolation.Enter(this);
+        }
+    }
+
+    /// <summary>The turn for what a step left to do, if it ran before it had one and left anything.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public DispatchTurn? RestOf(Eff? effect, object? cause) => effect is null && !isolation.IsEntered ? null : EndIsolation(effect, cause);
+
+    /// <summary>Runs the rest of the owner's turn, if there is any, and then the queue.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Finish(Turn? rest)
+    {
+        if (rest is not null || Mailbox.Leave())
+        {
+            Work(rest);
+        }
+    }
 
     /// <summary>Runs a turn, if one is given, and then the queue. Only the mailbox's owner calls this.</summary>
     public void Work(Turn? first)
@@ -172,6 +216,23 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
 
     void IThreadPoolWorkItem.Execute() => Work(handed);
 
+    private DispatchTurn? EndIsolation(Eff? effect, object? cause)
+    {
+        if (isolation.IsEntered)
+        {
+            isolation.Leave();
+            thread = 0;
+        }
+
+        if (effect is null && ready is null && (idle is null || EffectsInFlight > 0) && Interpreter.IsIdle)
+        {
+            TurnNumber = 0;
+            return null;
+        }
+
+        return new(effect ?? Effects.None) { After = cause };
+    }
+
     private void Accept(Turn turn, Mailbox.Admission admission)
     {
         if (admission is Mailbox.Admission.Owner)
@@ -187,14 +248,14 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
 
     private void Drain()
     {
-        var shift = default(ThreadBudget);
+        var budget = default(ThreadBudget);
         while (true)
         {
             SynchronizationContext.SetSynchronizationContext(null);
             thread = Environment.CurrentManagedThreadId;
             var resumes = Current is not null;
-            var turn = Current ??= handed ?? Mailbox.Take();
-            handed = null;
+            var turn = Current ??= handed ?? budget.Spend(Mailbox.Take());
+            (handed, TurnNumber) = (null, TurnNumber == 0 ? ++turns : TurnNumber);
             if ((resumes ? Interpreter.Run(null, default) : Interpreter.Begin(turn)) is { } commit)
             {
                 thread = 0;
@@ -208,7 +269,7 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
                 return;
             }
 
-            if (shift.IsOverAfter(turn) && Options.Driver.SharesThreads)
+            if (budget.IsSpent && Options.Driver.SharesThreads)
             {
                 HandOff();
                 return;
@@ -218,20 +279,25 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
 
     private bool EndTurn(Turn turn)
     {
-        turn.End(this);
+        if (turn.Remainder is null)
+        {
+            turn.End(this);
+            Commits?.Ended(turn);
+        }
+
         if ((idle is not null || shutdown is not null) && Mailbox.Length == 0)
         {
             shutdown?.OnQueueEmpty();
-            while (EffectsInFlight == 0 && idle is { } waiter)
+            if (EffectsInFlight == 0 && idle is not null)
             {
-                idle = waiter.Next;
-                Release(waiter);
+                idle.ToList().ForEach(Release);
+                idle = null;
             }
         }
 
         var waiters = ready;
         WaitingCaller.Answer(waiters, this);
-        (ready, Current, thread) = (null, null, 0);
+        (ready, Current, Script, thread, TurnNumber) = (null, null, null, 0, 0);
         var more = Mailbox.Leave();
         WaitingCaller.Wake(waiters);
         return more;

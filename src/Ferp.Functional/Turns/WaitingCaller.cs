@@ -43,10 +43,18 @@ internal sealed class WaitingCaller() : TaskCompletionSource<object?>(TaskCreati
 
     public async ValueTask<TState> Result<TState>() => (TState)(await Task.ConfigureAwait(false))!;
 
-    public async Task UntilAsync(CancellationToken cancel)
+    public async Task UntilAsync(Action gaveUp, CancellationToken cancel)
     {
         using var withdrawal = cancel.Register(() => TrySetCanceled(cancel));
-        await Task.ConfigureAwait(false);
+        try
+        {
+            await Task.ConfigureAwait(false);
+        }
+        catch (OperationCanceledException)
+        {
+            gaveUp();
+            throw;
+        }
     }
 
     /// <summary>Commits the store to the waiter's turn, unless the caller has withdrawn it.</summary>

@@ -44,13 +44,17 @@ internal sealed class WatcherSet(TurnLoop loop, IEnumerable<StoreWatcher> given)
         }
     }
 
-    public Occurrence? Begin(OccurrenceKind kind, object subject, in EffectCursor at)
-    {
-        if (Audience is not (not 0 and var audience))
-        {
-            return null;
-        }
+    public Occurrence? Begin(OccurrenceKind kind, object subject, in EffectCursor at) =>
+        Audience is not 0 and var audience ? Begin(audience, kind, subject, at) : null;
 
+    public Occurrence BeginStep(int audience, ActionEffect action, in EffectCursor at)
+    {
+        loop.Isolate();
+        return Begin(audience, OccurrenceKind.Step, action, at);
+    }
+
+    private Occurrence Begin(int audience, OccurrenceKind kind, object subject, in EffectCursor at)
+    {
         var cause = at.Cause as Occurrence;
         var occurrence = new Occurrence(this, audience, ++lastId, kind, subject, cause)
         {
@@ -79,8 +83,10 @@ internal sealed class WatcherSet(TurnLoop loop, IEnumerable<StoreWatcher> given)
     {
         var turn = loop.Current;
         var sender = turn is EventTurn raised && cause is { Kind: OccurrenceKind.Subscription } ? raised.Sender : null;
-        long? now = Which(timed: true) != 0 || subject is IAsyncEffect ? loop.Now : null;
-        var times = now is null && sender is null ? null : new Occurrence.Times(turn is null && cause is null ? now : turn?.QueuedAt, now, sender);
+        
+        // A stored step began when it was first worked out, before its commit.
+        var now = (subject is ActionEffect ? loop.Script?.TakeStart() : null) ?? (subject is IAsyncEffect || Which(timed: true) != 0 ? loop.Now : null);
+        var times = now is null && sender is null ? null : new Occurrence.Times(turn is null && subject is ActionEffect ? now : turn?.QueuedAt, now, sender);
         turn?.QueuedAt = null;
         return times;
     }

@@ -76,7 +76,7 @@ internal sealed class Activation<TState, TMessage> : IActivation, ICommitter<TSt
 
         try
         {
-            return ReplyAfter(await store!.RunAsync(envelope.Id is null ? Effects.Send(message) : ids.Once(envelope.Id, message)).ConfigureAwait(false));
+            return ReplyAfter(await ids.TurnFor(message, envelope.Id).SendAsync<TState>(store!.Loop, default).ConfigureAwait(false));
         }
         catch (Exception exception)
         {
@@ -165,7 +165,7 @@ internal sealed class Activation<TState, TMessage> : IActivation, ICommitter<TSt
         (options.Driver, options.OnFault, options.OnWarning) = (keepAlive, logger.InScope(grain, options.OnFault), logger.InScope(grain, options.OnWarning));
         store = new(app, options);
         reminder = keepAlive.Reminder = new(grain, store.Loop, host.Options.ReminderPeriod);
-        await store.Open(state, effect, this, resumes: committer.Stored is not null).ConfigureAwait(false);
+        await store.Open(state, effect, this).ConfigureAwait(false);
     }
 
     private async Task CloseAsync(CancellationToken cancel)

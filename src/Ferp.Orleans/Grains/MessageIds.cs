@@ -26,8 +26,9 @@ internal sealed class MessageIds(GrainOptions options, TimeProvider time)
 
     public static bool IsSound(byte[]? ids) => ids is null || ids.Length % EntrySize == 0;
 
-    /// <summary>A message that does nothing if one with the same id has been applied.</summary>
-    public Eff Once(string id, object message) => new OnceEffect(this, SHA256.HashData(Encoding.BigEndianUnicode.GetBytes(id))[..HashSize], message);
+    /// <summary>The turn of a message. It does nothing if one with the same id has been applied.</summary>
+    public DispatchTurn TurnFor(object message, string? id) =>
+        new MessageTurn(id is null ? Effects.Send(message) : new OnceEffect(this, SHA256.HashData(Encoding.BigEndianUnicode.GetBytes(id))[..HashSize], message));
 
     /// <summary>The ids for the commit that is beginning. If it fails, the new ones are forgotten.</summary>
     public byte[]? TakeNext()
@@ -62,6 +63,19 @@ internal sealed class MessageIds(GrainOptions options, TimeProvider time)
     }
 
     private bool Has(byte[] hash) => Stored.AsSpan().IndexOf(hash) >= 0 || applied?.Exists(other => other.AsSpan().SequenceEqual(hash)) == true;
+
+    private sealed class MessageTurn(Eff message) : DispatchTurn(message)
+    {
+        public override bool IsAllOrNothing => true;
+
+        public override void Discarded()
+        {
+            if (Subject is OnceEffect once)
+            {
+                once.Ids.applied?.Remove(once.Hash);
+            }
+        }
+    }
 
     private sealed record OnceEffect(MessageIds Ids, byte[] Hash, object Message) : SendEffect(Message)
     {

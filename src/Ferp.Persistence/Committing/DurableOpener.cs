@@ -14,7 +14,7 @@ internal sealed class DurableOpener<TState>(Func<IStateStorage> newStorage, Stat
         var storage = newStorage() ?? throw new InvalidOperationException($"The storage of the store '{options.Name}' is null. Return an IStateStorage.");
         committer = new(storage, codec, options.Name!, options.TimeProvider);
         var (state, effect) = await committer.RestoreAsync(app, cancel).ConfigureAwait(false);
-        await store.Open(state, effect, committer, resumes: committer.Stored is not null).ConfigureAwait(false);
+        await store.Open(state, effect, committer).ConfigureAwait(false);
     }
 
     public ValueTask<HealthCheckResult> CheckHealthAsync(CancellationToken cancel) =>

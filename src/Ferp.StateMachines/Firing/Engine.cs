@@ -85,7 +85,7 @@ internal sealed class Engine<TState, TPhase, TTrigger>
         }
         else
         {
-            transitions.Add(new(owner, restingIn, move.Trigger, move.Destination, move.Destination));
+            transitions.Add(new(owner, restingIn, move.Trigger, move.Destination, move.Destination) { IsReentry = move.IsReentry });
         }
 
         (moving, restingIn) = (true, move.Destination);

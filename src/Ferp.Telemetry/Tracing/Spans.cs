@@ -76,10 +76,20 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
             options.EnrichWithState?.Invoke(span, occurrence.Value);
         }
 
-        if (occurrence.Kind is OccurrenceKind.Request or OccurrenceKind.Defer && occurrence.Store.TimeProvider == TimeProvider.System)
+        if (occurrence.Duration is not { } took || occurrence.Store.TimeProvider != TimeProvider.System)
+        {
+            return;
+        }
+
+        if (occurrence.Kind is OccurrenceKind.Request or OccurrenceKind.Defer)
         {
             // The work ended when its outcome was queued, not when the store came to it.
-            span.SetEndTime(span.StartTimeUtc + occurrence.Duration!.Value);
+            span.SetEndTime(span.StartTimeUtc + took);
+        }
+        else if (DateTime.UtcNow - took is var began && began < span.StartTimeUtc)
+        {
+            // A durable store tells of a step only once it is stored, and the span covers that wait.
+            span.SetStartTime(began);
         }
     }
 

@@ -45,12 +45,12 @@ public class BookkeepingTests
             return Effects.Act<int>(Rig.Count);
         }));
 
-        Assert.Equal(["1:1", "2:1", "3:1"], rig.Trace);
-        Assert.False(steps.IsPlain);
+        Assert.Equal(["1:0", "2:0", "3:0", "1:1", "2:1", "3:1"], rig.Trace);
+        Assert.True(steps.IsFollowed);
         _ = rig.Store.WaitForAsync(n => n == 2);
         rig.Store.Dispatch(Rig.Count);
         watches.Concat(watches).Iter(watch => watch.Dispose());
-        Assert.Equal((true, null), (steps.IsPlain, steps.Listeners.First()));
+        Assert.False(steps.IsFollowed);
     }
 
     [Fact]
@@ -142,7 +142,7 @@ public class BookkeepingTests
     [Fact]
     public async Task Disposing_a_borrowed_store_leaves_it_running()
     {
-        await rig.Store.Borrow().DisposeAsync();
+        await rig.Store.Real.Borrow().DisposeAsync();
 
         Assert.Equal(1, await rig.Store.DispatchAsync(Rig.Count).Soon());
     }

@@ -9,6 +9,7 @@ public class FailedCommitTests
     [InlineData("sequence")]
     [InlineData("job")]
     [InlineData("after")]
+    [InlineData("every")]
     [InlineData("end")]
     [InlineData("error")]
     public void A_step_that_nobody_could_send_again_waits_for_storage_and_fails_nothing(string from)
@@ -20,6 +21,7 @@ public class FailedCommitTests
         {
             "job" => Subscriptions.Job(0, later).OnEnd(then),
             "after" => Subscriptions.After(Rig.Ms(1), count),
+            "every" => Subscriptions.Every(Rig.Ms(1), count),
             "end" => Subscriptions.After(Rig.Ms(1), Effects.None).OnEnd(count),
             "error" => Subscriptions.Of<int>((_, cancel) => rig.Pend(0, cancel)).OnError(_ => count),
             _ => null,
@@ -39,15 +41,14 @@ public class FailedCommitTests
     [Fact]
     public void A_step_with_a_sender_is_not_kept_and_ends_its_sequence()
     {
-        var store = Open(Subscriptions.Every<int>(Rig.Ms(1), Rig.Count), Effects.None);
+        var store = Open(null, Effects.None);
 
         storage.IsDown = true;
         store.Run(Effects.Sequence(Effects.Act<int>(Rig.Count), new Ask(1)));
-        rig.Advance(1);
         storage.ComeBack();
 
         Assert.Equal((0, 0), (store.State, rig.Pending.Count));
-        Assert.Equal([FaultKind.Commit, FaultKind.Commit], rig.Faults.Select(fault => fault.Kind));
+        Assert.Equal([FaultKind.Commit], rig.Faults.Select(fault => fault.Kind));
     }
 
     [Fact]
@@ -85,17 +86,16 @@ public class FailedCommitTests
     }
 
     [Theory]
-    [InlineData("init", false)]
-    [InlineData("resume", false)]
-    [InlineData("the initial effect", true)]
-    public async Task A_store_opens_only_if_its_first_step_and_its_resuming_are_stored(string failing, bool opens)
+    [InlineData("the first turn", false)]
+    [InlineData("what follows a thunk", true)]
+    public async Task A_store_opens_only_if_its_first_turn_is_stored(string failing, bool opens)
     {
         var store = new Store<int>(new(0) { Observe = _ => storage.IsDown = storage.Offered.Count == 1 }, rig.Store.Loop.Options);
         var early = store.TryRunAsync(Effects.Thunk(() => Effects.Act<int>(n => (n + 10, Effects.None)))).AsTask();
-        storage.IsDown = failing is "init";
-        storage.FailsOnce = true;
+        (storage.IsDown, storage.FailsOnce) = (failing is "the first turn", true);
+        var count = Effects.Act<int>(Rig.Count);
 
-        var opening = store.Open(0, Effects.Act<int>(Rig.Count), storage, resumes: failing is "resume");
+        var opening = store.Open(0, opens ? Effects.Thunk(() => count) : count, storage);
         storage.ComeBack();
 
         Assert.Equal(opens ? null : typeof(IOException), (await Xunit.Record.ExceptionAsync(() => opening.Soon()))?.GetType());

@@ -45,12 +45,15 @@ public class MailboxTests
     }
 
     [Fact]
-    public void A_shift_is_over_by_its_ten_thousand_and_first_turn()
+    public void A_threads_budget_is_spent_by_its_ten_thousandth_queued_turn()
     {
-        var (shift, turn) = (default(ThreadBudget), new Numbered(0, 0));
+        var (budget, turn) = (default(ThreadBudget), new Numbered(0, 0));
 
-        Assert.False(shift.IsOverAfter(turn));
-        Assert.True(Enumerable.Range(0, 10_000).Select(_ => shift.IsOverAfter(turn)).ToList()[^1]);
+        Assert.False(budget.IsSpent);
+        budget.Spend(turn);
+        Assert.False(budget.IsSpent);
+        Range(0, 9_999).Iter(_ => budget.Spend(turn));
+        Assert.True(budget.IsSpent);
     }
 
     private sealed class Numbered(int sender, int number) : Turn

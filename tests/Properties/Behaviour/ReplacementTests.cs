@@ -23,7 +23,7 @@ public class ReplacementTests
 
         rig.Store.Dispatch(outer => Middle.Start(outer, new(1), Effects.None));
 
-        Assert.Equal(["+new", "-leaf", "+leaf"], log);
+        Assert.Equal(["-leaf", "+new", "+leaf"], log);
         Assert.Equal([true, true], rig.Pending.Select(pending => pending.Cancel.IsCancellationRequested));
         Assert.Empty(rig.Faults);
     }

@@ -18,18 +18,19 @@ public class SharedCommitTests
             Effects.None.Named("nothing"), Effects.Batch(Ask, Ask), Effects.Race(Ask, Ask), Effects.All([Ask]), Ask.Timeout(Rig.Ms(1)), Ask.Retry(Schedule.Once),
             Ask.Latest(1), Effects.Cancel(1), Ask.Throttle(1, Rig.Ms(1)), Whole.Lift(Ask), Whole.Start(0, 0, Effects.None).Item2, Effects.Delay(Rig.Ms(1)),
             Effects.Defer(Effects.None), Effects.Defer(() => Task.FromResult(Effects.None)), Effects.Call(_ => Task.FromResult(1)),
-            Effects.Batch(Enumerable.Repeat(Ask, 63)),
+            Effects.Batch(Enumerable.Repeat(Ask, 1000)),
         ];
 
         Assert.All(quiet, effect => Assert.Equal([0, 2], Offered(effect)));
     }
 
     [Fact]
-    public void It_does_not_when_its_effect_may_or_is_too_large_to_look_through()
+    public void So_does_a_turn_of_many_steps_unless_a_thunk_is_in_it()
     {
-        Eff[] busy = [Count, Effects.All<int>([]).Map(_ => Count), Effects.Thunk(() => Effects.None), Effects.Batch(Enumerable.Repeat(Ask, 64))];
+        Eff[] joined = [Count, Effects.All<int>([]).Map(_ => Count), Effects.Sequence(Count, Effects.None), Whole.Lift(Count), Count.Latest(1).Catch(_ => Count)];
 
-        Assert.All(busy, effect => Assert.Equal([0, 1], Offered(effect).Take(2)));
+        Assert.All(joined, effect => Assert.Equal([0, 3], Offered(effect)));
+        Assert.Equal([0, 2, 4], Offered(Effects.Batch(Count, Effects.Thunk(() => Effects.None), Count)));
     }
 
     [Fact]

@@ -179,7 +179,7 @@ public class SourceTests
         rig.Advance(10);
 
         Assert.Empty(rig.Pending);
-        Assert.Equal(["The subscription 'Job' failed, and starts again in 00:00:00.0050000: 0"], rig.Warnings);
+        Assert.Equal(["The subscription 'Job' [0] failed, and starts again in 00:00:00.0050000: 0"], rig.Warnings);
     }
 
     [Fact]

@@ -37,8 +37,9 @@ public class TransitionTests
     }
 
     [Fact]
+    [Large]
     public void The_search_of_a_huge_effect_is_bounded() =>
-        Assert.Equal(99_999, Transitions.Of(Effects.Batch(Enumerable.Repeat(Move(0), 100_001))).Count);
+        Assert.Equal(999_999, Transitions.Of(Effects.Batch(Enumerable.Repeat(Move(0), 1_000_001))).Count);
 
     private static Eff Move(int from, Eff? then = null) => Transitions.Note(then ?? Effects.None, [new(Machine, from, "Push", from + 1, from + 1)]);
 

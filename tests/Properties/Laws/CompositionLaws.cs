@@ -1,6 +1,6 @@
 namespace Ferp.Tests.Properties.Laws;
 
-public class CompositionLaws
+public abstract class CompositionLaws(Mode mode) : InMode(mode)
 {
     private static readonly Lens<(int, string), int> First = Lens<(int, string), int>.New(pair => pair.Item1, value => pair => (value, pair.Item2));
     private static readonly Lens<Map<int, int>, Map<int, int>> Whole = Identity<Map<int, int>>();

@@ -1,6 +1,6 @@
 namespace Ferp.Tests.Properties.Laws;
 
-public class ControlLaws
+public abstract class ControlLaws(Mode mode) : InMode(mode)
 {
     [Law]
     public void Starting_and_cancelling_a_key_in_one_batch_yields_nothing_and_only_in_its_own_store(Plan plan)

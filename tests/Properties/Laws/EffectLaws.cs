@@ -1,6 +1,6 @@
 namespace Ferp.Tests.Properties.Laws;
 
-public class EffectLaws
+public abstract class EffectLaws(Mode mode) : InMode(mode)
 {
     [Law]
     public void E1_None_is_the_identity_of_Batch_and_nesting_does_not_matter(Plan a, Plan b, Plan c, Move[] moves)

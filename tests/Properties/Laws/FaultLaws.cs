@@ -1,7 +1,7 @@
 namespace Ferp.Tests.Properties.Laws;
 
 [Collection(nameof(Console))]
-public class FaultLaws
+public abstract class FaultLaws(Mode mode) : InMode(mode)
 {
     [Law]
     public void F1_A_throw_changes_nothing_and_leaves_the_store_and_its_siblings_working(Move[] moves, bool observer, bool subscribe, bool handler)

@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace Ferp.Tests.Properties.Laws;
 
-public class OrderingLaws
+public abstract class OrderingLaws(Mode mode) : InMode(mode)
 {
     private static readonly AsyncLocal<int> Caller = new();
 
@@ -11,7 +11,7 @@ public class OrderingLaws
     {
         const int Each = 2000;
         var (inside, misplaced) = (0, 0);
-        await using var store = new App<Arr<int>>(Arr.createRange(new int[senders.N + 1])).Start();
+        await using var store = new ModeStore<Arr<int>>(new(Arr.createRange(new int[senders.N + 1])));
 
         await Threads.Together(senders.N + 1, sender =>
         {
@@ -79,7 +79,7 @@ public class OrderingLaws
     public async Task O6_A_caller_is_not_kept_on_the_work_of_others(Few extra)
     {
         var (queued, onCaller) = (50_000 + extra.N, 0);
-        await using var store = new App<int>(0).Start();
+        await using var store = new ModeStore<int>(new(0));
 
         await Threads.Start(() =>
         {

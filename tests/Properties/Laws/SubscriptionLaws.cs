@@ -1,6 +1,6 @@
 namespace Ferp.Tests.Properties.Laws;
 
-public class SubscriptionLaws
+public abstract class SubscriptionLaws(Mode mode) : InMode(mode)
 {
     [Law]
     public void S1_Exactly_the_listed_subscriptions_run(Listed[][] lists)

@@ -20,10 +20,10 @@ public class Rig<TState>
             Driver = new OneThread(),
         };
         configure?.Invoke(options);
-        Store = app.Start(options);
+        Store = new(app, options);
     }
 
-    public Store<TState> Store { get; }
+    public ModeStore<TState> Store { get; }
 
     public FakeTimeProvider Time { get; } = new();
 
@@ -81,6 +81,12 @@ public sealed class Rig(Action<StoreOptions>? configure = null, App<int>? app = 
 
     public Func<int, (int, Eff)> Action(int id, Eff? then = null) => state =>
     {
+        // A durable store calls an action ahead of its turn, so there the line is written when the step is taken.
+        if (Store?.Storage is not null)
+        {
+            return (state + 1, Effects.Batch(new Taken(() => Trace.Add($"act {id}")), then ?? Effects.None));
+        }
+
         Trace.Add($"act {id}");
         return (state + 1, then ?? Effects.None);
     };
@@ -145,4 +151,17 @@ public sealed class Rig(Action<StoreOptions>? configure = null, App<int>? app = 
         Op.Cancel => Effects.Cancel(plan.Key),
         _ => Effects.None,
     };
+
+    private sealed record Taken(Action Note) : InternalEffect
+    {
+        internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
+        {
+            if (loop.Script is not { IsRecording: true })
+            {
+                Note();
+            }
+
+            return null;
+        }
+    }
 }

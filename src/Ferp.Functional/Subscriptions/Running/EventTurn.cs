@@ -8,23 +8,45 @@ internal sealed class EventTurn(SourceRun run, Eff? effect, object? raised = nul
     /// <summary>The span that was current where the event was raised.</summary>
     public Activity? Sender { get; } = run.Loop.Watchers is null ? null : Activity.Current;
 
+    public SourceRun Run => run;
+
     public Action? IfStopped { get; init; }
 
-    /// <summary>Whether it comes only once: a job, a timer's only event, or the news of a source's end.</summary>
-    public bool IsOneOff { get; init; }
+    /// <summary>Whether it is a tick of <c>Every</c>, of which only one waits at a time.</summary>
+    public bool IsTick { get; init; }
 
-    public override bool IsAtOwnWork => base.IsAtOwnWork || IsOneOff;
+    public override bool IsAtOwnWork => true;
 
     public override object Subject => effect ?? (object)run.Sub;
+
+    /// <summary>Its source goes on waiting too, and so sends no more.</summary>
+    public override void Waits(TurnLoop loop, bool waits)
+    {
+        if (IsTick)
+        {
+            run.HasTickWaiting = waits;
+        }
+        else if (!waits && run.IsStopped && AwaitsOwnStep)
+        {
+            var dropped = Dropped();
+            Waiter?.Fail(dropped);
+            run.ReportDropped(dropped);
+        }
+    }
 
     protected override Eff? Open(TurnLoop loop, out EffectCursor at)
     {
         at = new(run.Owner, run.Cause);
         at.Owner.Enter();
         Waiter?.Place = run.Place;
+        if (IsTick)
+        {
+            run.HasTickWaiting = false;
+        }
+
         if (run.IsStopped)
         {
-            Waiter?.Fail(new ObjectDisposedException(null, $"The subscription '{Names.Of(run.Sub)}' has stopped: '{Names.Of(Subject)}' was not applied."));
+            Waiter?.Fail(Dropped());
             IfStopped?.Invoke();
             return null;
         }
@@ -46,4 +68,6 @@ internal sealed class EventTurn(SourceRun run, Eff? effect, object? raised = nul
             return null;
         }
     }
+
+    private ObjectDisposedException Dropped() => new(null, $"The subscription '{Names.Of(run.Sub)}' has stopped: '{Names.Of(Subject)}' was not applied.");
 }

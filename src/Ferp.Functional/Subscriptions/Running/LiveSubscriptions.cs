@@ -3,13 +3,24 @@ namespace Ferp.Functional;
 /// <summary>Keeps exactly the subscriptions running that the state lists: it stops the old, then starts the new.</summary>
 internal sealed class LiveSubscriptions(TurnLoop loop)
 {
+    [ThreadStatic]
+    private static int listing;
+
     private readonly SubscriptionList list = new(null, null);
-    private RestartWarning? churn;
-    private ILookup<ChildPath, Subscription>? byChild;
     private long step;
     private object? cause;
 
+    /// <summary>Whether this thread is working out a store's list of subscriptions.</summary>
+    public static bool IsListing => listing > 0;
+
     public TurnLoop Loop => loop;
+
+    public long Step => step;
+
+    /// <summary>The source whose event the running turn comes of.</summary>
+    public Subscription? Raiser => (loop.Current as EventTurn)?.Run.Subscription;
+
+    public RestartWarnings Warnings => field ??= new(loop);
 
     public PendingCleanups Cleanups { get; } = new(loop);
 
@@ -25,36 +36,50 @@ internal sealed class LiveSubscriptions(TurnLoop loop)
         return sources;
     }
 
-    public void Follow<TState>(Func<TState, IEnumerable<Sub?>> subscribe, TState state, object? stepCause)
+    public void Follow<TState>(Func<TState, IEnumerable<Sub?>> subscribe, TState state, Restarts? restarts, object? stepCause)
     {
-        (step, cause, byChild) = (step + 1, stepCause, null);
+        (step, cause) = (step + 1, stepCause);
+        listing++;
         try
         {
             list.Follow(subscribe(state), this);
             if (Stopping.Count > 0 && Starting.Count > 0)
             {
-                LookAlikeGroups.KeepMembers(Stopping, Starting);
-                (churn ??= new(loop)).Notice(Stopping, Starting, step);
+                LookAlikes.KeepMembers(Stopping, Starting, step);
+                Warnings.Notice(Stopping, Starting, step);
             }
         }
         catch (Exception exception)
         {
-            Report(nameof(App<>.Subscribe), exception);
+            Report(nameof(App<>.Subscribe), exception, null);
         }
 
-        Apply();
+        listing--;
+        Restart(restarts);
     }
 
-    /// <summary>Restarts the sources that a child has taken over from the one that it replaced.</summary>
-    public void Renew(ChildPath child)
+    /// <summary>Applies the changes so far, and restarts the sources that a new child or a phase entered anew has taken over from the old.</summary>
+    public void Restart(Restarts? restarts)
     {
-        if (loop.Shutdown is not { Begun: true })
+        if (restarts is not null)
         {
-            // One step may start thousands of children, so the list is read once for them all.
-            byChild ??= Sources().SelectMany(source => source.Place?.Path() ?? [], (source, place) => (source, place))
-                .ToLookup(entry => entry.place, entry => entry.source);
-            Stopping.AddRange(byChild[child].Where(source => source.Step < step));
-            Starting.AddRange(Stopping);
+            try
+            {
+                var ways = restarts.Children.Concat(restarts.Moves.Select(move => move.Place)).SelectMany(place => place?.Path() ?? []).ToLookup(place => place.Parent);
+                List<Subscription> sources = [];
+                list.CollectRestarted([.. restarts.Children], restarts.Moves.ToLookup(move => move.Place), ways, sources);
+                sources.RemoveAll(source => source.Run is null || source.Step == step);
+                Stopping.AddRange(sources);
+                Starting.AddRange(sources);
+            }
+            catch (Exception exception)
+            {
+                Report(nameof(App<>.Subscribe), exception, null);
+            }
+        }
+
+        if (Stopping.Count + Starting.Count > 0)
+        {
             Apply();
         }
     }
@@ -65,7 +90,7 @@ internal sealed class LiveSubscriptions(TurnLoop loop)
         Apply();
     }
 
-    public void Report(object subject, Exception exception) => loop.Report(FaultKind.Subscription, subject, exception, cause);
+    public void Report(object subject, Exception exception, ChildPath? place) => loop.Report(FaultKind.Subscription, subject, exception, cause, place: place);
 
     /// <summary>Cleans up a run that failed, and starts its source again after a time.</summary>
     public void Retry(Subscription source, TimeSpan delay, object? failedRun)
@@ -78,11 +103,6 @@ internal sealed class LiveSubscriptions(TurnLoop loop)
 
     private void Apply()
     {
-        if (Stopping.Count + Starting.Count == 0)
-        {
-            return;
-        }
-
         var context = AmbientContexts.Current;
         foreach (var source in Stopping)
         {

@@ -12,7 +12,10 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
     private Error? failure;
     private bool started;
     private volatile bool stopped;
+    private bool hasTickWaiting;
+    private bool hasDropped;
     private int ended;
+    private long startedAt;
 
     public TurnLoop Loop => loop;
 
@@ -24,7 +27,7 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
     public ChildPath? Place => Subscription.Place;
 
     /// <summary>The flow of its events, which has nothing of any caller's, and is cancelled when it stops.</summary>
-    public WorkOwner Owner { get; } = new(CancelScope.Lasting(loop), subscription.Place, loop.OwnContext);
+    public WorkOwner Owner { get; } = new(CancelScope.Lasting(loop.Root), subscription.Place, loop.OwnContext);
 
     /// <summary>The cause of its events.</summary>
     public object Cause => occurrence ?? (object)Sub;
@@ -33,6 +36,14 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
 
     /// <summary>Whether no further event can be applied, because the source or the store is stopping.</summary>
     public bool IsRefusing => stopped || loop.Mailbox.IsClosed;
+
+    public bool HasTickWaiting
+    {
+        get => Volatile.Read(ref hasTickWaiting);
+        set => Volatile.Write(ref hasTickWaiting, value);
+    }
+
+    private string Description => Fault.Describe(Names.Of(Sub), Sub.Key is { } key ? Names.OfKey(key) : null, Place?.ToString());
 
     public void StartAfter(Task cleanups)
     {
@@ -67,6 +78,7 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
     public Task Stop()
     {
         stopped = true;
+        loop.Options.StuckJobs?.TryRemove(this, out _);
         loop.RunningSubscriptions -= started ? 1 : 0;
         Owner.Scope.Close(loop);
         Owner.Enter();
@@ -80,6 +92,15 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
     /// <summary>Gives an event to the newest handler, unless the queue is full.</summary>
     public bool Emit(object? raised) => Offer(new EventTurn(this, null, raised));
 
+    /// <summary>Gives a tick to the newest handler, unless the last is still waiting.</summary>
+    public void EmitTick()
+    {
+        if (!Interlocked.Exchange(ref hasTickWaiting, true) && !Offer(new EventTurn(this, null) { IsTick = true }))
+        {
+            HasTickWaiting = false;
+        }
+    }
+
     /// <summary>Gives an event to the newest handler, and says whether its action was applied.</summary>
     public ValueTask<bool> EmitAsync(object? raised) =>
         DispatcherExtensions.Succeeds(new EventTurn(this, null, raised).SendAsync<object?>(loop, default));
@@ -89,7 +110,7 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
     {
         if (!IsRefusing)
         {
-            loop.Post(new EventTurn(this, null, raised) { IsOneOff = true });
+            loop.Post(new EventTurn(this, null, raised));
             if (Sub.Traits.OnEnd is not null)
             {
                 End();
@@ -98,7 +119,7 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
     }
 
     /// <summary>Runs an effect as the source's own work. It is never refused for lack of room.</summary>
-    public void RunOwn(Eff effect) => loop.Post(new EventTurn(this, effect) { IsOneOff = true });
+    public void RunOwn(Eff effect) => loop.Post(new EventTurn(this, effect));
 
     /// <summary>Says that the source has ended by itself. That is heard after the events that it has already given.</summary>
     public void End()
@@ -114,14 +135,24 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
     {
         if (Interlocked.Exchange(ref ended, 1) == 0)
         {
-            loop.Post(new EventTurn(this, Ending(Outcome.Failure(exception, Sub).Error)) { IsOneOff = true, IfStopped = () => Report(exception) });
+            loop.Post(new EventTurn(this, Ending(Outcome.Failure(exception, Sub).Error)) { IfStopped = () => Report(exception) });
         }
     }
 
     /// <summary>The effect that acts on the source's end, or on its failure.</summary>
     public Eff Ending(Error? error) => new Ended(this, error);
 
-    public void Report(Exception exception) => loop.Report(FaultKind.Subscription, Sub, exception, cause, occurrence);
+    public void Report(Exception exception) => loop.Report(FaultKind.Subscription, Sub, exception, cause, occurrence, Place);
+
+    /// <summary>Says, once, that it stopped while items that it had taken were waiting for storage.</summary>
+    public void ReportDropped(Exception exception)
+    {
+        if (!hasDropped && Sub is IHandlesEvents)
+        {
+            hasDropped = true;
+            Report(new InvalidOperationException($"The subscription {Description} stopped while storage was down, so what it had already taken was not applied.", exception));
+        }
+    }
 
     private void Start()
     {
@@ -137,6 +168,7 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
         cause = Occurrence.OriginOf(cause);
         try
         {
+            startedAt = Sub.Traits.Retry is null ? 0 : loop.Now;
             cleanup = loop.Options.Driver.Start(this);
         }
         catch (Exception exception)
@@ -167,10 +199,20 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
     private Eff? OnFailure(Error error)
     {
         failure = error;
-        if (Sub.Traits.Retry is { } schedule && Sub.Traits.RetryWhen?.Invoke(error) != false
+        if (Sub.Traits.HealthyAfter is { } spell && loop.TimeProvider.GetElapsedTime(startedAt) >= spell)
+        {
+            Subscription.Retries = null;
+        }
+
+        // A job whose result cannot be stored would only do its work again, and lose it again.
+        if (Sub is JobSub && loop.Commits?.IsRefusal(error.ToException()) == true)
+        {
+            loop.Options.StuckJobs?[this] = $"The job {Description} has stopped, because its result cannot be stored. {error.Message}";
+        }
+        else if (Sub.Traits.Retry is { } schedule && Sub.Traits.RetryWhen?.Invoke(error) != false
             && Durations.Next(Subscription.Retries ??= schedule.Run().GetEnumerator()) is { } delay)
         {
-            loop.Warn($"The subscription '{Names.Of(Sub)}' failed, and starts again in {delay}: {error.Message}");
+            loop.Warn($"The subscription {Description} failed, and starts again in {delay}: {error.Message}");
             loop.Subscriptions!.Retry(Subscription, delay, Cause);
             return null;
         }
@@ -186,6 +228,8 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
 
     private sealed record Ended(SourceRun Run, Error? Error) : InternalEffect
     {
+        internal override bool IsBoundary => true;
+
         internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
         {
             try

@@ -15,7 +15,7 @@ internal sealed class Subscription(Sub sub, ChildPath? place, Subscription? grou
     public Subscription? Group => group;
 
     /// <summary>A group's members.</summary>
-    public SubscriptionList? Members { get; set; }
+    public SubscriptionGroup? Members { get; set; }
 
     /// <summary>A source's current run.</summary>
     public SourceRun? Run { get; set; }
@@ -23,11 +23,16 @@ internal sealed class Subscription(Sub sub, ChildPath? place, Subscription? grou
     /// <summary>What is left of its schedule for retries.</summary>
     public IEnumerator<Duration>? Retries { get; set; }
 
-    /// <summary>The number of the step that started it.</summary>
+    /// <summary>The number of the step that started it, or that first listed a group.</summary>
     public long Step { get; set; }
 
     /// <summary>How many steps in a row have restarted its source.</summary>
     public int Restarts { get; set; }
+
+    public bool LooksLike(Subscription other) => LookAlikes.Comparer.Equals(this, other);
+
+    /// <summary>Whether it is a source, or a group with that source somewhere in it.</summary>
+    public bool Holds(Subscription? source) => source is not null && (source == this || Holds(source.Group));
 
     /// <summary>Carries on with the run of an equal entry, which is left with none.</summary>
     public void TakeOver(Subscription old)

@@ -2,44 +2,43 @@ using System.Runtime.CompilerServices;
 
 namespace Ferp.Functional;
 
-/// <summary>Matches a newly listed set of subscriptions against the last one, in linear time. It starts and stops nothing.</summary>
-internal sealed class SubscriptionList(ChildPath? place, Subscription? owner)
+/// <summary>Matches a newly listed set of subscriptions against the last one, in linear time.</summary>
+internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : SubscriptionGroup(place, owner)
 {
     private const int MaxLength = 1_000_000;
 
     private readonly List<Sub> wanted = [];
     private List<Subscription> entries = [];
 
-    /// <summary>Takes on a new list. If listing or comparing throws, this list stays as it was.</summary>
-    public void Follow(IEnumerable<Sub?>? listed, LiveSubscriptions changes)
+    protected override IEnumerable<Subscription> Entries => entries;
+
+    public override void Follow(GroupSub group, LiveSubscriptions changes)
     {
         RuntimeHelpers.EnsureSufficientExecutionStack();
+        Follow(group.List(), changes);
+    }
+
+    public void Follow(IEnumerable<Sub?>? listed, LiveSubscriptions changes)
+    {
         Read(listed ?? throw new InvalidOperationException("The list of subscriptions is null. Return an empty list, [], for none."));
-
-        // Most steps change nothing, which one pass by position shows without hashing.
-        var kept = 0;
-        while (kept < wanted.Count && kept < entries.Count && wanted[kept].Equals(entries[kept].Sub))
+        if (!IsInPlace())
         {
-            kept++;
-        }
-
-        if (kept < wanted.Count || kept < entries.Count)
-        {
-            Rearrange(kept, changes);
+            Rearrange(changes);
         }
 
         for (var i = 0; i < wanted.Count; i++)
         {
-            if (wanted[i] is GroupSub group)
+            var (entry, sub) = (entries[i], wanted[i]);
+            if (sub is GroupSub group)
             {
-                FollowGroup(entries[i], group, changes);
+                FollowGroup(entry, group, changes);
             }
             else
             {
-                entries[i].Sub = wanted[i];
-                if (entries[i].Run is null)
+                entry.Sub = sub;
+                if (entry.Run is null)
                 {
-                    changes.Starting.Add(entries[i]);
+                    changes.Starting.Add(entry);
                 }
             }
         }
@@ -52,65 +51,74 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner)
         entries = [];
     }
 
-    public void Collect(List<Subscription> sources) => entries.ForEach(entry => entry.Collect(sources));
-
     private void Read(IEnumerable<Sub?> listed)
     {
         wanted.Clear();
-        var length = 0;
-        foreach (var sub in listed)
+        if (listed is IList<Sub?> { Count: <= MaxLength and var count } list)
         {
-            if (++length > MaxLength)
+            // This makes no enumerator.
+            for (var i = 0; i < count; i++)
+            {
+                Want(list[i]);
+            }
+
+            return;
+        }
+
+        foreach (var (index, sub) in listed.Index())
+        {
+            if (index == MaxLength)
             {
                 wanted.Clear();
                 throw new LimitException($"A list of subscriptions is longer than {MaxLength}, the limit. Is it endless?");
             }
 
-            if (sub is not null)
-            {
-                wanted.Add(sub);
-            }
+            Want(sub);
         }
     }
 
-    private void Rearrange(int kept, LiveSubscriptions changes)
+    private void Want(Sub? sub)
     {
-        Dictionary<Sub, Queue<Subscription>> unmatched = [];
-        foreach (var entry in entries.Skip(kept))
+        if (sub is not null)
         {
-            (unmatched.GetValueOrDefault(entry.Sub) ?? (unmatched[entry.Sub] = new(1))).Enqueue(entry);
+            wanted.Add(sub);
         }
-
-        var next = entries[..kept];
-        foreach (var sub in wanted.Skip(kept))
-        {
-            next.Add(unmatched.TryGetValue(sub, out var equals) && equals.TryDequeue(out var entry) ? entry : new(sub, place, owner));
-        }
-
-        foreach (var entry in unmatched.Values.SelectMany(left => left))
-        {
-            entry.Collect(changes.Stopping);
-        }
-
-        entries = next;
     }
 
-    private void FollowGroup(Subscription entry, GroupSub group, LiveSubscriptions changes)
+    /// <summary>Most steps move nothing, which one pass shows without hashing. Two groups with new slices may be items that have shifted.</summary>
+    private bool IsInPlace()
     {
-        try
+        if (wanted.Count != entries.Count)
         {
-            if (entry.Members is not null && group.ListsTheSameAs((GroupSub)entry.Sub))
-            {
-                return;
-            }
+            return false;
+        }
 
-            entry.Sub = group;
-            entry.Members ??= new(group.Slot is { } slot ? ChildPath.Under(changes.Loop, place, slot) : place, entry);
-            entry.Members.Follow(group.List(), changes);
-        }
-        catch (Exception exception)
+        for (var (i, changed) = (0, 0); i < wanted.Count; i++)
         {
-            changes.Report(group, exception);
+            var (sub, old) = (wanted[i], entries[i].Sub);
+            if (!sub.Equals(old) || (wanted.Count > 1 && sub is GroupSub { IsForItem: true } group && !group.HasSameInput((GroupSub)old) && ++changed > 1))
+            {
+                return false;
+            }
         }
+
+        return true;
+    }
+
+    private void Rearrange(LiveSubscriptions changes)
+    {
+        var equals = entries.ToLookup(entry => entry.Sub);
+        var next = new Subscription?[wanted.Count];
+        foreach (var places in Enumerable.Range(0, wanted.Count).GroupBy(i => wanted[i]))
+        {
+            LookAlikes.Match([.. equals[places.Key]], [.. places], wanted, next, changes.Raiser);
+        }
+
+        foreach (var entry in entries.Except(next))
+        {
+            entry!.Collect(changes.Stopping);
+        }
+
+        entries = [.. next.Select((entry, i) => entry ?? NewEntry(wanted[i]))];
     }
 }

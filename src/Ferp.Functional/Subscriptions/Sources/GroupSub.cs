@@ -6,6 +6,9 @@ internal abstract class GroupSub(Delegate subscribe) : Sub
     /// <summary>The child that the members belong to, if the group is a child's.</summary>
     public virtual ChildSlot? Slot => null;
 
+    /// <summary>Whether it may be one of several look-alikes that only their slices tell apart.</summary>
+    public virtual bool IsForItem => false;
+
     internal sealed override string DefaultName => Names.Of(subscribe);
 
     internal sealed override Delegate Function => subscribe;
@@ -14,11 +17,21 @@ internal abstract class GroupSub(Delegate subscribe) : Sub
 
     public bool ListsTheSameAs(GroupSub other) => Functions.Same(subscribe, other.Function) && HasSameInput(other);
 
+    /// <summary>Whether a machine's move ends its members and begins them again.</summary>
+    public virtual bool IsRestartedBy(Transition move) => false;
+
     internal abstract IEnumerable<Sub?> List();
 
     internal sealed override object? Start(SourceRun run) => throw new InvalidOperationException("A group has no source of its own.");
 
-    protected abstract bool HasSameInput(GroupSub other);
+    public abstract bool HasSameInput(GroupSub other);
+}
+
+/// <summary>A group of groups, one for each child in a map.</summary>
+internal abstract class EachChildSub(Delegate subscribe) : GroupSub(subscribe)
+{
+    /// <summary>The keys that have changed, each with its child's group unless it has gone. Null if that cannot be told without visiting them all.</summary>
+    internal abstract List<(object Key, GroupSub? Child)>? ChangesSince(EachChildSub earlier);
 }
 
 internal sealed class SliceSub<TSlice>(TSlice slice, Func<TSlice, IEnumerable<Sub?>> subscribe, ChildSlot? slot) : GroupSub(subscribe)
@@ -27,9 +40,13 @@ internal sealed class SliceSub<TSlice>(TSlice slice, Func<TSlice, IEnumerable<Su
 
     public override ChildSlot? Slot => slot;
 
+    public override bool IsForItem => slot is null && Key is null;
+
     internal override object? Argument => slot;
+
+    internal override object? Item => IsForItem ? ValueTuple.Create(slice) : null;
 
     internal override IEnumerable<Sub?> List() => ((Func<TSlice, IEnumerable<Sub?>>)Function)(slice);
 
-    protected override bool HasSameInput(GroupSub other) => Sameness.Unchanged(slice, ((SliceSub<TSlice>)other).slice);
+    public override bool HasSameInput(GroupSub other) => Sameness.Unchanged(slice, ((SliceSub<TSlice>)other).slice);
 }

@@ -6,6 +6,8 @@ internal sealed class JobSub(object key, Eff effect) : Sub
 
     internal override object Argument => key;
 
+    internal override object Key => key;
+
     internal override bool WaitsForCleanups => false;
 
     internal override object? Start(SourceRun run)

@@ -1,7 +1,7 @@
 namespace Ferp.Functional;
 
-/// <summary>Warns, once for each source, of a subscription that restarts on step after step.</summary>
-internal sealed class RestartWarning(TurnLoop loop)
+/// <summary>Warns, once for each source, of a subscription that restarts on step after step, or that was probably meant to restart and has not.</summary>
+internal sealed class RestartWarnings(TurnLoop loop)
 {
     private const int Steps = 10;
 
@@ -16,6 +16,16 @@ internal sealed class RestartWarning(TurnLoop loop)
             {
                 loop.Warn($"The subscription '{Names.Of(source.Sub)}' has restarted on {Steps} steps in a row, because {Why(old, source)}");
             }
+        }
+    }
+
+    /// <summary>A group's timer has changed the group's slice. If it is still listed, the new slice was probably meant to have its own.</summary>
+    public void NoticeSpentTimer(Subscription raiser, GroupSub group, List<Subscription> stopping)
+    {
+        if (raiser.Sub is TimerSub { Repeats: false, Key: null } && !stopping.Contains(raiser) && warned.Add(group.Origin))
+        {
+            loop.Warn($"The After in '{Names.Of(group)}' has fired, and is still listed for a new slice, where it will not fire again. " +
+                "If each slice needs a timer of its own, give the timer or the group a key with WithKey.");
         }
     }
 

@@ -23,6 +23,9 @@ internal interface IMachine
 /// <param name="To">Where it came to rest, which is below the target if that has an initial transition.</param>
 internal sealed record Transition(IMachine Machine, object From, object Trigger, object Target, object To)
 {
+    /// <summary>Whether it left its target and entered it again.</summary>
+    public bool IsReentry { get; init; }
+
     /// <summary>The child that the machine moved in, or null for the store's own state.</summary>
     public ChildPath? Place { get; init; }
 
@@ -39,37 +42,37 @@ internal sealed record Transition(IMachine Machine, object From, object Trigger,
 /// </summary>
 internal static class Transitions
 {
-    private const int MaxEffectsExamined = 100_000;
+    private const int MaxEffectsExamined = 1_000_000;
 
     /// <summary>The moves that a step made, in order. Ask once the step has ended, on any thread.</summary>
     public static IReadOnlyList<Transition> Of(Occurrence step) => step.Effect is { } effect ? Of(effect, step.Place) : [];
 
     /// <summary>The moves noted in the effect of a step that was taken in a place.</summary>
-    public static IReadOnlyList<Transition> Of(Eff effect, ChildPath? place = null)
+    public static IReadOnlyList<Transition> Of(Eff effect, ChildPath? place = null) =>
+        ReferenceEquals(effect, Effects.None) ? [] : [.. PartsOf(effect, place).SelectMany(part => NotedOn(part.Effect, part.Place))];
+
+    public static IEnumerable<Transition> NotedOn(Eff effect, ChildPath? place) => effect.Transitions?.Select(transition => Under(place, transition)) ?? [];
+
+    /// <summary>An effect and all that is in it outside a function, depth first, each with the child that it is lifted from.</summary>
+    public static IEnumerable<(Eff Effect, ChildPath? Place)> PartsOf(Eff effect, ChildPath? place)
     {
-        if (effect.Transitions is null && Parts(effect).Count == 0)
+        Stack<(Eff, ChildPath?)>? pending = null;
+        for (var examined = 0; examined < MaxEffectsExamined; examined++)
         {
-            return [];
-        }
-
-        List<Transition> found = [];
-        Stack<(Eff Effect, ChildPath? Place)> pending = new([(effect, place)]);
-        for (var examined = 0; examined < MaxEffectsExamined && pending.TryPop(out var next); examined++)
-        {
-            foreach (var transition in next.Effect.Transitions ?? [])
+            yield return (effect, place);
+            var (parts, inner) = (Parts(effect), effect is LiftedEffect lifted ? new(place, lifted.Slot) : place);
+            for (var i = parts.Count - 1; i > 0; i--)
             {
-                found.Add(Under(next.Place, transition));
+                (pending ??= []).Push((parts[i], inner));
             }
 
-            var inner = next.Effect is LiftedEffect lifted ? new ChildPath(next.Place, lifted.Slot) : next.Place;
-            var parts = Parts(next.Effect);
-            for (var i = parts.Count - 1; i >= 0; i--)
+            if (parts.Count == 0 && pending is not { Count: > 0 })
             {
-                pending.Push((parts[i], inner));
+                break;
             }
-        }
 
-        return found;
+            (effect, place) = parts.Count > 0 ? (parts[0], inner) : pending!.Pop();
+        }
     }
 
     /// <summary>An equal effect that tells of some moves, ahead of any that it told of already.</summary>

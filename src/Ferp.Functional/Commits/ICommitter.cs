@@ -1,0 +1,37 @@
+namespace Ferp.Functional;
+
+/// <summary>The committing seam: stores a state before anything outside the store sees it.</summary>
+internal interface ICommitter<in TState>
+{
+    /// <summary>
+    /// Stores a state, or throws, in which case the steps that led to it did not happen. Calls never overlap. The token
+    /// is cancelled when a stop runs out of time.
+    /// </summary>
+    ValueTask CommitAsync(TState state, CancellationToken cancel);
+
+    /// <summary>Whether the state itself was at fault. Turns that shared its commit are then taken again, each with its own.</summary>
+    bool IsRefusal(Exception failure) => false;
+
+    /// <summary>After storage has failed, a task that ends once it is back. Null if it will not be.</summary>
+    Task? WhenBack() => null;
+}
+
+/// <summary>Stands between the interpreter and each effect of a durable store, or of its rehearsal.</summary>
+internal abstract class CommitStage
+{
+    /// <summary>How many turns wait for storage to come back. Any thread may ask.</summary>
+    public virtual int Waiting => 0;
+
+    /// <summary>Starts an effect, once whatever must come first has been done.</summary>
+    public abstract Eff? Start(Eff effect, ref EffectCursor at);
+
+    public virtual void Ended(Turn turn)
+    {
+    }
+
+    /// <summary>Whether a failure was a state that cannot be stored, which trying again would not mend.</summary>
+    public virtual bool IsRefusal(Exception failure) => false;
+
+    /// <summary>Takes a fault in place of those who would hear of it.</summary>
+    public virtual bool Absorbs(FaultKind kind, object subject, Exception exception, ChildPath? place) => false;
+}
