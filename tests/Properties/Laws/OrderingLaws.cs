@@ -139,7 +139,8 @@ public abstract class OrderingLaws(Mode mode) : InMode(mode)
 
         void Probe(int expected)
         {
-            var traced = Activity.Current?.OperationName ?? "0";
+            // A traced effect runs in a span of its own, which carries its caller's baggage.
+            var traced = (Current is Mode.Traced ? Activity.Current?.GetBaggageItem("caller") : Activity.Current?.OperationName) ?? "0";
             seen.Add((expected, Caller.Value, SynchronizationContext.Current is null && traced == $"{expected}"));
             Caller.Value = int.MinValue;
         }
@@ -159,7 +160,7 @@ public abstract class OrderingLaws(Mode mode) : InMode(mode)
         {
             Caller.Value = caller;
             SynchronizationContext.SetSynchronizationContext(new());
-            using var activity = new Activity($"{caller}").Start();
+            using var activity = new Activity($"{caller}").AddBaggage("caller", $"{caller}").Start();
             work();
         }, null);
     }

@@ -34,7 +34,7 @@ public sealed record Mixture(string Log, Map<int, Mixture> Kids, Map<int, Plan> 
         }),
     ];
 
-    public static Eff Build(Plan plan) => plan.Op is Op.Batch
+    public static Eff Build(Plan plan) => ReferenceEquals(plan, Plan.None) ? Effects.None : plan.Op is Op.Batch
         ? (plan.Id % 6) switch
         {
             0 => Effects.Sequence(plan.Parts.Select(Build)),
@@ -76,5 +76,5 @@ public sealed record Mixture(string Log, Map<int, Mixture> Kids, Map<int, Plan> 
     private static Eff Note(string line) => Change(line, s => s, Plan.None);
 
     private static Eff Change(string line, Func<Mixture, Mixture> change, Plan then) =>
-        Effects.Act<Mixture>(s => (change(s) with { Log = $"{s.Log} {line}" }, ReferenceEquals(then, Plan.None) ? Effects.None : Build(then)), line);
+        Effects.Act<Mixture>(s => (change(s) with { Log = $"{s.Log} {line}" }, Build(then)), line);
 }
