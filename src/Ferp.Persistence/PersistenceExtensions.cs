@@ -39,6 +39,6 @@ public static class PersistenceExtensions
         var options = new PersistenceOptions<TState>();
         configure?.Invoke(options);
         var codec = new StateCodec<TState>(options);
-        return builder.OpenWith(services => new DurableOpener<TState>(() => storage(services), codec));
+        return builder.OpenWith(services => new DurableStoreOpener<TState>(() => storage(services), codec));
     }
 }

@@ -11,17 +11,17 @@ internal abstract class ChoiceConverter<TChoice>(string good, string bad) : Json
 {
     public sealed override TChoice Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
-        var name = reader.TokenType == JsonTokenType.StartObject ? Parts.NextMember(ref reader) : null;
+        var name = reader.TokenType == JsonTokenType.StartObject ? NestedJson.NextMember(ref reader) : null;
         if (name != good && name != bad)
             throw Misshapen();
         var choice = name == good ? ReadGood(ref reader, options) : ReadBad(ref reader, options);
-        return Parts.NextMember(ref reader) is null ? choice : throw Misshapen();
+        return NestedJson.NextMember(ref reader) is null ? choice : throw Misshapen();
     }
 
     public sealed override void Write(Utf8JsonWriter writer, TChoice value, JsonSerializerOptions options)
     {
         var isGood = IsGood(value) ?? throw new JsonException(
-            $"A {Parts.NameOf(typeof(TChoice))} holds neither of its cases: it was never assigned, or was filtered to nothing. Give it a value.");
+            $"A {NestedJson.NameOf(typeof(TChoice))} holds neither of its cases: it was never assigned, or was filtered to nothing. Give it a value.");
         writer.WriteStartObject();
         writer.WritePropertyName(isGood ? good : bad);
         WriteCase(writer, value, options);
@@ -38,15 +38,15 @@ internal abstract class ChoiceConverter<TChoice>(string good, string bad) : Json
     protected abstract void WriteCase(Utf8JsonWriter writer, TChoice value, JsonSerializerOptions options);
 
     protected static T ReadValue<T>(ref Utf8JsonReader reader, JsonSerializerOptions options) =>
-        Parts.ReadNotNull<T>(ref reader, options, "The value in an Either, a Fin or a Validation");
+        NestedJson.ReadNotNull<T>(ref reader, options, "The value in an Either, a Fin or a Validation");
 
     protected static void WriteValue<T>(Utf8JsonWriter writer, T value, JsonSerializerOptions options) =>
         JsonSerializer.Serialize(
             writer,
-            value ?? throw new JsonException($"A {Parts.NameOf(typeof(TChoice))} holds null. Use an Option for a value that may be absent."),
+            value ?? throw new JsonException($"A {NestedJson.NameOf(typeof(TChoice))} holds null. Use an Option for a value that may be absent."),
             options.Contract<T>());
 
-    private JsonException Misshapen() => Parts.Misshapen(typeof(TChoice), $"an object with one member, \"{good}\" or \"{bad}\"");
+    private JsonException Misshapen() => NestedJson.Misshapen(typeof(TChoice), $"an object with one member, \"{good}\" or \"{bad}\"");
 }
 
 internal sealed class EitherConverter<TLeft, TRight>() : ChoiceConverter<Either<TLeft, TRight>>("right", "left")
@@ -84,7 +84,7 @@ internal sealed class ValidationConverter<TFail, T>() : ChoiceConverter<Validati
         Validation<TFail, T>.Success(ReadValue<T>(ref reader, options));
 
     protected override Validation<TFail, T> ReadBad(ref Utf8JsonReader reader, JsonSerializerOptions options) =>
-        Validation<TFail, T>.Fail(Parts.ReadArray<TFail>(ref reader, options, typeof(Seq<TFail>)).ToArray().ToSeq().Bounded());
+        Validation<TFail, T>.Fail(NestedJson.ReadArray<TFail>(ref reader, options, typeof(Seq<TFail>)).ToArray().ToSeq().Bounded());
 
     protected override void WriteCase(Utf8JsonWriter writer, Validation<TFail, T> value, JsonSerializerOptions options) =>
         value.Match(succ => WriteValue(writer, succ, options), errors => writer.WriteArray(errors.Bounded(), options));

@@ -10,7 +10,7 @@ internal abstract class CollectionConverter<TCollection, T> : JsonConverter<TCol
     where TCollection : IEnumerable<T>
 {
     public sealed override TCollection Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-        Create(Parts.ReadArray<T>(ref reader, options, typeToConvert));
+        Create(NestedJson.ReadArray<T>(ref reader, options, typeToConvert));
 
     public override void Write(Utf8JsonWriter writer, TCollection value, JsonSerializerOptions options) => writer.WriteArray(value, options);
 
@@ -30,7 +30,7 @@ internal static class SeqLimit
             if (++count > MaxItems)
             {
                 throw new JsonException(
-                    $"A {Parts.NameOf(typeof(Seq<T>))} has more than 1,000,000 items, and may be endless. " +
+                    $"A {NestedJson.NameOf(typeof(Seq<T>))} has more than 1,000,000 items, and may be endless. " +
                     "Cut it short with Take, or keep so many items in an Arr or a Lst.");
             }
         }

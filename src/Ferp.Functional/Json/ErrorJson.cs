@@ -52,7 +52,7 @@ internal static class ErrorJson
         int? code = null;
         Error? inner = null;
         List<Error>? errors = null;
-        while (Parts.NextMember(ref reader) is { } name)
+        while (NestedJson.NextMember(ref reader) is { } name)
         {
             switch (name, reader.TokenType)
             {
@@ -87,7 +87,7 @@ internal static class ErrorJson
         };
     }
 
-    private static JsonException Misshapen() => Parts.Misshapen(
+    private static JsonException Misshapen() => NestedJson.Misshapen(
         typeof(Error),
         """{"kind": "expected" or "exceptional", "code": ..., "message": ...}, or {"kind": "many", "errors": [...]}""");
 }

@@ -66,6 +66,6 @@ internal sealed class RefusingConverter<T> : JsonConverter<T>
     public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) => throw Refusal();
 
     private static NotSupportedException Refusal() => new(
-        $"{Parts.NameOf(typeof(T))} has no JSON form. Use a collection, Option, Either, Fin, Validation or Error in its place, " +
+        $"{NestedJson.NameOf(typeof(T))} has no JSON form. Use a collection, Option, Either, Fin, Validation or Error in its place, " +
         "or add a converter for it before calling AddLanguageExt.");
 }

@@ -16,13 +16,13 @@ internal abstract class EntriesConverter<TMap, TKey, TValue> : JsonConverter<TMa
     public sealed override TMap Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
         if (reader.TokenType != (HasStringKeys ? JsonTokenType.StartObject : JsonTokenType.StartArray))
-            throw Parts.Misshapen(typeToConvert, HasStringKeys ? "an object" : Entries);
+            throw NestedJson.Misshapen(typeToConvert, HasStringKeys ? "an object" : Entries);
 
         TMap map = default;
         while (Next(ref reader, options) is var (key, value))
         {
             if (Contains(map, key))
-                throw new JsonException($"The JSON for {Parts.NameOf(typeToConvert)} has the key '{key}' twice. Keep one of its values.");
+                throw new JsonException($"The JSON for {NestedJson.NameOf(typeToConvert)} has the key '{key}' twice. Keep one of its values.");
             map = Add(map, key, value);
         }
         return map;
@@ -59,27 +59,27 @@ internal abstract class EntriesConverter<TMap, TKey, TValue> : JsonConverter<TMa
     private static (TKey, TValue)? Next(ref Utf8JsonReader reader, JsonSerializerOptions options)
     {
         if (HasStringKeys)
-            return Parts.NextMember(ref reader) is { } name ? ((TKey)(object)name, Parts.Read(ref reader, options.Contract<TValue>())) : null;
+            return NestedJson.NextMember(ref reader) is { } name ? ((TKey)(object)name, NestedJson.Read(ref reader, options.Contract<TValue>())) : null;
         return reader.Read() && reader.TokenType != JsonTokenType.EndArray ? ReadEntry(ref reader, options) : null;
     }
 
     private static (TKey, TValue) ReadEntry(ref Utf8JsonReader reader, JsonSerializerOptions options)
     {
         if (reader.TokenType != JsonTokenType.StartObject)
-            throw Parts.Misshapen(typeof(TMap), Entries);
+            throw NestedJson.Misshapen(typeof(TMap), Entries);
 
         (TKey Key, TValue Value) entry = default;
         bool hasKey = false, hasValue = false;
-        while (Parts.NextMember(ref reader) is { } name)
+        while (NestedJson.NextMember(ref reader) is { } name)
         {
             if (name == "key" && !hasKey)
-                (entry.Key, hasKey) = (Parts.ReadNotNull<TKey>(ref reader, options, "A map's key"), true);
+                (entry.Key, hasKey) = (NestedJson.ReadNotNull<TKey>(ref reader, options, "A map's key"), true);
             else if (name == "value" && !hasValue)
-                (entry.Value, hasValue) = (Parts.Read(ref reader, options.Contract<TValue>()), true);
+                (entry.Value, hasValue) = (NestedJson.Read(ref reader, options.Contract<TValue>()), true);
             else
-                throw Parts.Misshapen(typeof(TMap), Entries);
+                throw NestedJson.Misshapen(typeof(TMap), Entries);
         }
-        return hasKey && hasValue ? entry : throw Parts.Misshapen(typeof(TMap), Entries);
+        return hasKey && hasValue ? entry : throw NestedJson.Misshapen(typeof(TMap), Entries);
     }
 }
 

@@ -14,10 +14,10 @@ internal sealed class OptionConverter<T> : JsonConverter<Option<T>>
         if (reader.TokenType == JsonTokenType.Null)
             return Option<T>.None;
         if (!_nested)
-            return Option<T>.Some(Parts.ReadNotNull<T>(ref reader, options, "The value of Some"));
-        return reader.TokenType == JsonTokenType.StartArray && Parts.ReadArray<T>(ref reader, options, typeToConvert) is [{ } inner]
+            return Option<T>.Some(NestedJson.ReadNotNull<T>(ref reader, options, "The value of Some"));
+        return reader.TokenType == JsonTokenType.StartArray && NestedJson.ReadArray<T>(ref reader, options, typeToConvert) is [{ } inner]
             ? Option<T>.Some(inner)
-            : throw Parts.Misshapen(typeToConvert, "null or an array of one item");
+            : throw NestedJson.Misshapen(typeToConvert, "null or an array of one item");
     }
 
     public override void Write(Utf8JsonWriter writer, Option<T> value, JsonSerializerOptions options)

@@ -8,7 +8,7 @@ namespace Ferp.Functional.Json;
 internal sealed class UnitConverter : JsonConverter<Unit>
 {
     public override Unit Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-        reader.TokenType == JsonTokenType.StartObject && Parts.NextMember(ref reader) is null ? default : throw Parts.Misshapen(typeToConvert, "{}");
+        reader.TokenType == JsonTokenType.StartObject && NestedJson.NextMember(ref reader) is null ? default : throw NestedJson.Misshapen(typeToConvert, "{}");
 
     public override void Write(Utf8JsonWriter writer, Unit value, JsonSerializerOptions options)
     {

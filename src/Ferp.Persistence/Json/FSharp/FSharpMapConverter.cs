@@ -12,18 +12,18 @@ internal sealed class FSharpMapConverter<TMap, TKey, TValue> : JsonConverter<TMa
     {
         if (reader.TokenType is not JsonTokenType.StartArray)
         {
-            throw Parts.Misshapen(typeToConvert, "an array");
+            throw NestedJson.Misshapen(typeToConvert, "an array");
         }
 
         List<Tuple<TKey, TValue>> entries = [];
         while (reader.Read() && reader.TokenType is not JsonTokenType.EndArray)
         {
-            var entry = FieldSet.Read(ref reader, [("key", typeof(TKey)), ("value", typeof(TValue))], typeToConvert, options);
+            var entry = FSharpFields.Read(ref reader, [("key", typeof(TKey)), ("value", typeof(TValue))], typeToConvert, options);
             entries.Add(new((TKey)entry[0]!, (TValue)entry[1]!));
         }
 
         var map = (TMap)Activator.CreateInstance(typeToConvert, entries)!;
-        return map.Count == entries.Count ? map : throw Parts.Misshapen(typeToConvert, "an array with each key once");
+        return map.Count == entries.Count ? map : throw NestedJson.Misshapen(typeToConvert, "an array with each key once");
     }
 
     public override void Write(Utf8JsonWriter writer, TMap value, JsonSerializerOptions options)
@@ -31,7 +31,7 @@ internal sealed class FSharpMapConverter<TMap, TKey, TValue> : JsonConverter<TMa
         writer.WriteStartArray();
         foreach (var (key, held) in value)
         {
-            FieldSet.Write(writer, [("key", typeof(TKey)), ("value", typeof(TValue))], [key, held], options);
+            FSharpFields.Write(writer, [("key", typeof(TKey)), ("value", typeof(TValue))], [key, held], options);
         }
 
         writer.WriteEndArray();

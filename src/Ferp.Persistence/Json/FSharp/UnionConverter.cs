@@ -8,7 +8,7 @@ namespace Ferp.Persistence;
 /// <summary>An F# union: <c>"Case"</c>, or <c>{"Case":{"field":…}}</c>. Cases go by name, so they may be added and reordered.</summary>
 internal sealed class UnionConverter<T> : JsonConverter<T>
 {
-    private readonly Func<object?, int> tagOf = FSharpValue.PreComputeUnionTagReader(typeof(T), FieldSet.AnyAccess).Invoke;
+    private readonly Func<object?, int> tagOf = FSharpValue.PreComputeUnionTagReader(typeof(T), FSharpFields.AnyAccess).Invoke;
     private readonly Case[] cases = Cases();
 
     /// <summary>A case may be represented by null, as <c>None</c> is.</summary>
@@ -21,16 +21,16 @@ internal sealed class UnionConverter<T> : JsonConverter<T>
             return (T)bare.Make([])!;
         }
 
-        if (reader.TokenType is JsonTokenType.StartObject && Find(Parts.NextMember(ref reader)) is { Fields: [_, ..] } found)
+        if (reader.TokenType is JsonTokenType.StartObject && Find(NestedJson.NextMember(ref reader)) is { Fields: [_, ..] } found)
         {
-            var value = (T)found.Make(FieldSet.Read(ref reader, found.Fields, typeToConvert, options))!;
-            if (Parts.NextMember(ref reader) is null)
+            var value = (T)found.Make(FSharpFields.Read(ref reader, found.Fields, typeToConvert, options))!;
+            if (NestedJson.NextMember(ref reader) is null)
             {
                 return value;
             }
         }
 
-        throw Parts.Misshapen(typeToConvert, $"one of its cases: {string.Join(", ", cases.Select(each => each.Name))}");
+        throw NestedJson.Misshapen(typeToConvert, $"one of its cases: {string.Join(", ", cases.Select(each => each.Name))}");
     }
 
     public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options)
@@ -44,20 +44,20 @@ internal sealed class UnionConverter<T> : JsonConverter<T>
 
         writer.WriteStartObject();
         writer.WritePropertyName(found.Name);
-        FieldSet.Write(writer, found.Fields, found.Read(value!), options);
+        FSharpFields.Write(writer, found.Fields, found.Read(value!), options);
         writer.WriteEndObject();
     }
 
     private static Case[] Cases()
     {
         List<Case> cases = [];
-        foreach (var each in FSharpType.GetUnionCases(typeof(T), FieldSet.AnyAccess))
+        foreach (var each in FSharpType.GetUnionCases(typeof(T), FSharpFields.AnyAccess))
         {
             cases.Add(new(
                 each.Name,
-                FieldSet.Of(each.GetFields()),
-                FSharpValue.PreComputeUnionReader(each, FieldSet.AnyAccess).Invoke,
-                FSharpValue.PreComputeUnionConstructor(each, FieldSet.AnyAccess).Invoke));
+                FSharpFields.Of(each.GetFields()),
+                FSharpValue.PreComputeUnionReader(each, FSharpFields.AnyAccess).Invoke,
+                FSharpValue.PreComputeUnionConstructor(each, FSharpFields.AnyAccess).Invoke));
         }
 
         return [.. cases];

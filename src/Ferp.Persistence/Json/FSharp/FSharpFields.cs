@@ -5,7 +5,7 @@ using Ferp.Functional.Json;
 namespace Ferp.Persistence;
 
 /// <summary>The fields of a record or of a union's case, as an object with each of them exactly once.</summary>
-internal static class FieldSet
+internal static class FSharpFields
 {
     public const BindingFlags AnyAccess = BindingFlags.Public | BindingFlags.NonPublic;
 
@@ -31,7 +31,7 @@ internal static class FieldSet
             throw Misshapen();
         }
 
-        while (Parts.NextMember(ref reader) is { } name)
+        while (NestedJson.NextMember(ref reader) is { } name)
         {
             var index = Array.FindIndex(fields, field => field.Name == name);
             if (index < 0 || seen[index])
@@ -44,6 +44,6 @@ internal static class FieldSet
 
         return seen.Contains(false) ? throw Misshapen() : values;
 
-        JsonException Misshapen() => Parts.Misshapen(owner, $"an object with exactly these members: {string.Join(", ", fields.Select(field => field.Name))}");
+        JsonException Misshapen() => NestedJson.Misshapen(owner, $"an object with exactly these members: {string.Join(", ", fields.Select(field => field.Name))}");
     }
 }

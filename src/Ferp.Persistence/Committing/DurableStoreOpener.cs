@@ -4,7 +4,7 @@ using Microsoft.Extensions.Diagnostics.HealthChecks;
 namespace Ferp.Persistence;
 
 /// <summary>Opens a hosted store from its storage.</summary>
-internal sealed class DurableOpener<TState>(Func<IStateStorage> newStorage, StateCodec<TState> codec) : IStoreOpener<TState>
+internal sealed class DurableStoreOpener<TState>(Func<IStateStorage> newStorage, StateCodec<TState> codec) : IStoreOpener<TState>
 {
     private Committer<TState>? committer;
 

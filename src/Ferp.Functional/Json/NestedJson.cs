@@ -4,7 +4,7 @@ using System.Text.Json.Serialization.Metadata;
 namespace Ferp.Functional.Json;
 
 /// <summary>Reads and writes the values inside a container, through the options' own contracts and resolver.</summary>
-internal static class Parts
+internal static class NestedJson
 {
     public static JsonTypeInfo<T> Contract<T>(this JsonSerializerOptions options) => (JsonTypeInfo<T>)options.GetTypeInfo(typeof(T));
 
