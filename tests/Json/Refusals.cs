@@ -2,6 +2,8 @@ namespace Ferp.Tests.Json;
 
 public class Refusals
 {
+    private static readonly JsonSerializerOptions InPieces = new(Plain) { DefaultBufferSize = 1 };
+
     public sealed record Holder<T>(T Member);
 
     public sealed record OutOfStock(string Sku) : Expected("Out of stock", 409);
@@ -13,6 +15,8 @@ public class Refusals
     [InlineData(typeof(Map<int, int>), "[{}]", "must be an array of")]
     [InlineData(typeof(Map<int, int>), "[1]", "must be an array of")]
     [InlineData(typeof(Map<int, int>), """[{"key":1}]""", "must be an array of")]
+    [InlineData(typeof(Map<int, int>), """[{"key":1,"key":1}]""", "must be an array of")]
+    [InlineData(typeof(Map<int, int>), """[{"key":1,"value":1,"more":1}]""", "must be an array of")]
     [InlineData(typeof(HashMap<Point, int>), """[{"key":null,"value":1}]""", "key cannot be null")]
     [InlineData(typeof(HashMap<string, int>), """{"a":1,"a":2}""", "'a' twice")]
     [InlineData(typeof(Map<OrdStringOrdinalIgnoreCase, string, int>), """{"a":1,"A":2}""", "'A' twice")]
@@ -36,6 +40,25 @@ public class Refusals
         var refusal = Assert.Throws<JsonException>(() => JsonSerializer.Deserialize($$"""{"Member":{{json}}}""", typeof(Holder<>).MakeGenericType(type), Plain));
         Assert.Contains(message, refusal.Message);
         Assert.Equal("$.Member", refusal.Path);
+    }
+
+    [Fact]
+    public void The_message_carries_the_path_on_through_the_containers()
+    {
+        var refusal = Assert.Throws<JsonException>(() => Decode<Holder<Map<string, Seq<Point>>>>("""{"Member":{"tea":[{"X":1},{"X":"x"}]}}"""));
+
+        Assert.Equal("$.Member", refusal.Path);
+        Assert.EndsWith("Inside the container at: [tea][1].X", refusal.Message);
+    }
+
+    [Fact]
+    public async Task A_maps_entries_are_read_from_a_stream_in_small_pieces_with_their_members_in_any_order()
+    {
+        using var stream = new MemoryStream("""{"Member":[{"value":{"X":1,"Y":2},"key":3},{"key":4,"value":{"X":5,"Y":6}}],"After":"a long tail that is yet to be read"}"""u8.ToArray());
+
+        var read = await JsonSerializer.DeserializeAsync<Holder<Map<int, Point>>>(stream, InPieces);
+
+        Same(Map((3, new Point(1, 2)), (4, new Point(5, 6))), read!.Member);
     }
 
     [Fact]

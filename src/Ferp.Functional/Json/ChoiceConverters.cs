@@ -14,7 +14,7 @@ internal abstract class ChoiceConverter<TChoice>(string good, string bad) : Json
         var name = reader.TokenType == JsonTokenType.StartObject ? NestedJson.NextMember(ref reader) : null;
         if (name != good && name != bad)
             throw Misshapen();
-        var choice = name == good ? ReadGood(ref reader, options) : ReadBad(ref reader, options);
+        var choice = NestedJson.ReadAt<TChoice, JsonSerializerOptions, string>(ref reader, name == good ? ReadGood : ReadBad, options, (".", name, ""));
         return NestedJson.NextMember(ref reader) is null ? choice : throw Misshapen();
     }
 
@@ -38,7 +38,7 @@ internal abstract class ChoiceConverter<TChoice>(string good, string bad) : Json
     protected abstract void WriteCase(Utf8JsonWriter writer, TChoice value, JsonSerializerOptions options);
 
     protected static T ReadValue<T>(ref Utf8JsonReader reader, JsonSerializerOptions options) =>
-        NestedJson.ReadNotNull<T>(ref reader, options, "The value in an Either, a Fin or a Validation");
+        NestedJson.NotNull(JsonSerializer.Deserialize(ref reader, options.Contract<T>())!, "The value in an Either, a Fin or a Validation");
 
     protected static void WriteValue<T>(Utf8JsonWriter writer, T value, JsonSerializerOptions options) =>
         JsonSerializer.Serialize(

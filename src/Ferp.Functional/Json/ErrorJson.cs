@@ -66,12 +66,12 @@ internal static class ErrorJson
                     code = number;
                     break;
                 case ("inner", _) when inner is null:
-                    inner = Read(ref reader);
+                    inner = ReadAt(ref reader, (".", name, ""));
                     break;
                 case ("errors", JsonTokenType.StartArray) when errors is null:
                     errors = [];
                     while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
-                        errors.Add(Read(ref reader));
+                        errors.Add(ReadAt(ref reader, (".errors[", errors.Count, "]")));
                     break;
                 default:
                     throw Misshapen();
@@ -86,6 +86,8 @@ internal static class ErrorJson
             _ => throw Misshapen(),
         };
     }
+
+    private static Error ReadAt<TKey>(ref Utf8JsonReader reader, (string, TKey, string) step) => NestedJson.ReadAt(ref reader, static (ref reader, _) => Read(ref reader), 0, step);
 
     private static JsonException Misshapen() => NestedJson.Misshapen(
         typeof(Error),

@@ -9,19 +9,17 @@ namespace Ferp.Functional.Json;
 internal abstract class EntriesConverter<TMap, TKey, TValue> : JsonConverter<TMap>
     where TMap : struct, IEnumerable<(TKey Key, TValue Value)>
 {
-    private const string Entries = """an array of {"key": ..., "value": ...}""";
-
     private static bool HasStringKeys => typeof(TKey) == typeof(string);
 
     public sealed override TMap Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
         if (reader.TokenType != (HasStringKeys ? JsonTokenType.StartObject : JsonTokenType.StartArray))
-            throw NestedJson.Misshapen(typeToConvert, HasStringKeys ? "an object" : Entries);
+            throw NestedJson.Misshapen(typeToConvert, HasStringKeys ? "an object" : NestedJson.Entries);
 
         TMap map = default;
-        while (Next(ref reader, options) is var (key, value))
+        for (var index = 0; Next(ref reader, options, index) is var (key, value); index++)
         {
-            if (Contains(map, key))
+            if (Contains(map, NestedJson.NotNull(key, "A map's key")))
                 throw new JsonException($"The JSON for {NestedJson.NameOf(typeToConvert)} has the key '{key}' twice. Keep one of its values.");
             map = Add(map, key, value);
         }
@@ -56,30 +54,11 @@ internal abstract class EntriesConverter<TMap, TKey, TValue> : JsonConverter<TMa
 
     protected abstract TMap Add(TMap map, TKey key, TValue value);
 
-    private static (TKey, TValue)? Next(ref Utf8JsonReader reader, JsonSerializerOptions options)
+    private static (TKey, TValue)? Next(ref Utf8JsonReader reader, JsonSerializerOptions options, int index)
     {
         if (HasStringKeys)
-            return NestedJson.NextMember(ref reader) is { } name ? ((TKey)(object)name, NestedJson.Read(ref reader, options.Contract<TValue>())) : null;
-        return reader.Read() && reader.TokenType != JsonTokenType.EndArray ? ReadEntry(ref reader, options) : null;
-    }
-
-    private static (TKey, TValue) ReadEntry(ref Utf8JsonReader reader, JsonSerializerOptions options)
-    {
-        if (reader.TokenType != JsonTokenType.StartObject)
-            throw NestedJson.Misshapen(typeof(TMap), Entries);
-
-        (TKey Key, TValue Value) entry = default;
-        bool hasKey = false, hasValue = false;
-        while (NestedJson.NextMember(ref reader) is { } name)
-        {
-            if (name == "key" && !hasKey)
-                (entry.Key, hasKey) = (NestedJson.ReadNotNull<TKey>(ref reader, options, "A map's key"), true);
-            else if (name == "value" && !hasValue)
-                (entry.Value, hasValue) = (NestedJson.Read(ref reader, options.Contract<TValue>()), true);
-            else
-                throw NestedJson.Misshapen(typeof(TMap), Entries);
-        }
-        return hasKey && hasValue ? entry : throw NestedJson.Misshapen(typeof(TMap), Entries);
+            return NestedJson.NextMember(ref reader) is { } name ? ((TKey)(object)name, NestedJson.Read(ref reader, options.Contract<TValue>(), ("[", name, "]"))) : null;
+        return reader.Read() && reader.TokenType != JsonTokenType.EndArray ? NestedJson.ReadEntry<TKey, TValue>(ref reader, options, typeof(TMap), index) : null;
     }
 }
 

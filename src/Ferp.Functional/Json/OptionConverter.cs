@@ -14,7 +14,7 @@ internal sealed class OptionConverter<T> : JsonConverter<Option<T>>
         if (reader.TokenType == JsonTokenType.Null)
             return Option<T>.None;
         if (!_nested)
-            return Option<T>.Some(NestedJson.ReadNotNull<T>(ref reader, options, "The value of Some"));
+            return Option<T>.Some(NestedJson.NotNull(NestedJson.Read(ref reader, options.Contract<T>(), ("", "", "")), "The value of Some"));
         return reader.TokenType == JsonTokenType.StartArray && NestedJson.ReadArray<T>(ref reader, options, typeToConvert) is [{ } inner]
             ? Option<T>.Some(inner)
             : throw NestedJson.Misshapen(typeToConvert, "null or an array of one item");

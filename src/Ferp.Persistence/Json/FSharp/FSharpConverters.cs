@@ -14,6 +14,8 @@ internal sealed class FSharpConverters : JsonConverterFactory
     private const int SumType = 1;
     private const int RecordType = 2;
 
+    public static bool IsRecord(Type type) => KindOf(type) is RecordType;
+
     public override bool CanConvert(Type typeToConvert) => ConverterOf(typeToConvert) is not null;
 
     public override JsonConverter CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>

@@ -23,7 +23,7 @@ internal static class FSharpFields
         writer.WriteEndObject();
     }
 
-    public static object?[] Read(ref Utf8JsonReader reader, (string Name, Type Type)[] fields, Type owner, JsonSerializerOptions options)
+    public static object?[] Read(ref Utf8JsonReader reader, (string Name, Type Type)[] fields, Type owner, JsonSerializerOptions options, string path = "")
     {
         var (values, seen) = (new object?[fields.Length], new bool[fields.Length]);
         if (reader.TokenType is not JsonTokenType.StartObject)
@@ -39,11 +39,14 @@ internal static class FSharpFields
                 throw Misshapen();
             }
 
-            (values[index], seen[index]) = (JsonSerializer.Deserialize(ref reader, fields[index].Type, options), true);
+            values[index] = NestedJson.ReadAt(
+                ref reader, static (ref reader, contract) => JsonSerializer.Deserialize(ref reader, contract), options.GetTypeInfo(fields[index].Type), (path, ".", name));
+            seen[index] = true;
         }
 
         return seen.Contains(false) ? throw Misshapen() : values;
 
-        JsonException Misshapen() => NestedJson.Misshapen(owner, $"an object with exactly these members: {string.Join(", ", fields.Select(field => field.Name))}");
+        Exception Misshapen() =>
+            Misfit.At(path, NestedJson.Misshapen(owner, $"an object with exactly these members: {string.Join(", ", fields.Select(field => field.Name))}"));
     }
 }

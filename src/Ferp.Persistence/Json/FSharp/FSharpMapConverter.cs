@@ -18,8 +18,7 @@ internal sealed class FSharpMapConverter<TMap, TKey, TValue> : JsonConverter<TMa
         List<Tuple<TKey, TValue>> entries = [];
         while (reader.Read() && reader.TokenType is not JsonTokenType.EndArray)
         {
-            var entry = FSharpFields.Read(ref reader, [("key", typeof(TKey)), ("value", typeof(TValue))], typeToConvert, options);
-            entries.Add(new((TKey)entry[0]!, (TValue)entry[1]!));
+            entries.Add(NestedJson.ReadEntry<TKey, TValue>(ref reader, options, typeToConvert, entries.Count).ToTuple());
         }
 
         var map = (TMap)Activator.CreateInstance(typeToConvert, entries)!;

@@ -23,7 +23,7 @@ internal sealed class UnionConverter<T> : JsonConverter<T>
 
         if (reader.TokenType is JsonTokenType.StartObject && Find(NestedJson.NextMember(ref reader)) is { Fields: [_, ..] } found)
         {
-            var value = (T)found.Make(FSharpFields.Read(ref reader, found.Fields, typeToConvert, options))!;
+            var value = (T)found.Make(FSharpFields.Read(ref reader, found.Fields, typeToConvert, options, $".{found.Name}"))!;
             if (NestedJson.NextMember(ref reader) is null)
             {
                 return value;
