@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using Ferp.Functional.Json;
 
 namespace Ferp.Persistence;
 
@@ -9,16 +10,20 @@ namespace Ferp.Persistence;
 internal sealed class JsonCodec
 {
     private readonly int maxBytes;
+    private readonly JsonSerializerOptions reading;
+    private JsonSerializerOptions? locating;
 
     public JsonCodec(JsonSerializerOptions given, int maxBytes)
     {
         this.maxBytes = maxBytes;
         Options = new(given)
         {
+            AllowOutOfOrderMetadataProperties = true,
             TypeInfoResolver = (given.TypeInfoResolver ?? new DefaultJsonTypeInfoResolver()).WithAddedModifier(LeaveOutComputed),
             Converters = { new JsonStringEnumConverter(), new FSharpConverters() },
         };
         Options.AddLanguageExt().MakeReadOnly();
+        reading = ForReading(locates: false);
     }
 
     public JsonSerializerOptions Options { get; }
@@ -34,7 +39,21 @@ internal sealed class JsonCodec
         UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
     };
 
-    public object? Read(string json, Type type) => JsonSerializer.Deserialize(json, type, Options);
+    public object? Read(string json, Type type) => Read(json, type, reading);
+
+    /// <summary>Where and why a read has failed. What a constructor or a setter throws has no path, so that takes a second read.</summary>
+    public Misfit Locate(string json, Type type, Exception failure)
+    {
+        try
+        {
+            _ = Misfit.Is(failure) ? null : Read(json, type, locating ??= ForReading(locates: true));
+            return Misfit.Of(failure);
+        }
+        catch (Exception located)
+        {
+            return Misfit.Of(located);
+        }
+    }
 
     public string Write(object? value, Type type)
     {
@@ -76,18 +95,39 @@ internal sealed class JsonCodec
         }
     }
 
-    /// <summary>A property that cannot be set is worked out from the rest. If it does hold data, the comparison finds that out.</summary>
+    private static object? Read(string json, Type type, JsonSerializerOptions options)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize(json, type, options);
+        }
+        finally
+        {
+            ObjectBuilder.Forget();
+        }
+    }
+
+    /// <summary>
+    /// A property that cannot be set is worked out from the rest. If it does hold data, the comparison finds that out.
+    /// It is taken out of the contract, so that stored data under its name is refused instead of skipped.
+    /// </summary>
     private static void LeaveOutComputed(JsonTypeInfo contract)
     {
-        foreach (var property in contract.Kind is JsonTypeInfoKind.Object ? contract.Properties : [])
+        foreach (var property in contract.Kind is JsonTypeInfoKind.Object ? contract.Properties.ToArray() : [])
         {
             var handling = property.ObjectCreationHandling ?? contract.PreferredPropertyObjectCreationHandling ?? contract.Options.PreferredObjectCreationHandling;
             if (property is { Set: null, AssociatedParameter: null, IsExtensionData: false } && handling is not JsonObjectCreationHandling.Populate)
             {
-                property.ShouldSerialize = static (_, _) => false;
-                property.Get = null;
+                contract.Properties.Remove(property);
             }
         }
+    }
+
+    private JsonSerializerOptions ForReading(bool locates)
+    {
+        var options = new JsonSerializerOptions(Options) { TypeInfoResolver = Options.TypeInfoResolver!.WithAddedModifier(contract => ObjectBuilder.Attach(contract, locates)) };
+        options.MakeReadOnly();
+        return options;
     }
 
     /// <summary>The serializer's own path ends at the first converter, so the member is found by trying each part alone.</summary>

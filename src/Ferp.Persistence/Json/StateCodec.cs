@@ -36,21 +36,32 @@ internal sealed class StateCodec<TState>
 
         try
         {
-            return (TState)Json.Read(version == Version ? json : Migrate(version, json), typeof(TState))!;
+            json = version == Version ? json : Migrate(version, json);
+            return (TState)Json.Read(json, typeof(TState))!;
         }
         catch (Exception exception) when (exception is not StorageException)
         {
-            var where = exception is JsonException { Path: { } path } ? $" at {path}" : "";
+            var (path, problem) = Json.Locate(json, typeof(TState), exception);
+            var mend = version == Version
+                ? "No migration ran. If the type has changed, raise Version and add a migration."
+                : $"That is after the migration from version {version} to {Version} ran. Mend the migration, so that its JSON fits.";
             throw new StorageException(
-                $"The stored state, of version {version}, does not fit {Names.Of(typeof(TState))}{where}. It has been left as it is. " +
-                $"If the type has changed, raise Version and add a migration. {exception.Message}",
-                exception);
+                $"The stored state, of version {version}, does not fit {Names.Of(typeof(TState))} at ${path}. It has been left as it is. {mend} {problem}", exception);
         }
     }
 
     private string Migrate(int version, string json)
     {
-        var node = JsonNode.Parse(json, documentOptions: new() { MaxDepth = Json.Options.MaxDepth });
+        JsonNode? node;
+        try
+        {
+            node = JsonNode.Parse(json, documentOptions: new() { MaxDepth = Json.Options.MaxDepth });
+        }
+        catch (JsonException exception)
+        {
+            throw new StorageException($"The stored state is not JSON, so no migration ran. It has been left as it is. Restore a backup. {exception.Message}", exception);
+        }
+
         for (var from = version; from < Version; from++)
         {
             if (!migrations.TryGetValue(from, out var migrate))

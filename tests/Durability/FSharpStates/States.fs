@@ -50,6 +50,9 @@ type Shop =
         Opened: {| Year: int |}
     }
 
+[<CLIMutable>]
+type Form = { Amount: decimal; Currency: string }
+
 type Hooked =
     | Unhooked
     | Hooked of callback: (int -> int)

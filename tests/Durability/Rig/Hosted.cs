@@ -31,6 +31,13 @@ public static class Hosted
         }
     }
 
+    /// <summary>The state that a host restores from JSON of version 1.</summary>
+    public static async Task<TState> RestoreAsync<TState>(string json, Action<PersistenceOptions<TState>>? configure = null)
+    {
+        await using var host = await StartAsync(new App<TState>(default!), new FakeStorage { Stored = new("earlier", 1, json) }, configure);
+        return host.Store.State;
+    }
+
     /// <summary>Stores a state, and gives its JSON with the state that another host restores from it.</summary>
     public static async Task<(string Json, TState State)> RoundTripAsync<TState>(TState state, Action<PersistenceOptions<TState>>? configure = null)
     {
