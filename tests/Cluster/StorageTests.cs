@@ -136,6 +136,17 @@ public sealed class StorageTests(TestSilo silo) : IDisposable
 
         Assert.Equal((701, 701, 706), (await sum.ReadAsync(), await sum.SendAsync(5, "seen"), await sum.SendAsync(5, "unseen")));
         Assert.Matches("""^{"\$id":"1","\$type":"Ferp.Orleans.GrainRecord, Ferp.Orleans","Format":1,"Stamp":".+","Version":2,"Json":"706","Ids":""", Storage[sum]);
+        Assert.EndsWith(""","ReplacedVersion":1,"ReplacedJson":"7"}""", Storage[sum]);
+    }
+
+    [Fact]
+    public async Task The_copy_that_a_migration_kept_outlasts_the_activation_and_an_unknown_member_is_skipped()
+    {
+        var sum = silo.Grains.GetStore(TestSilo.Sums, "copied");
+        Storage[sum] = """{"Format":1,"Stamp":"s","Version":2,"Json":"700","ReplacedVersion":1,"ReplacedJson":"7","Unknown":1}""";
+
+        Assert.Equal(706, await sum.SendAsync(5));
+        Assert.EndsWith(""","ReplacedVersion":1,"ReplacedJson":"7"}""", Storage[sum]);
     }
 
     [Theory]

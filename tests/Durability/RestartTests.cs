@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Ferp.Tests.FSharpStates;
-using Microsoft.Data.Sqlite;
 
 namespace Ferp.Tests.Durability;
 
@@ -52,6 +51,7 @@ public sealed class RestartTests : IDisposable
         Assert.Equal(expected, host.Store.State);
         Assert.NotSame(expected, host.Store.State);
         Assert.Equal(stamp, Sql("SELECT stamp FROM state"));
+        Assert.Equal(Sql("SELECT json FROM state"), (await Hosted.RoundTripAsync(host.Store.State)).Json);
     }
 
     [Fact]
@@ -68,7 +68,9 @@ public sealed class RestartTests : IDisposable
                 options.Migrations[1] = json => new JsonObject { ["Euros"] = (int)json };
             });
 
-            Assert.Equal((new Till("old", 300), 3L), (host.Store.State, Sql("SELECT version FROM state")));
+            await host.Store.DispatchAsync(till => (till with { Cents = till.Cents + 1 }, Effects.None));
+
+            Assert.Equal((new Till("old", 301 + start), 3L), (host.Store.State, Sql("SELECT version FROM state")));
         }
     }
 
@@ -159,13 +161,7 @@ public sealed class RestartTests : IDisposable
         Assert.Equal(before, await File.ReadAllBytesAsync(Db));
     }
 
-    private object? Sql(string sql)
-    {
-        using var connection = new SqliteConnection($"Data Source={Db};Pooling=false");
-        connection.Open();
-        using var command = new SqliteCommand(sql, connection);
-        return command.ExecuteScalar();
-    }
+    private object? Sql(string sql) => folder.Sql("till.db", sql);
 
     public sealed record Till(string Name, int Cents);
 

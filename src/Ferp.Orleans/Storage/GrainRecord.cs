@@ -23,8 +23,24 @@ internal sealed class GrainRecord
     [Id(4)]
     public byte[]? Ids { get; set; }
 
-    public static GrainRecord Of(StoredState state) =>
-        new() { Format = CurrentFormat, Stamp = state.Stamp, Version = state.Version, Json = state.Json, Ids = state.Ids };
+    /// <summary>The version that the latest migration replaced, or 0. Readers that do not know this member and the next skip them.</summary>
+    [Id(5)]
+    public int ReplacedVersion { get; set; }
+
+    [Id(6)]
+    public string? ReplacedJson { get; set; }
+
+    /// <summary>The record that follows this one. It keeps this one's copy, unless it brings a newer.</summary>
+    public GrainRecord Then(StoredState state) => new()
+    {
+        Format = CurrentFormat,
+        Stamp = state.Stamp,
+        Version = state.Version,
+        Json = state.Json,
+        Ids = state.Ids,
+        ReplacedVersion = state.Replaced?.Version ?? ReplacedVersion,
+        ReplacedJson = state.Replaced?.Json ?? ReplacedJson,
+    };
 
     public StoredState ToState() => this switch
     {

@@ -5,7 +5,7 @@ namespace Ferp.Orleans;
 /// <summary>One key's place in grain storage. A stamp stands for the ETag that was seen with it.</summary>
 internal sealed class KeyStorage(KindStorage kind, GrainId grain) : IStateStorage
 {
-    private (string? Stamp, string? ETag) seen;
+    private (GrainRecord Record, string? ETag) seen = (new(), null);
 
     public async ValueTask<StoredState?> ReadAsync(CancellationToken cancel)
     {
@@ -21,23 +21,24 @@ internal sealed class KeyStorage(KindStorage kind, GrainId grain) : IStateStorag
         }
 
         var stored = slot.RecordExists ? (slot.State ?? new()).ToState() : null;
-        seen = (stored?.Stamp, slot.ETag);
+        seen = (stored is null ? new() : slot.State!, slot.ETag);
         return stored;
     }
 
     public async ValueTask<bool> TryWriteAsync(StoredState state, string? expectedStamp, CancellationToken cancel)
     {
         // A read may have seen another writer's record, whose ETag would let this write through.
-        if (expectedStamp != seen.Stamp)
+        if (expectedStamp != seen.Record.Stamp)
         {
             return false;
         }
 
-        var slot = new GrainState<GrainRecord>(GrainRecord.Of(state), seen.ETag) { RecordExists = seen.Stamp is not null };
+        var record = seen.Record.Then(state);
+        var slot = new GrainState<GrainRecord>(record, seen.ETag) { RecordExists = expectedStamp is not null };
         try
         {
             await kind.Provider.WriteStateAsync(GrainRecord.StateName, grain, slot, cancel).ConfigureAwait(false);
-            seen = (state.Stamp, slot.ETag);
+            seen = (record, slot.ETag);
             return true;
         }
         catch (InconsistentStateException)

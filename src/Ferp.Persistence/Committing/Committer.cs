@@ -31,8 +31,11 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
     /// <summary>Told when another store is found to have written to the storage. This one never writes again.</summary>
     public Action? OnSuperseded { get; init; }
 
-    /// <summary>What was last restored or committed.</summary>
-    public StoredState? Stored => published?.Stored;
+    /// <summary>What was last restored or committed, as this release would write it.</summary>
+    public StoredState? Stored => published?.Current;
+
+    /// <summary>The same as storage holds it, which is as an earlier release wrote it until the state changes.</summary>
+    public StoredState? Written => published?.Written;
 
     /// <summary>The first step: the stored state and the app's way to resume, or else its initial state and effect.</summary>
     public async Task<(TState State, Eff Effect)> RestoreAsync(App<TState> app, CancellationToken cancel)
@@ -45,7 +48,7 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
             }
 
             var state = codec.Restore(stored.Version, stored.Json);
-            (stamp, published) = (stored.Stamp, new(state, stored, Checked: false));
+            (stamp, published) = (stored.Stamp, new(state, Rewritten(state, stored), stored, Checked: false));
             return (state, codec.Resume is { } resume ? Effects.Act(resume, "resume") : Effects.None);
         }
         catch (Exception exception) when (!cancel.IsCancellationRequested)
@@ -56,7 +59,7 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
 
     /// <summary>A state's JSON, without working it out again if it is the published one.</summary>
     public string JsonOf(TState state) =>
-        published is { Checked: true } last && Sameness.Identical(last.State, state) ? last.Stored.Json : codec.Json.Write(state, typeof(TState));
+        published is { Checked: true } last && Sameness.Identical(last.State, state) ? last.Current.Json : codec.Json.Write(state, typeof(TState));
 
     public ValueTask CommitAsync(TState state, CancellationToken cancel) => CommitAsync(state, null, claims: false, cancel);
 
@@ -68,7 +71,7 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
     {
         // Even the very same object is written out, in case an action has changed it in place.
         var (json, last) = (codec.Json.Write(state, typeof(TState)), published);
-        var unchanged = last is not null && (last.Stored.Json, last.Stored.Version) == (json, codec.Version);
+        var unchanged = last is not null && (last.Current.Json, last.Current.Version) == (json, codec.Version);
         if (!unchanged || !last!.Checked || !Sameness.Identical(last.State, state))
         {
             codec.Json.Check(state, typeof(TState), json);
@@ -77,10 +80,10 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         await gate.WaitAsync(cancel).ConfigureAwait(false);
         try
         {
-            var stored = unchanged && last!.Stored.Ids == ids && trouble is null && (writes > 0 || !claims)
-                ? last.Stored
-                : await WriteAsync(codec.Version, json, ids, cancel).ConfigureAwait(false);
-            published = new(state, stored, Checked: true);
+            var written = unchanged && last!.Written.Ids == ids && trouble is null && (writes > 0 || !claims)
+                ? last.Written
+                : await WriteAsync(unchanged ? last!.Written with { Ids = ids } : Changed(json, ids, last?.Written), cancel).ConfigureAwait(false);
+            published = new(state, written with { Version = codec.Version, Json = json }, written, Checked: true);
         }
         finally
         {
@@ -108,6 +111,23 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         }
     }
 
+    /// <summary>A step that gives this JSON again has changed nothing, though a migration or a new member makes it differ from what is stored.</summary>
+    private StoredState Rewritten(TState state, StoredState stored)
+    {
+        try
+        {
+            return stored with { Version = codec.Version, Json = codec.Json.Write(state, typeof(TState)) };
+        }
+        catch (UnstorableException)
+        {
+            // The first commit refuses it, unless Resume has mended it.
+            return stored;
+        }
+    }
+
+    private StoredState Changed(string json, byte[]? ids, StoredState? last) =>
+        new("", codec.Version, json) { Ids = ids, Replaced = last?.Version < codec.Version ? last : null };
+
     private async Task CloseAsync(CancellationToken cancel)
     {
         await RepairAsync(cancel).ConfigureAwait(false);
@@ -119,9 +139,9 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         await gate.WaitAsync(CancellationToken.None).ConfigureAwait(false);
         try
         {
-            if (trouble is not null && published is { Stored: var last })
+            if (trouble is not null && published is { Written: var last })
             {
-                await WriteAsync(last.Version, last.Json, last.Ids, cancel).ConfigureAwait(false);
+                await WriteAsync(last, cancel).ConfigureAwait(false);
             }
         }
         catch (StorageException)
@@ -144,15 +164,15 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         }
     }
 
-    private async ValueTask<StoredState> WriteAsync(int version, string json, byte[]? ids, CancellationToken cancel)
+    private async ValueTask<StoredState> WriteAsync(StoredState state, CancellationToken cancel)
     {
-        var next = new StoredState($"{writer}{++writes}", version, json) { Ids = ids };
+        var next = state with { Stamp = $"{writer}{++writes}" };
         try
         {
             if (!superseded && await TryWriteAsync(next, cancel).ConfigureAwait(false))
             {
                 (stamp, trouble) = (next.Stamp, null);
-                return next;
+                return next with { Replaced = null };
             }
         }
         catch (Exception exception)
@@ -218,6 +238,6 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         }
     }
 
-    /// <summary>A state with its stored form. One that is checked is known to come back from it.</summary>
-    private sealed record Published(TState State, StoredState Stored, bool Checked);
+    /// <summary>A state with its JSON in this release and in storage. One that is checked is known to come back from its JSON.</summary>
+    private sealed record Published(TState State, StoredState Current, StoredState Written, bool Checked);
 }

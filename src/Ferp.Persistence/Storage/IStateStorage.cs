@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Ferp.Persistence;
 
 /// <summary>Holds the state of one store. Calls never overlap, and the first is a read.</summary>
@@ -23,6 +25,13 @@ public interface IStateStorage : IAsyncDisposable
 /// <param name="Json">The state.</param>
 public sealed record StoredState(string Stamp, int Version, string Json)
 {
+    /// <summary>
+    /// On the first write after a migration, the older state that it replaces, and otherwise null. A storage should keep
+    /// a copy of it, in the same atomic write. A read need not give it back.
+    /// </summary>
+    [JsonIgnore]
+    public StoredState? Replaced { get; internal init; }
+
     /// <summary>The ids of a grain's latest messages, which must be stored in one write with the state.</summary>
     internal byte[]? Ids { get; init; }
 }

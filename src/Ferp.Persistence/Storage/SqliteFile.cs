@@ -3,8 +3,11 @@ using Microsoft.Data.Sqlite;
 namespace Ferp.Persistence;
 
 /// <summary>An open database that is known to be a store's, of this format, and held by no other store.</summary>
-internal sealed class SqliteFile(FileStream claim, SqliteConnection connection) : IDisposable
+internal sealed class SqliteFile(FileStream claim, SqliteConnection connection, WriteAheadLog log) : IDisposable
 {
+    // On macOS, a plain fsync leaves the data in the drive's cache.
+    public const string FlushEachCommit = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;";
+
     private const long Format = 1;
     private const long ApplicationId = 0x46657270; // "Ferp"
     private const int SmallestPage = 512;
@@ -19,6 +22,8 @@ internal sealed class SqliteFile(FileStream claim, SqliteConnection connection) 
 
     public SqliteConnection Connection => connection;
 
+    public WriteAheadLog Log => log;
+
     public static SqliteFile Open(string path)
     {
         if (Directory.Exists(path))
@@ -27,22 +32,35 @@ internal sealed class SqliteFile(FileStream claim, SqliteConnection connection) 
         }
 
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        var settings = new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = 5 };
-        var file = new SqliteFile(Claim(path), new(settings.ToString()));
+        var connection = Connect(path);
+        FileStream? claim = null;
         try
         {
-            file.Prepare(path);
+            // SQLite has followed every link on the way as the system does, except on Windows, where .NET does.
+            var real = new FileInfo(connection.DataSource);
+            real = real.LinkTarget is null ? real : new(real.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+            var file = new SqliteFile(claim = Claim(path, real.FullName), connection, new(real.FullName));
+            file.Prepare(path, real.Length);
             return file;
         }
         catch (Exception)
         {
-            file.Dispose();
+            connection.Dispose();
+            claim?.Dispose();
             throw;
         }
     }
 
+    /// <summary>Opens a connection, which reads and locks nothing until its first command.</summary>
+    public static SqliteConnection Connect(string path, int patienceInSeconds = 5)
+    {
+        var connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = patienceInSeconds }.ToString());
+        connection.Open();
+        return connection;
+    }
+
     public static StorageException Damaged(string path, string how, Exception? cause = null) =>
-        new($"'{path}' is damaged, and has been left as it is. {how} Restore a backup, or move the file away to start afresh.", cause);
+        new($"'{path}' is damaged, and has been left as it is. {how} Restore a backup, or move the file and any -wal file away to start afresh.", cause);
 
     public void Dispose()
     {
@@ -51,31 +69,51 @@ internal sealed class SqliteFile(FileStream claim, SqliteConnection connection) 
     }
 
     /// <summary>The system drops this lock when the process dies. It is on a file of its own, so that a backup can read the database.</summary>
-    private static FileStream Claim(string path)
+    private static FileStream Claim(string path, string real)
     {
-        var real = new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName : path;
         try
         {
             return new($"{real}.lock", FileMode.OpenOrCreate, FileAccess.Read, FileShare.None);
         }
         catch (IOException exception) when (File.Exists($"{real}.lock"))
         {
-            throw new StorageException($"'{path}' is in use by another store, in this process or another. Stop that one, or give this one its own file.", exception);
+            throw InUse(path, exception);
         }
     }
 
+    /// <summary>A hard link has a lock file and a log of its own. So whoever holds a database that has no log by this name has it by another.</summary>
+    private static void RefuseIfOpenByAnotherName(string path)
+    {
+        using var probe = Connect(path, patienceInSeconds: 1);
+        try
+        {
+            probe.Run("PRAGMA locking_mode = EXCLUSIVE; SELECT count(*) FROM sqlite_schema;");
+        }
+        catch (SqliteException exception) when (exception.SqliteErrorCode is SQLitePCL.raw.SQLITE_BUSY)
+        {
+            throw InUse(path, exception);
+        }
+    }
+
+    private static StorageException InUse(string path, Exception cause) =>
+        new($"'{path}' is in use by another store, in this process or another. Stop that one, or give this one its own file.", cause);
+
     /// <summary>Nothing is written until the file is known to be ours, or empty.</summary>
-    private void Prepare(string path)
+    private void Prepare(string path, long length)
     {
         // SQLite would take the stump of a file for a new database.
-        if (new FileInfo(path) is { Exists: true, LinkTarget: null, Length: > 0 and < SmallestPage })
+        if ((length is > 0 and < SmallestPage ? "It is too short to be a database." : log.FindDamage()) is { } damage)
         {
-            throw Damaged(path, "It is too short to be a database.");
+            throw Damaged(path, damage);
         }
 
-        connection.Open();
-        var (owner, format) = (Ask("PRAGMA application_id"), Ask("PRAGMA user_version"));
-        var isNew = (owner, format, Ask("SELECT count(*) FROM sqlite_schema")) is (0L, 0L, 0L);
+        if (!log.Exists)
+        {
+            RefuseIfOpenByAnotherName(path);
+        }
+
+        var (owner, format) = (connection.Ask("PRAGMA application_id"), connection.Ask("PRAGMA user_version"));
+        var isNew = (owner, format, connection.Ask("SELECT count(*) FROM sqlite_schema")) is (0L, 0L, 0L);
         if (!isNew && owner is not ApplicationId)
         {
             throw new StorageException($"'{path}' is a database of something else, and has been left as it is. Give the store its own file.");
@@ -87,26 +125,11 @@ internal sealed class SqliteFile(FileStream claim, SqliteConnection connection) 
                 $"'{path}' has format {format}, and this release reads format {Format}. It has been left as it is. Upgrade Ferp.Persistence.");
         }
 
-        if (Ask("PRAGMA quick_check(1)") is string problem and not "ok")
+        if ((log.FindLoss(connection) ?? (connection.Ask("PRAGMA quick_check(1)") is string found and not "ok" ? $"{found}." : null)) is { } problem)
         {
-            throw Damaged(path, $"{problem}.");
+            throw Damaged(path, problem);
         }
 
-        Ask("PRAGMA journal_mode = WAL");
-        Ask("PRAGMA synchronous = FULL");
-
-        // On macOS, a plain fsync leaves the data in the drive's cache.
-        Ask("PRAGMA fullfsync = ON");
-        if (isNew)
-        {
-            using var create = new SqliteCommand(Schema, connection);
-            create.ExecuteNonQuery();
-        }
-    }
-
-    private object? Ask(string sql)
-    {
-        using var command = new SqliteCommand(sql, connection);
-        return command.ExecuteScalar();
+        connection.Run($"PRAGMA journal_mode = WAL; {FlushEachCommit} {(isNew ? Schema : "")}");
     }
 }

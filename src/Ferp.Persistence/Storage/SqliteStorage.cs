@@ -10,10 +10,14 @@ public sealed class SqliteStorage : IStateStorage
     private const string Insert = "INSERT INTO state VALUES (1, $stamp, $version, $json, $checksum) ON CONFLICT DO NOTHING";
     private const string Update = "UPDATE state SET stamp = $stamp, version = $version, json = $json, checksum = $checksum WHERE id = 1 AND stamp = $expected";
 
+    private const string KeepCopy = """
+        CREATE TABLE IF NOT EXISTS replaced (version INTEGER PRIMARY KEY, stamp TEXT NOT NULL, json TEXT NOT NULL, checksum TEXT);
+        REPLACE INTO replaced VALUES ($version, $stamp, $json, $checksum);
+        """;
+
     private readonly string path;
     private readonly Lock gate = new();
     private SqliteFile? file;
-    private SqliteCommand? update;
     private bool disposed;
 
     /// <summary>A storage in a file. It is opened, and locked against other stores, on first use.</summary>
@@ -25,13 +29,13 @@ public sealed class SqliteStorage : IStateStorage
     }
 
     /// <inheritdoc/>
-    public ValueTask<StoredState?> ReadAsync(CancellationToken cancel) => UseAsync(Read, cancel);
+    public ValueTask<StoredState?> ReadAsync(CancellationToken cancel) => UseAsync(file => Read(file.Connection), cancel);
 
     /// <inheritdoc/>
     public ValueTask<bool> TryWriteAsync(StoredState state, string? expectedStamp, CancellationToken cancel)
     {
         ArgumentNullException.ThrowIfNull(state);
-        return UseAsync(connection => Write(connection, state, expectedStamp), cancel);
+        return UseAsync(file => Write(file, state, expectedStamp), cancel);
     }
 
     /// <summary>Closes the file, and lets another store have it.</summary>
@@ -40,9 +44,8 @@ public sealed class SqliteStorage : IStateStorage
         lock (gate)
         {
             disposed = true;
-            update?.Dispose();
             file?.Dispose();
-            (update, file) = (null, null);
+            file = null;
         }
 
         return default;
@@ -55,7 +58,7 @@ public sealed class SqliteStorage : IStateStorage
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{state.Version}:{state.Json}")), 0, 8);
 
     /// <summary>SQLite blocks, so it runs on the thread pool. Steps queue up meanwhile, and share the next commit.</summary>
-    private ValueTask<T> UseAsync<T>(Func<SqliteConnection, T> use, CancellationToken cancel) => new(Task.Run(
+    private ValueTask<T> UseAsync<T>(Func<SqliteFile, T> use, CancellationToken cancel) => new(Task.Run(
         () =>
         {
             lock (gate)
@@ -63,7 +66,7 @@ public sealed class SqliteStorage : IStateStorage
                 ObjectDisposedException.ThrowIf(disposed, this);
                 try
                 {
-                    return use((file ??= SqliteFile.Open(path)).Connection);
+                    return use(file ??= SqliteFile.Open(path));
                 }
                 catch (SqliteException exception) when (exception.SqliteErrorCode is SQLitePCL.raw.SQLITE_CORRUPT or SQLitePCL.raw.SQLITE_NOTADB)
                 {
@@ -88,16 +91,34 @@ public sealed class SqliteStorage : IStateStorage
             : throw SqliteFile.Damaged(path, "The state does not match its checksum. If you edited it, set the checksum to NULL.");
     }
 
-    private bool Write(SqliteConnection connection, StoredState state, string? expected)
+    private static bool Write(SqliteFile file, StoredState state, string? expected)
     {
-        using var insert = expected is null ? new SqliteCommand(Insert, connection) : null;
-        var command = insert ?? (update ??= new(Update, connection));
-        command.Parameters.Clear();
-        command.Parameters.AddWithValue("$stamp", state.Stamp);
-        command.Parameters.AddWithValue("$version", state.Version);
-        command.Parameters.AddWithValue("$json", state.Json);
-        command.Parameters.AddWithValue("$checksum", ChecksumOf(state));
-        command.Parameters.AddWithValue("$expected", expected);
-        return command.ExecuteNonQuery() == 1;
+        using (var both = state.Replaced is null ? null : file.Connection.BeginTransaction())
+        {
+            if (Execute(expected is null ? Insert : Update, state, both) != 1)
+            {
+                return false;
+            }
+
+            if (state.Replaced is { } replaced)
+            {
+                Execute(KeepCopy, replaced, both);
+                both!.Commit();
+            }
+        }
+
+        file.Log.Mark(file.Connection);
+        return true;
+
+        int Execute(string sql, StoredState row, SqliteTransaction? transaction)
+        {
+            using var command = new SqliteCommand(sql, file.Connection, transaction);
+            command.Parameters.AddWithValue("$stamp", row.Stamp);
+            command.Parameters.AddWithValue("$version", row.Version);
+            command.Parameters.AddWithValue("$json", row.Json);
+            command.Parameters.AddWithValue("$checksum", ChecksumOf(row));
+            command.Parameters.AddWithValue("$expected", expected);
+            return command.ExecuteNonQuery();
+        }
     }
 }

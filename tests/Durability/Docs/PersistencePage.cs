@@ -39,6 +39,18 @@ public sealed class PersistencePage : IDisposable
         Assert.Equal(new(300, false), till);
     }
 
+    [Fact]
+    public async Task A_running_store_is_backed_up()
+    {
+        await using var host = await Hosted.StartAsync(new App<Till>(new(300, false)), folder["till.db"]);
+        var (store, backups) = (host.Store, folder["backups"]);
+
+        await store.BackUpAsync(Path.Combine(backups, $"till-{DateTime.UtcNow:yyyyMMdd-HHmmss}.db"));
+
+        var restored = await RunAsync<Till>(builder => builder.Services.AddFerp(new App<Till>(new(0, false))).Persist(Directory.GetFiles(backups).Single()));
+        Assert.Equal(new(300, false), restored);
+    }
+
     private static async Task<TState> RunAsync<TState>(Action<HostApplicationBuilder> configure)
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
