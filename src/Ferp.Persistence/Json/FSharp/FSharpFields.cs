@@ -5,7 +5,7 @@ using Ferp.Functional.Json;
 namespace Ferp.Persistence;
 
 /// <summary>The fields of a record or of a union's case, as an object with each of them exactly once.</summary>
-internal static class FieldSet
+internal static class FSharpFields
 {
     public const BindingFlags AnyAccess = BindingFlags.Public | BindingFlags.NonPublic;
 
@@ -23,7 +23,7 @@ internal static class FieldSet
         writer.WriteEndObject();
     }
 
-    public static object?[] Read(ref Utf8JsonReader reader, (string Name, Type Type)[] fields, Type owner, JsonSerializerOptions options)
+    public static object?[] Read(ref Utf8JsonReader reader, (string Name, Type Type)[] fields, Type owner, JsonSerializerOptions options, string path = "")
     {
         var (values, seen) = (new object?[fields.Length], new bool[fields.Length]);
         if (reader.TokenType is not JsonTokenType.StartObject)
@@ -31,7 +31,7 @@ internal static class FieldSet
             throw Misshapen();
         }
 
-        while (Parts.NextMember(ref reader) is { } name)
+        while (NestedJson.NextMember(ref reader) is { } name)
         {
             var index = Array.FindIndex(fields, field => field.Name == name);
             if (index < 0 || seen[index])
@@ -39,11 +39,14 @@ internal static class FieldSet
                 throw Misshapen();
             }
 
-            (values[index], seen[index]) = (JsonSerializer.Deserialize(ref reader, fields[index].Type, options), true);
+            values[index] = NestedJson.ReadAt(
+                ref reader, static (ref reader, contract) => JsonSerializer.Deserialize(ref reader, contract), options.GetTypeInfo(fields[index].Type), (path, ".", name));
+            seen[index] = true;
         }
 
         return seen.Contains(false) ? throw Misshapen() : values;
 
-        JsonException Misshapen() => Parts.Misshapen(owner, $"an object with exactly these members: {string.Join(", ", fields.Select(field => field.Name))}");
+        Exception Misshapen() =>
+            Misfit.At(path, NestedJson.Misshapen(owner, $"an object with exactly these members: {string.Join(", ", fields.Select(field => field.Name))}"));
     }
 }
