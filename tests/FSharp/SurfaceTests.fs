@@ -37,23 +37,36 @@ let surface () =
     ]
     |> List.sort
 
-[<Fact>]
-let ``the public surface is the approved one`` () =
+let listed file =
     use reader =
-        new StreamReader(nonNull (Assembly.GetExecutingAssembly().GetManifestResourceStream "PublicAPI.txt"))
+        new StreamReader(nonNull (Assembly.GetExecutingAssembly().GetManifestResourceStream(file: string)))
 
-    let approved =
-        reader.ReadToEnd().Split([| '\r'; '\n' |], StringSplitOptions.RemoveEmptyEntries)
-        |> List.ofArray
+    reader.ReadToEnd().Split([| '\r'; '\n' |], StringSplitOptions.RemoveEmptyEntries)
+    |> List.ofArray
 
-    let actual = surface ()
+/// Lines show types by their short names, so two overloads may share one. Each is taken away once.
+let without (taken: string list) (lines: string list) =
+    let rest = ResizeArray lines
+    taken |> List.iter (rest.Remove >> ignore)
+    List.ofSeq rest
+
+[<Fact>]
+let ``every released member is still there`` () =
+    match listed "PublicAPI.Shipped.txt" |> without (surface ()) with
+    | [] -> ()
+    | gone -> Assert.Fail $"Released members have changed or gone. Restore them: %A{gone}"
+
+[<Fact>]
+let ``every new member is listed as unshipped`` () =
+    let approved = listed "PublicAPI.Unshipped.txt"
+    let actual = surface () |> without (listed "PublicAPI.Shipped.txt")
 
     if actual <> approved then
-        let received = Path.Combine(AppContext.BaseDirectory, "PublicAPI.txt")
+        let received = Path.Combine(AppContext.BaseDirectory, "PublicAPI.Unshipped.txt")
         File.WriteAllLines(received, actual)
 
         Assert.Fail
-            $"Added: %A{List.except approved actual}\nRemoved: %A{List.except actual approved}\nIf that is meant, copy {received} to src/Ferp.FSharp."
+            $"Added: %A{without approved actual}\nRemoved: %A{without actual approved}\nIf that is meant, copy {received} to src/Ferp.FSharp."
 
 [<Fact>]
 let ``an app has no property that the App module does not copy`` () =
