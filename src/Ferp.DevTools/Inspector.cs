@@ -11,7 +11,8 @@ namespace Ferp.DevTools;
 public sealed class Inspector : IAsyncDisposable, IDisposable
 {
     internal const string WhyOff =
-        "The Ferp inspector is off: it needs the Development environment (DOTNET_ENVIRONMENT=Development), or a web host and InspectorOptions.Policy.";
+        "The Ferp inspector is off: it needs the Development environment (DOTNET_ENVIRONMENT=Development), or a web host and InspectorOptions.Policy, " +
+        "or MapFerpInspector().RequireAuthorization().";
 
     private WebApplication? server;
 
@@ -19,10 +20,11 @@ public sealed class Inspector : IAsyncDisposable, IDisposable
     {
         Options = (InspectorOptions)options.Checked();
         Recorder = new(Options);
+        IsDevelopment = isDevelopment;
         IsOn = isDevelopment || Options.Policy is not null;
     }
 
-    /// <summary>Where the page is, once the app has started. It is null while the inspector is off, or has no TCP address.</summary>
+    /// <summary>Where the page is, once the app has started. It is null while the inspector is off, has no TCP address, or has parameters in its route.</summary>
     public Uri? Address { get; private set; }
 
     /// <summary>The recorder behind the page, to save what it holds or to attach more stores.</summary>
@@ -30,7 +32,13 @@ public sealed class Inspector : IAsyncDisposable, IDisposable
 
     internal InspectorOptions Options { get; }
 
-    internal bool IsOn { get; }
+    internal MappedRoutes Routes { get; } = new();
+
+    internal bool IsDevelopment { get; }
+
+    internal bool IsOn { get; private set; }
+
+    internal bool HasMissedAStore { get; set; }
 
     /// <summary>
     /// Serves the inspector on loopback for an app with no host, and writes its address to standard error. Unless
@@ -83,7 +91,7 @@ public sealed class Inspector : IAsyncDisposable, IDisposable
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, Options.Port));
         builder.Services.AddSingleton<IHostLifetime, NoLifetime>();
         server = builder.Build();
-        server.Use(new InspectorMiddleware(this).InvokeAsync);
+        new PipelinePlacement(this).AddTo(server);
         try
         {
             await server.StartAsync().ConfigureAwait(false);
@@ -97,12 +105,17 @@ public sealed class Inspector : IAsyncDisposable, IDisposable
         Locate(server.Urls);
     }
 
-    internal void Locate(IEnumerable<string> listening) => Address = listening
+    internal void TurnOnIfGuarded() => IsOn = IsOn || Routes.Pages.Any(AccessRules.RequiresAuthorization);
+
+    internal void Locate(IEnumerable<string> listening) => Address = PagePath() is not { } path ? null : listening
         .Select(url => Uri.TryCreate(url, UriKind.Absolute, out var address) && address.Host is not ("unix" or "pipe") ? address : null)
         .OfType<Uri>()
-        .Select(address => new UriBuilder(address) { Host = address.Host is "0.0.0.0" or "[::]" ? "localhost" : address.Host, Path = Options.Path }.Uri)
+        .Select(address => new UriBuilder(address) { Host = address.Host is "0.0.0.0" or "[::]" ? "localhost" : address.Host, Path = path }.Uri)
         .OrderByDescending(address => address.IsLoopback)
         .FirstOrDefault();
+
+    private string? PagePath() =>
+        Routes.Any ? Routes.Pages.FirstOrDefault(page => page.RoutePattern.Parameters.Count == 0)?.RoutePattern.RawText?.TrimEnd('/') : Options.Path;
 
     /// <summary>Leaves Ctrl+C and SIGTERM to the app.</summary>
     private sealed class NoLifetime : IHostLifetime

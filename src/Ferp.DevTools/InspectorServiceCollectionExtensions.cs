@@ -11,7 +11,8 @@ public static class InspectorServiceCollectionExtensions
 {
     /// <summary>
     /// Records every store in the host and serves the inspector: at <c>/ferp</c> in a web host, and on a loopback port of its
-    /// own in any other. Outside Development it does neither, unless <see cref="InspectorOptions.Policy"/> is set.
+    /// own in any other. Outside Development it does neither, unless <see cref="InspectorOptions.Policy"/> is set
+    /// or <c>MapFerpInspector</c> requires authorization.
     /// </summary>
     public static IServiceCollection AddFerpInspector(this IServiceCollection services, Action<InspectorOptions>? configure = null)
     {
@@ -22,13 +23,12 @@ public static class InspectorServiceCollectionExtensions
             return services;
         }
 
+        // As the first filter, it sees each request before any middleware has.
+        services.Insert(0, ServiceDescriptor.Singleton<IStartupFilter, InspectorHosting>());
         return services
             .AddSingleton(provider => new Inspector(
                 provider.GetRequiredService<IOptions<InspectorOptions>>().Value, provider.GetService<IHostEnvironment>()?.IsDevelopment() == true))
-            .AddSingleton<StoreWatcher>(provider => WatcherOf(provider.GetRequiredService<Inspector>()))
-            .AddSingleton<IStartupFilter, InspectorHosting>()
+            .AddSingleton<StoreWatcher, HostWatcher>()
             .AddHostedService<InspectorHosting>();
     }
-
-    private static HostWatcher WatcherOf(Inspector inspector) => new(inspector.Recorder.Archive, inspector.IsOn);
 }

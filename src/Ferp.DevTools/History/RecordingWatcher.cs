@@ -36,7 +36,14 @@ internal class RecordingWatcher(Archive archive) : StoreWatcher
 }
 
 /// <summary>A host drops a watcher whose type an app already has. As a type of its own, this one works beside an app's recorder.</summary>
-internal sealed class HostWatcher(Archive archive, bool enabled) : RecordingWatcher(archive)
+internal sealed class HostWatcher(Inspector inspector) : RecordingWatcher(inspector.Recorder.Archive)
 {
-    public override bool IsEnabled => enabled;
+    public override bool IsEnabled => inspector.IsOn;
+
+    public override void OnStarting(WatchedStore store)
+    {
+        inspector.TurnOnIfGuarded();
+        inspector.HasMissedAStore |= !inspector.IsOn;
+        base.OnStarting(store);
+    }
 }

@@ -9,11 +9,27 @@ using Microsoft.Extensions.Logging;
 
 namespace Ferp.DevTools;
 
-/// <summary>Puts the inspector at the front of a web host's pipeline, or gives it a server of its own, and logs where it is.</summary>
+/// <summary>Puts the inspector in a web host's pipeline, or gives it a server of its own, and logs where it is.</summary>
 internal sealed partial class InspectorHosting(Inspector inspector, IServiceProvider services, ILogger<Inspector> logger) : IStartupFilter, IHostedLifecycleService
 {
-    public Action<IApplicationBuilder> Configure(Action<IApplicationBuilder> next) =>
-        app => next(inspector.IsOn ? app.Use(new InspectorMiddleware(inspector).InvokeAsync) : app);
+    public Action<IApplicationBuilder> Configure(Action<IApplicationBuilder> next) => app =>
+    {
+        next(inspector.IsDevelopment && inspector.Options.Policy is null ? app.Use(AccessRules.NoteArrival) : app);
+        if (inspector.Routes.Any)
+        {
+            inspector.TurnOnIfGuarded();
+        }
+        else if (inspector.IsOn)
+        {
+            new PipelinePlacement(inspector).AddTo(app);
+        }
+
+        if (inspector.IsOn && inspector.HasMissedAStore)
+        {
+            throw new InvalidOperationException(
+                "The stores started unrecorded, before MapFerpInspector required authorization, as they do with a Startup class. Set InspectorOptions.Policy too.");
+        }
+    };
 
     public async Task StartingAsync(CancellationToken cancellationToken)
     {

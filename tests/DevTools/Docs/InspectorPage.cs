@@ -24,6 +24,23 @@ public sealed class InspectorPage : IDisposable
     }
 
     [Fact]
+    public async Task Mapped_among_the_apps_endpoints()
+    {
+        var builder = WebApplication.CreateSlimBuilder(new WebApplicationOptions { EnvironmentName = Environments.Production, Args = ["--urls=http://127.0.0.1:0"] });
+        builder.Services.AddAuthorizationBuilder().AddPolicy("operators", policy => policy.RequireRole("operator"));
+
+        builder.Services.AddFerpInspector();
+        var web = builder.Build();
+        web.MapFerpInspector("/ops/stores").RequireAuthorization("operators");
+
+        await using (web)
+        {
+            await web.StartAsync();
+            Assert.Equal("/ops/stores", web.Services.GetRequiredService<Inspector>().Address?.AbsolutePath);
+        }
+    }
+
+    [Fact]
     public async Task With_no_host()
     {
         // Every other test here names its environment.

@@ -1,20 +1,21 @@
 using System.Diagnostics;
 using System.Globalization;
+using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.OutputCaching;
 
 namespace Ferp.DevTools;
 
 /// <summary>Answers for the page and for the recording that it polls. Nothing is held for a tab between its requests.</summary>
-internal sealed class InspectorMiddleware(Inspector inspector)
+internal static class InspectorEndpoints
 {
-    private readonly PathString root = new(inspector.Options.Path);
+    public static RequestDelegate Handler(Inspector inspector, bool isPage) => context => AnswerAsync(inspector, context, isPage);
 
-    public Task InvokeAsync(HttpContext context, RequestDelegate next) =>
-        context.Request.Path.StartsWithSegments(root, out var rest) && rest.Value is null or "" or "/" or "/recording"
-            ? AnswerAsync(context, isPage: rest.Value != "/recording")
-            : next(context);
+    /// <summary>An endpoint for an app that has not mapped the inspector. The app's fallback policy does not apply to it.</summary>
+    public static Endpoint Unrouted(Inspector inspector, bool isPage) => new(
+        Handler(inspector, isPage), new(inspector.Options.Policy is { } name ? AccessRules.NoteVerdictOf(name) : new AllowAnonymousAttribute()), "Ferp inspector");
 
     private static Task RefuseAsync(HttpResponse response, int status, string why)
     {
@@ -33,20 +34,29 @@ internal sealed class InspectorMiddleware(Inspector inspector)
         }
     }
 
-    private async Task AnswerAsync(HttpContext context, bool isPage)
+    private static async Task AnswerAsync(Inspector inspector, HttpContext context, bool isPage)
     {
         var (request, response, policy) = (context.Request, context.Response, inspector.Options.Policy);
+        var isGuarded = policy is not null || AccessRules.RequiresAuthorization(context.GetEndpoint());
+        if (!isGuarded && !inspector.IsDevelopment)
+        {
+            response.StatusCode = StatusCodes.Status404NotFound;
+            return;
+        }
+
+        // An output cache pays no heed to no-store, and would give one caller's answer to the next.
+        context.Features.Get<IOutputCacheFeature>()?.Context.AllowCacheStorage = false;
         response.Headers.CacheControl = "no-store";
         response.Headers.XContentTypeOptions = "nosniff";
         response.Headers.ContentSecurityPolicy = $"{InspectorPage.LivePolicy}; frame-ancestors 'none'";
         response.Headers["Cross-Origin-Resource-Policy"] = "same-origin";
         response.Headers["Cross-Origin-Opener-Policy"] = "same-origin";
         response.Headers["Referrer-Policy"] = "no-referrer";
-        if (policy is null && Gate.WhyNotLocal(context) is { } why)
+        if (!isGuarded && AccessRules.WhyNotLocal(context) is { } why)
         {
             await RefuseAsync(response, StatusCodes.Status403Forbidden, $"without InspectorOptions.Policy, {why}").ConfigureAwait(false);
         }
-        else if (Gate.IsCrossOrigin(request, isPage))
+        else if (AccessRules.IsCrossOrigin(request, isPage))
         {
             await RefuseAsync(response, StatusCodes.Status403Forbidden, "it came from another origin").ConfigureAwait(false);
         }
@@ -55,20 +65,20 @@ internal sealed class InspectorMiddleware(Inspector inspector)
             response.Headers.Allow = "GET, HEAD";
             await RefuseAsync(response, StatusCodes.Status405MethodNotAllowed, "the inspector is read-only").ConfigureAwait(false);
         }
-        else if (policy is null || await Gate.AuthorizeAsync(context, policy).ConfigureAwait(false))
+        else if (!isGuarded || await AccessRules.AuthorizeAsync(context, policy).ConfigureAwait(false))
         {
             KeepOutOfTelemetry(context);
             response.ContentType = isPage ? "text/html; charset=utf-8" : "application/json; charset=utf-8";
-            await (isPage ? response.WriteAsync(InspectorPage.Live) : SendRecordingAsync(request, response)).ConfigureAwait(false);
+            await (isPage ? response.WriteAsync(InspectorPage.Live) : SendRecordingAsync(inspector.Recorder, request, response)).ConfigureAwait(false);
         }
     }
 
-    private async Task SendRecordingAsync(HttpRequest request, HttpResponse response)
+    private static async Task SendRecordingAsync(Recorder recorder, HttpRequest request, HttpResponse response)
     {
         // It is written out in full first, so that a slow reader holds no lock.
         using var body = new MemoryStream();
         var after = long.TryParse(request.Query["after"], NumberStyles.None, CultureInfo.InvariantCulture, out var seq) ? seq : 0;
-        inspector.Recorder.Archive.Write(body, request.Query["session"], after);
+        recorder.Archive.Write(body, request.Query["session"], after);
         response.ContentLength = body.Length;
         body.Position = 0;
 
