@@ -67,5 +67,9 @@ internal sealed record AppRegistration(IServiceCollection Services, Type State, 
 
         // Hosted services start in the order of this list, and stop in reverse.
         services.Insert(0, StoreLifecycle.HostedService);
+        services.AddOptions<HostStart>().Configure<StoreLifecycle>(static (_, lifecycle) => lifecycle.OpenEarlyIfOvertaken()).ValidateOnStart();
     }
+
+    /// <summary>Options with nothing in them, which the host makes as it begins to start.</summary>
+    private sealed class HostStart;
 }

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Options;
 
 namespace Ferp.Functional.DI;
 
@@ -11,35 +12,51 @@ namespace Ferp.Functional.DI;
 internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleService
 {
     private readonly ConcurrentDictionary<TurnLoop, HostedStore> live = new();
+    private Task? opening;
+    private TaskCompletionSource? stopped;
+    private volatile bool hasFailed;
 
     public static ServiceDescriptor HostedService { get; } =
         ServiceDescriptor.Singleton<IHostedService, StoreLifecycle>(static provider => provider.GetRequiredService<StoreLifecycle>());
 
     private IEnumerable<AppRegistration> Apps => root.GetServices<AppRegistration>();
 
+    /// <summary>Whether the host calls this before any other service as it starts, and so after every other as it stops.</summary>
+    private bool IsFirst => Apps.First().Services.FirstOrDefault(MayHaveLifecycle) == HostedService;
+
+    /// <summary>HostOptions is read by name, since its package would bring every logging and configuration provider with it.</summary>
+    private bool StopsConcurrently =>
+        Type.GetType("Microsoft.Extensions.Options.IOptions`1[[Microsoft.Extensions.Hosting.HostOptions, Microsoft.Extensions.Hosting]], Microsoft.Extensions.Options") is { } type
+        && root.GetService(type) is IOptions<object> options
+        && Type.GetType("Microsoft.Extensions.Hosting.HostOptions, Microsoft.Extensions.Hosting")?.GetProperty("ServicesStopConcurrently")?.GetValue(options.Value) is true;
+
     /// <summary>Whether a host will open an app's store. None will in a bare container, or after a test has removed the hosted services.</summary>
     public bool WillOpen(AppRegistration app) =>
         app.Lifetime is StoreLifetime.Host && root.GetService<IHostApplicationLifetime>() is not null && app.Services.Contains(HostedService);
 
-    public void Add(HostedStore store) => live[store.Loop] = store;
+    public void Add(HostedStore store)
+    {
+        live[store.Loop] = store;
+        if (hasFailed)
+        {
+            store.Dispose();
+        }
+    }
 
     public void Remove(HostedStore store) => live.TryRemove(store.Loop, out _);
 
     public HostedStore? Find(TurnLoop store) => live.GetValueOrDefault(store);
 
-    public async Task StartingAsync(CancellationToken cancellationToken)
+    /// <summary>Runs as the host validates its options, before it calls any service. One ahead of this would wait for a store for ever.</summary>
+    public void OpenEarlyIfOvertaken()
     {
-        // Every app is checked, scoped ones too, before the first effect of any.
-        foreach (var app in Apps)
+        if (Apps.Any(WillOpen) && !IsFirst)
         {
-            root.GetRequiredKeyedService<StoreSetup>(app);
-        }
-
-        foreach (var app in Apps.Where(app => app.Lifetime is StoreLifetime.Host))
-        {
-            await HostedStore.Of(app, root).OpenAsync(cancellationToken).ConfigureAwait(false);
+            opening ??= OpenStoresAsync(root.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping);
         }
     }
+
+    public Task StartingAsync(CancellationToken cancellationToken) => opening?.WaitAsync(cancellationToken) ?? OpenStoresAsync(cancellationToken);
 
     public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
@@ -49,7 +66,60 @@ internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleSe
 
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    public async Task StoppedAsync(CancellationToken cancellationToken)
+    public Task StoppedAsync(CancellationToken cancellationToken)
+    {
+        if ((IsFirst && !StopsConcurrently) || root.GetService<IHostApplicationLifetime>() is not { } host)
+        {
+            return StopStoresAsync(cancellationToken);
+        }
+
+        // A host may be stopped twice at once, by its Run and by a caller. Only the first of them raises the event below.
+        var mine = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        if (Interlocked.CompareExchange(ref stopped, mine, null) is { } earlier)
+        {
+            return earlier.Task;
+        }
+
+        // This event alone comes after every service and before the host's stop returns. It cannot be awaited, so it blocks.
+        host.ApplicationStopped.Register(() =>
+        {
+            StopStoresAsync(cancellationToken).ContinueWith(mine.SetFromTask, TaskScheduler.Default);
+            mine.Task.GetAwaiter().GetResult();
+        });
+
+        // The pause moves the host off its caller's thread, so that it is a pool thread that blocks.
+        return cancellationToken.IsCancellationRequested ? Task.CompletedTask : Task.Delay(1, CancellationToken.None);
+    }
+
+    private static bool MayHaveLifecycle(ServiceDescriptor service) =>
+        service.ServiceType == typeof(IHostedService) && !service.IsKeyedService
+        && (service.ImplementationType ?? service.ImplementationInstance?.GetType())?.IsAssignableTo(typeof(IHostedLifecycleService)) is not false;
+
+    private async Task OpenStoresAsync(CancellationToken cancellationToken)
+    {
+        try
+        {
+            // Every app is checked, scoped ones too, before the first effect of any.
+            foreach (var app in Apps)
+            {
+                root.GetRequiredKeyedService<StoreSetup>(app);
+            }
+
+            foreach (var app in Apps.Where(app => app.Lifetime is StoreLifetime.Host))
+            {
+                await HostedStore.Of(app, root).OpenAsync(cancellationToken).ConfigureAwait(false);
+            }
+        }
+        catch (Exception)
+        {
+            // A service that is starting meanwhile may be waiting for a store that will now never open, and the host for it.
+            hasFailed = true;
+            await StopStoresAsync(cancellationToken).ConfigureAwait(false);
+            throw;
+        }
+    }
+
+    private async Task StopStoresAsync(CancellationToken cancellationToken)
     {
         var stores = live.Values.ToLookup(store => store.Registration);
         foreach (var app in Apps.OrderBy(app => app.Lifetime).Reverse())

@@ -37,6 +37,79 @@ public sealed class LifetimeTests
         Assert.False(host.Store.Dispatch(Shop.Note("late")));
     }
 
+    [Theory]
+    [InlineData(true, true)]
+    [InlineData(true, false)]
+    [InlineData(false, true)]
+    public async Task So_can_one_that_runs_concurrently_or_is_put_at_the_front(bool concurrently, bool inFront)
+    {
+        var cleanups = 0;
+        var source = Subscriptions.Of<Shop>(_ => Subscriptions.Cleanup(() => { cleanups++; }));
+        await using var host = await TestHost.StartAsync(services =>
+        {
+            services.Configure<HostOptions>(options => options.ServicesStartConcurrently = options.ServicesStopConcurrently = concurrently);
+            services.AddFerp(Greeting with { Subscribe = _ => [source] });
+            services.Insert(inFront ? 0 : services.Count, ServiceDescriptor.Singleton<IHostedService, Talkative>());
+        });
+
+        await host.Host.StopAsync().WaitAsync(TestHost.Patience);
+
+        Assert.Equal(Seq("init", "starting", "start", "started", "stopping", "stop", "stopped"), host.Store.State.Notes);
+        Assert.Equal(1, cleanups);
+    }
+
+    [Fact]
+    public async Task With_services_that_stop_concurrently_a_store_outlasts_the_slowest()
+    {
+        var release = TestHost.Signal();
+        await using var host = await TestHost.StartAsync(services => services
+            .Configure<HostOptions>(options => options.ServicesStopConcurrently = true)
+            .AddHostedService(provider => new Talkative(provider.GetRequiredService<Store<Shop>>(), release.Task))
+            .AddFerp(Shop.App));
+
+        var stopped = host.Host.StopAsync();
+        await host.Store.DispatchAsync(Shop.Note("meanwhile"));
+        release.SetResult();
+        await stopped.WaitAsync(TestHost.Patience);
+
+        Assert.Equal("stopped", host.Store.State.Notes.Last);
+        Assert.False(host.Store.Dispatch(Shop.Note("late")));
+    }
+
+    [Fact]
+    public async Task Each_of_two_callers_who_stop_a_concurrent_host_at_once_waits_for_its_stores()
+    {
+        var answer = new TaskCompletionSource<int>();
+        await using var host = await TestHost.StartAsync(services => services
+            .Configure<HostOptions>(options => options.ServicesStopConcurrently = true)
+            .AddFerp(Shop.App).Configure(options => options.ShutdownGrace = TestHost.Patience).AddRunner<GetPrice, int>((_, _) => new(answer.Task)));
+        host.Store.Run(Shop.Ask(new GetPrice("tea")));
+        async Task<Seq<string>> StopAsync()
+        {
+            await host.Host.StopAsync();
+            return host.Store.State.Notes;
+        }
+
+        var stops = Task.WhenAll(Task.Run(StopAsync), Task.Run(StopAsync));
+        Assert.True(SpinWait.SpinUntil(() => !host.Store.Run(Effects.None), TestHost.Patience));
+        answer.SetResult(5);
+
+        Assert.All(await stops.WaitAsync(TestHost.Patience), notes => Assert.Equal(Seq1("5"), notes));
+    }
+
+    [Fact]
+    public async Task A_store_that_cannot_start_lets_go_a_service_that_is_waiting_for_a_later_one()
+    {
+        var error = await Assert.ThrowsAsync<AggregateException>(() => TestHost.StartAsync(services =>
+        {
+            services.Configure<HostOptions>(options => options.ServicesStartConcurrently = true).AddHostedService<Talkative>();
+            services.AddFerp<int>(_ => throw new IOException("no disk"));
+            services.AddFerp(Shop.App);
+        }));
+
+        Assert.Equal([nameof(IOException), nameof(ObjectDisposedException)], error.InnerExceptions.Select(inner => inner.GetType().Name).Order());
+    }
+
     [Fact]
     public async Task A_request_that_the_server_drains_at_shutdown_still_reaches_the_store()
     {
@@ -87,12 +160,14 @@ public sealed class LifetimeTests
         Assert.Empty(host.Logs);
     }
 
-    [Fact]
-    public async Task The_hosts_shutdown_timeout_cuts_a_longer_grace_short_and_says_so()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task The_hosts_shutdown_timeout_cuts_a_longer_grace_short_and_says_so(bool concurrently)
     {
         var token = CancellationToken.None;
         await using var host = await TestHost.StartAsync(services => services
-            .Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromMilliseconds(20))
+            .Configure<HostOptions>(options => (options.ShutdownTimeout, options.ServicesStopConcurrently) = (TimeSpan.FromMilliseconds(20), concurrently))
             .AddFerp(Shop.App)
             .Configure(options => options.ShutdownGrace = TimeSpan.FromHours(1))
             .AddRunner<GetPrice, int>((_, cancel) =>
@@ -174,7 +249,7 @@ public sealed class LifetimeTests
         Assert.Equal("init 3", await host.AskAsync(new GetPrice("tea")));
     }
 
-    private sealed class Talkative(IDispatcher<Shop> shop) : IHostedLifecycleService
+    private sealed class Talkative(IDispatcher<Shop> shop, Task? beforeLastWord = null) : IHostedLifecycleService
     {
         public Task StartingAsync(CancellationToken cancellationToken) => Say("starting");
 
@@ -186,7 +261,11 @@ public sealed class LifetimeTests
 
         public Task StopAsync(CancellationToken cancellationToken) => Say("stop");
 
-        public Task StoppedAsync(CancellationToken cancellationToken) => Say("stopped");
+        public async Task StoppedAsync(CancellationToken cancellationToken)
+        {
+            await (beforeLastWord ?? Task.CompletedTask);
+            await Say("stopped");
+        }
 
         private async Task Say(string stage) => await shop.DispatchAsync(Shop.Note(stage));
     }
