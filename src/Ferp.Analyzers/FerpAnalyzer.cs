@@ -9,7 +9,7 @@ internal sealed class FerpAnalyzer : DiagnosticAnalyzer
 {
     public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } = ImmutableArray.Create(
         Rules.Unrepeatable, Rules.InputOutput, Rules.Mutation, Rules.StartedTask,
-        Rules.CapturingSource, Rules.UnequalArgument, Rules.DroppedEffect, Rules.WrongState, Rules.LostItems);
+        Rules.CapturingSource, Rules.UnequalArgument, Rules.DroppedEffect, Rules.WrongState, Rules.LostItems, Rules.StringKeys);
 
     public override void Initialize(AnalysisContext context)
     {
@@ -49,6 +49,7 @@ internal sealed class FerpAnalyzer : DiagnosticAnalyzer
         start.RegisterOperationAction(subscriptions.Check, OperationKind.Invocation);
         start.RegisterOperationAction(wrongState.CheckCall, OperationKind.Invocation, OperationKind.ObjectCreation);
         start.RegisterOperationAction(dropped.CheckStatement, OperationKind.ExpressionStatement);
+        start.RegisterOperationAction(new StringKeysCheck(library).Check, OperationKind.Invocation);
         start.RegisterOperationAction(LostItemsCheck.Check, OperationKind.CollectionExpression, OperationKind.ObjectOrCollectionInitializer);
     }
 }

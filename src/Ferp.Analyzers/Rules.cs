@@ -1,6 +1,6 @@
 namespace Ferp.Analyzers;
 
-/// <summary>The warnings. Each message names the cause and the mend, and each has a section in docs/analyzers.md.</summary>
+/// <summary>The warnings and hints. Each message names the cause and the mend, and each has a section in docs/analyzers.md.</summary>
 internal static class Rules
 {
     public static readonly DiagnosticDescriptor Unrepeatable = new(
@@ -47,4 +47,9 @@ internal static class Rules
         "FERP009", "A LanguageExt collection loses the items written in it",
         "This {0} gets none of these items, because the compiler drops the copy that its Add returns. Use a Prelude function such as Seq(a, b) or Seq1(a), or call Add.",
         "Ferp", DiagnosticSeverity.Warning, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor StringKeys = new(
+        "FERP010", "Children are keyed by string in a Map",
+        "A Map compares strings by the current culture, so two different keys can name one child. Keep these children in a HashMap.",
+        "Ferp", DiagnosticSeverity.Info, isEnabledByDefault: true);
 }

@@ -55,6 +55,10 @@ internal sealed record Shop(DateTimeOffset At, string Topic, List<string> Log, S
 
     public static Shop Extended(Shop s) => s with { Topics = s.Topics.Add("news") };
 
+    public static Children<Shop, string, Door> Merging(Lens<Shop, Map<string, Door>> doors) => Child.Keyed(doors);   // FERP010
+
+    public static Children<Shop, string, Door> Exact(Lens<Shop, HashMap<string, Door>> doors) => Child.Keyed(doors);
+
     private static Func<Shop, (Shop, Eff)> Stamped(DateTimeOffset now) => s => (s with { At = now }, Effects.None);
 
     private static Func<Shop, (Shop, Eff)> Loaded(string topic) => s => (s with { Topic = topic }, Effects.None);
