@@ -23,17 +23,17 @@ internal sealed class FerpAnalyzer : DiagnosticAnalyzer
         if (start.Compilation.GetTypeByMetadataName("Ferp.Functional.Eff") is not { } effect)
             return;
 
-        var library = new Library(effect);
-        var sources = new Sources(start.Compilation);
-        var wrongState = new WrongStateCheck(library, sources, start.Compilation);
-        var dropped = new DroppedEffectCheck(library, sources);
-        var subscriptions = new SubscriptionCheck(library, sources);
+        var ferp = new FerpSymbols(effect);
+        var bodies = new MemberBodies(start.Compilation);
+        var wrongState = new WrongStateCheck(ferp, bodies, start.Compilation);
+        var dropped = new DroppedEffectCheck(ferp, bodies);
+        var subscriptions = new SubscriptionCheck(ferp, bodies);
 
         void CheckFunction(IMethodSymbol function, IOperation? body, Action<Diagnostic> report, CancellationToken cancel)
         {
-            if (body is null || library.StateOf(function) is not { } state)
+            if (body is null || ferp.StateOf(function) is not { } state)
                 return;
-            new PurityCheck(library, sources, report, cancel).Check(function, state, body);
+            new PurityCheck(ferp, bodies, report, cancel).Check(function, state, body);
             wrongState.CheckAction(function, state, body, report);
             dropped.CheckLocals(body, report);
         }
@@ -49,7 +49,7 @@ internal sealed class FerpAnalyzer : DiagnosticAnalyzer
         start.RegisterOperationAction(subscriptions.Check, OperationKind.Invocation);
         start.RegisterOperationAction(wrongState.CheckCall, OperationKind.Invocation, OperationKind.ObjectCreation);
         start.RegisterOperationAction(dropped.CheckStatement, OperationKind.ExpressionStatement);
-        start.RegisterOperationAction(new StringKeysCheck(library).Check, OperationKind.Invocation);
+        start.RegisterOperationAction(new StringKeysCheck(ferp).Check, OperationKind.Invocation);
         start.RegisterOperationAction(LostItemsCheck.Check, OperationKind.CollectionExpression, OperationKind.ObjectOrCollectionInitializer);
     }
 }

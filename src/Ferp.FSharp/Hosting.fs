@@ -44,10 +44,10 @@ let serveTask
             when 'Feed :> IFeed<'Event>)
     (builder: FerpBuilder<'State>)
     : FerpBuilder<'State> =
-    let contract = SourceContract<Ferp.Functional.Feed<'Feed, 'Event>, 'Event>()
+    let contract = SourceInvoker<Ferp.Functional.Feed<'Feed, 'Event>, 'Event>()
 
     builder
-    |> add (Binding(builder.Registration, contract, fun services -> FeedSource(serve services)))
+    |> add (RunnerBinding(builder.Registration, contract, fun services -> FeedSource(serve services)))
 
 /// Serves a feed with an async.
 let serve
@@ -74,7 +74,7 @@ let checkRunnersWhere (usedByThisApp: Type -> bool) (builder: FerpBuilder<'State
             for candidate in typeof<'State>.Assembly.GetTypes() |> Array.filter isDeclared do
                 for marker in candidate.GetInterfaces() do
                     for (role, carrier) in carriers do
-                        if Contract.Is(marker, role) && usedByThisApp candidate then
+                        if InterfaceInvoker.Is(marker, role) && usedByThisApp candidate then
                             carrier.MakeGenericType(candidate, marker.GenericTypeArguments[0])
         |]
 

@@ -27,11 +27,11 @@ public sealed class FerpBuilder<TState>
     /// </summary>
     /// <exception cref="ArgumentException">The class is not a runner.</exception>
     public FerpBuilder<TState> AddRunner<[DynamicallyAccessedMembers(Service)] TRunner>()
-        where TRunner : class => AddClass(typeof(TRunner), Contract.Runner, replaces: false);
+        where TRunner : class => AddClass(typeof(TRunner), InterfaceInvoker.Runner, replaces: false);
 
     /// <summary>Adds one object that answers every run of a request.</summary>
     public FerpBuilder<TState> AddRunner<TRequest, TResult>(IEffectRunner<TRequest, TResult> runner)
-        where TRequest : Request<TResult> => Add(Binding.Of(Registration, runner));
+        where TRequest : Request<TResult> => Add(RunnerBinding.Of(Registration, runner));
 
     /// <summary>Adds a function that answers a request.</summary>
     public FerpBuilder<TState> AddRunner<TRequest, TResult>(Func<TRequest, CancellationToken, ValueTask<TResult>> run)
@@ -42,32 +42,32 @@ public sealed class FerpBuilder<TState>
         where TRequest : Request<TResult>
     {
         ArgumentNullException.ThrowIfNull(run);
-        return Add(new Binding(
+        return Add(new RunnerBinding(
             Registration,
-            new RunnerContract<TRequest, TResult>(),
+            new RunnerInvoker<TRequest, TResult>(),
             services => new FunctionRunner<TRequest, TResult>((request, cancel) => run(request, services, cancel))));
     }
 
     /// <summary>Adds a class as the source of each feed that it has an <see cref="ISubscriptionSource{TFeed, TEvent}"/> for, with a DI scope for each run.</summary>
     /// <exception cref="ArgumentException">The class is not a source.</exception>
     public FerpBuilder<TState> AddSource<[DynamicallyAccessedMembers(Service)] TSource>()
-        where TSource : class => AddClass(typeof(TSource), Contract.Source, replaces: false);
+        where TSource : class => AddClass(typeof(TSource), InterfaceInvoker.Source, replaces: false);
 
     /// <summary>Adds one object that serves every run of a feed.</summary>
     public FerpBuilder<TState> AddSource<TFeed, TEvent>(ISubscriptionSource<TFeed, TEvent> source)
         where TFeed : Feed<TEvent>
     {
         ArgumentNullException.ThrowIfNull(source);
-        return Add(new Binding(Registration, new SourceContract<TFeed, TEvent>(), _ => source) { NeedsScope = false });
+        return Add(new RunnerBinding(Registration, new SourceInvoker<TFeed, TEvent>(), _ => source) { NeedsScope = false });
     }
 
     /// <summary>Adds a runner that is used instead of any other for its requests, even one registered later. Decorators still apply.</summary>
     public FerpBuilder<TState> ReplaceRunner<[DynamicallyAccessedMembers(Service)] TRunner>()
-        where TRunner : class => AddClass(typeof(TRunner), Contract.Runner, replaces: true);
+        where TRunner : class => AddClass(typeof(TRunner), InterfaceInvoker.Runner, replaces: true);
 
     /// <inheritdoc cref="ReplaceRunner{TRunner}()"/>
     public FerpBuilder<TState> ReplaceRunner<TRequest, TResult>(IEffectRunner<TRequest, TResult> runner)
-        where TRequest : Request<TResult> => Add(Binding.Of(Registration, runner) with { Replaces = true });
+        where TRequest : Request<TResult> => Add(RunnerBinding.Of(Registration, runner) with { Replaces = true });
 
     /// <inheritdoc cref="ReplaceRunner{TRunner}()"/>
     public FerpBuilder<TState> ReplaceRunner<TRequest, TResult>(Func<TRequest, CancellationToken, ValueTask<TResult>> run)
@@ -79,7 +79,7 @@ public sealed class FerpBuilder<TState>
     /// </summary>
     /// <exception cref="ArgumentException">The class is not a decorator of exactly one type of request.</exception>
     public FerpBuilder<TState> DecorateRunner<[DynamicallyAccessedMembers(Service)] TDecorator>()
-        where TDecorator : class => Add(Decoration.Of(Registration, typeof(TDecorator)));
+        where TDecorator : class => Add(RunnerDecoration.Of(Registration, typeof(TDecorator)));
 
     /// <summary>Wraps a request's runner in a function, which is given the runner to call. The last decorator added is the outermost.</summary>
     public FerpBuilder<TState> DecorateRunner<TRequest, TResult>(
@@ -87,9 +87,9 @@ public sealed class FerpBuilder<TState>
         where TRequest : Request<TResult>
     {
         ArgumentNullException.ThrowIfNull(run);
-        return Add(new Decoration(
+        return Add(new RunnerDecoration(
             Registration,
-            new RunnerContract<TRequest, TResult>(),
+            new RunnerInvoker<TRequest, TResult>(),
             (inner, _) => new FunctionRunner<TRequest, TResult>((request, cancel) => run(request, (IEffectRunner<TRequest, TResult>)inner, cancel))));
     }
 
@@ -97,10 +97,10 @@ public sealed class FerpBuilder<TState>
     /// <param name="assembly">Where to look.</param>
     /// <param name="filter">Which classes to consider. The default is all.</param>
     /// <exception cref="InvalidOperationException">Two classes serve the same type.</exception>
-    [RequiresUnreferencedCode(Scan.TrimmingAdvice)]
+    [RequiresUnreferencedCode(AssemblyScanner.TrimmingAdvice)]
     public FerpBuilder<TState> AddRunnersFrom(Assembly assembly, Func<Type, bool>? filter = null)
     {
-        foreach (var (type, role) in Scan.Servers(assembly, filter))
+        foreach (var (type, role) in AssemblyScanner.Servers(assembly, filter))
         {
             AddClass(type, role, replaces: false);
         }
@@ -111,9 +111,9 @@ public sealed class FerpBuilder<TState>
     /// <summary>Fails the host's start, with a list, if this app has no runner for a type of request or no source for a type of feed.</summary>
     /// <param name="assembly">Where the requests and feeds are declared. The default is the assembly of the state's type.</param>
     /// <param name="filter">Which of them this app uses. The default is all.</param>
-    [RequiresUnreferencedCode(Scan.TrimmingAdvice)]
+    [RequiresUnreferencedCode(AssemblyScanner.TrimmingAdvice)]
     public FerpBuilder<TState> CheckRunners(Assembly? assembly = null, Func<Type, bool>? filter = null) =>
-        Add(new RunnerCheck(Registration, Scan.Subjects(assembly ?? typeof(TState).Assembly, filter)));
+        Add(new RunnerCheck(Registration, AssemblyScanner.Subjects(assembly ?? typeof(TState).Assembly, filter)));
 
     /// <summary>Sets the store's options, over those from the <c>Ferp</c> section of the configuration.</summary>
     public FerpBuilder<TState> Configure(Action<StoreOptions> configure)
@@ -135,9 +135,9 @@ public sealed class FerpBuilder<TState>
 
     private FerpBuilder<TState> AddClass([DynamicallyAccessedMembers(Service)] Type type, Type role, bool replaces)
     {
-        foreach (var contract in Contract.Required(type, role))
+        foreach (var invoker in InterfaceInvoker.Required(type, role))
         {
-            Add(new Binding(Registration, contract, services => services.GetRequiredService(type)) { Replaces = replaces });
+            Add(new RunnerBinding(Registration, invoker, services => services.GetRequiredService(type)) { Replaces = replaces });
         }
 
         if (!type.IsAbstract)

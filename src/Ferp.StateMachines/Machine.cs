@@ -18,7 +18,7 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
 {
     private readonly Lens<TState, TPhase> lens;
     private readonly Action<StateMachine<TPhase, TTrigger>, MachineContext<TState, TPhase>> configure;
-    private readonly Blueprint<TPhase, TTrigger> blueprint;
+    private readonly MachineDefinition<TPhase, TTrigger> blueprint;
     private readonly (TPhase Phase, Func<TState, IEnumerable<Sub?>> Subscribe)[] subscriptions;
     private readonly Dictionary<TTrigger, Func<TState, (TState, Eff)>> plainActions;
     private readonly ConcurrentQueue<Engine<TState, TPhase, TTrigger>> idle = [];
@@ -54,7 +54,7 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
     /// <summary>What <see cref="Fire"/> does with a trigger that is not permitted. Without it, the state stays and the store reports a fault.</summary>
     public Func<Refusal<TPhase, TTrigger>, TState, (TState, Eff)>? OnRefused { get; init; }
 
-    IReadOnlyList<string> IMachine.Permitted => blueprint.Moves.Labels;
+    IReadOnlyList<string> IMachine.Permitted => blueprint.TransitionIndex.Labels;
 
     /// <summary>The action that fires a trigger, named for the trigger. Its effect is all that exit and entry ran, in order.</summary>
     /// <param name="trigger">The trigger.</param>
@@ -99,7 +99,7 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
 
     object IMachine.PhaseOf(object? state) => lens.Get((TState)state!);
 
-    int IMachine.IndexOf(Transition transition) => blueprint.Moves.IndexOf($"{transition.From}", $"{transition.Trigger}", $"{transition.Target}");
+    int IMachine.IndexOf(Transition transition) => blueprint.TransitionIndex.IndexOf($"{transition.From}", $"{transition.Trigger}", $"{transition.Target}");
 
     private Func<TState, (TState, Eff)> ActionFor(TTrigger trigger, object?[] arguments) => new Firing(this, trigger, arguments).Apply;
 

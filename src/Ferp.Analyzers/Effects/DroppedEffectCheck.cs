@@ -4,7 +4,7 @@ using Microsoft.CodeAnalysis.Diagnostics;
 namespace Ferp.Analyzers;
 
 /// <summary>Finds an effect that nothing can run.</summary>
-internal sealed class DroppedEffectCheck(Library library, Sources sources)
+internal sealed class DroppedEffectCheck(FerpSymbols ferp, MemberBodies bodies)
 {
     public void CheckStatement(OperationAnalysisContext context)
     {
@@ -14,7 +14,7 @@ internal sealed class DroppedEffectCheck(Library library, Sources sources)
             return;
 
         // Outside an action, a method that returns an effect may be called for something else that it does.
-        var inAction = statement.Functions(context.ContainingSymbol).Any(function => library.StateOf(function) is not null);
+        var inAction = statement.Functions(context.ContainingSymbol).Any(function => ferp.StateOf(function) is not null);
         if (OnlyBuilds(value) || (inAction && value is IInvocationOperation call && IsDeclaredToHoldEffect(call.TargetMethod)))
             context.ReportDiagnostic(Diagnostic.Create(Rules.DroppedEffect, statement.Operation.Syntax.GetLocation()));
     }
@@ -30,7 +30,7 @@ internal sealed class DroppedEffectCheck(Library library, Sources sources)
                 ILocalReferenceOperation { IsDeclaration: true, Parent: ITupleOperation or IDeclarationExpressionOperation { Parent: ITupleOperation } } part => part.Local,
                 _ => null,
             };
-            if (local is not null && library.IsEffect(local.Type) && !local.Name.StartsWith("_", StringComparison.Ordinal)
+            if (local is not null && ferp.IsEffect(local.Type) && !local.Name.StartsWith("_", StringComparison.Ordinal)
                 && !body.Descendants().Any(use => use is ILocalReferenceOperation { IsDeclaration: false } read && read.Local.Is(local)))
             {
                 report(Diagnostic.Create(Rules.DroppedEffect, local.Locations[0]));
@@ -38,16 +38,16 @@ internal sealed class DroppedEffectCheck(Library library, Sources sources)
         }
     }
 
-    private bool HoldsEffect(ITypeSymbol? type) => library.IsEffect(type) || library.StateIn(type) is not null;
+    private bool HoldsEffect(ITypeSymbol? type) => ferp.IsEffect(type) || ferp.StateIn(type) is not null;
 
     // Pop on a stack of effects, or an assertion that returns its argument, builds nothing.
     private bool IsDeclaredToHoldEffect(IMethodSymbol method) => method.MethodKind == MethodKind.DelegateInvoke || HoldsEffect(method.OriginalDefinition.ReturnType);
 
     private bool OnlyBuilds(IOperation value) =>
-        (value is not IInvocationOperation call || sources.CodeOf(call.TargetMethod) is not IBlockOperation { Operations.Length: > 1 })
-        && sources.Origin(value, _ => false) switch
+        (value is not IInvocationOperation call || bodies.CodeOf(call.TargetMethod) is not IBlockOperation { Operations.Length: > 1 })
+        && bodies.Origin(value, _ => false) switch
         {
-            IInvocationOperation origin => library.Owns(origin.TargetMethod),
+            IInvocationOperation origin => ferp.Owns(origin.TargetMethod),
             var origin => origin is IObjectCreationOperation,
         };
 

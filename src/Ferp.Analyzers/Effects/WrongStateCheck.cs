@@ -3,7 +3,7 @@ using Microsoft.CodeAnalysis.Diagnostics;
 namespace Ferp.Analyzers;
 
 /// <summary>Follows an effect back from a place whose state type is known to the <c>Act</c> calls that it is made of.</summary>
-internal sealed class WrongStateCheck(Library library, Sources sources, Compilation compilation)
+internal sealed class WrongStateCheck(FerpSymbols ferp, MemberBodies bodies, Compilation compilation)
 {
     private const int MaxNesting = 4;
 
@@ -20,7 +20,7 @@ internal sealed class WrongStateCheck(Library library, Sources sources, Compilat
     public void CheckCall(OperationAnalysisContext context)
     {
         var method = (context.Operation as IInvocationOperation)?.TargetMethod ?? (context.Operation as IObjectCreationOperation)?.Constructor;
-        if (method is not { ContainingType: { Arity: > 0 } owner } || !library.Owns(method))
+        if (method is not { ContainingType: { Arity: > 0 } owner } || !ferp.Owns(method))
             return;
 
         var state = (owner.Name, method.Name) switch
@@ -29,7 +29,7 @@ internal sealed class WrongStateCheck(Library library, Sources sources, Compilat
             ("Child", "Lift" or "Start") => owner.TypeArguments[1],
             _ => null,
         };
-        var effects = context.Operation.ChildOperations.OfType<IArgumentOperation>().Where(argument => library.IsEffect(argument.Parameter?.Type));
+        var effects = context.Operation.ChildOperations.OfType<IArgumentOperation>().Where(argument => ferp.IsEffect(argument.Parameter?.Type));
         if (state is not null)
             Check(effects.Select(argument => argument.Value), state, _ => false, context.ReportDiagnostic);
     }
@@ -44,11 +44,11 @@ internal sealed class WrongStateCheck(Library library, Sources sources, Compilat
 
             // What is found in a helper is reported where the helper is called.
             site = value.Root() == site.Root() ? value : site;
-            var origin = sources.Origin(value);
+            var origin = bodies.Origin(value);
             if (!seen.Add(origin))
                 continue;
 
-            if (origin is IInvocationOperation { TargetMethod: { Name: "Act", Arity: 1 } act } && library.Owns(act))
+            if (origin is IInvocationOperation { TargetMethod: { Name: "Act", Arity: 1 } act } && ferp.Owns(act))
             {
                 if (act.TypeArguments[0] is var other && Differ(other, state) && !mayBeMeant(other))
                     report(Diagnostic.Create(Rules.WrongState, site.Syntax.GetLocation(), other.ShortName(), state.ShortName()));
@@ -62,7 +62,7 @@ internal sealed class WrongStateCheck(Library library, Sources sources, Compilat
     // Any other method, such as a child's Lift, may change where its argument runs.
     private IEnumerable<IOperation> PartsThatRun(IOperation effect) => effect switch
     {
-        IInvocationOperation { TargetMethod: { IsStatic: true } method } call when library.Owns(method) => method.Name switch
+        IInvocationOperation { TargetMethod: { IsStatic: true } method } call when ferp.Owns(method) => method.Name switch
         {
             "Map" or "Select" or "Bind" or "Match" => call.Arguments.Where(argument => argument.Parameter?.Ordinal > 0).Select(argument => argument.Value),
             "SelectMany" => call.Arguments.Where(argument => argument.Parameter?.Ordinal == 2).Select(argument => argument.Value),

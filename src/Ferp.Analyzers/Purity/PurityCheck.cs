@@ -1,7 +1,7 @@
 namespace Ferp.Analyzers;
 
 /// <summary>Checks the code that runs while one action is applied. What a helper does is reported where the action calls it.</summary>
-internal sealed class PurityCheck(Library library, Sources sources, Action<Diagnostic> report, CancellationToken cancel)
+internal sealed class PurityCheck(FerpSymbols ferp, MemberBodies bodies, Action<Diagnostic> report, CancellationToken cancel)
 {
     private const int MaxHelpersPerCall = 100;
 
@@ -9,7 +9,7 @@ internal sealed class PurityCheck(Library library, Sources sources, Action<Diagn
 
     public void Check(IMethodSymbol action, ITypeSymbol state, IOperation body)
     {
-        var frame = new Frame(body, [.. action.Parameters.Where(parameter => parameter.Type.Is(state))], Library.IsMemberOf(action, state));
+        var frame = new CalledFunction(body, [.. action.Parameters.Where(parameter => parameter.Type.Is(state))], FerpSymbols.IsMemberOf(action, state));
         foreach (var operation in Running(frame))
         {
             if (Judge(operation, frame) is var (rule, what))
@@ -19,11 +19,11 @@ internal sealed class PurityCheck(Library library, Sources sources, Action<Diagn
         }
     }
 
-    private void FollowHelpers(IOperation call, Frame action)
+    private void FollowHelpers(IOperation call, CalledFunction action)
     {
         foreach (var (first, entry) in Helpers(call, action))
         {
-            Queue<Frame> pending = new([entry]);
+            Queue<CalledFunction> pending = new([entry]);
             HashSet<IOperation> seen = [entry.Code];
             while (pending.Count > 0)
             {
@@ -36,7 +36,7 @@ internal sealed class PurityCheck(Library library, Sources sources, Action<Diagn
                         Report(rule, call, $"{what} (through {first.Label()})");
                         continue;
                     }
-                    foreach (var (_, next) in Helpers(operation, frame).Where(next => seen.Count < MaxHelpersPerCall && seen.Add(next.Frame.Code)))
+                    foreach (var (_, next) in Helpers(operation, frame).Where(next => seen.Count < MaxHelpersPerCall && seen.Add(next.CalledFunction.Code)))
                         pending.Enqueue(next);
                 }
             }
@@ -44,15 +44,15 @@ internal sealed class PurityCheck(Library library, Sources sources, Action<Diagn
     }
 
     // A function that is itself an action gets a check of its own.
-    private IEnumerable<IOperation> Running(Frame frame) => frame.Code.Walk(operation =>
-        operation is not INameOfOperation && (operation.AsFunction() is not { } function || (operation.RunsInPlace() && library.StateOf(function) is null)));
+    private IEnumerable<IOperation> Running(CalledFunction frame) => frame.Code.Walk(operation =>
+        operation is not INameOfOperation && (operation.AsFunction() is not { } function || (operation.RunsInPlace() && ferp.StateOf(function) is null)));
 
-    private (DiagnosticDescriptor Rule, string What)? Judge(IOperation operation, Frame frame)
+    private (DiagnosticDescriptor Rule, string What)? Judge(IOperation operation, CalledFunction frame)
     {
         var member = Used(operation);
-        if (member is IMethodSymbol method && Impurities.StartsWork(method) && (method.IsAsync || sources.CodeOf(method) is null))
+        if (member is IMethodSymbol method && ImpureMembers.StartsWork(method) && (method.IsAsync || bodies.CodeOf(method) is null))
             return (Rules.StartedTask, method.MethodKind == MethodKind.DelegateInvoke ? Quoted(operation) : method.Label());
-        if (member is not null && Impurities.RuleFor(member) is { } rule)
+        if (member is not null && ImpureMembers.RuleFor(member) is { } rule)
             return (rule, member.Label());
 
         if (operation is IInvocationOperation call && (call.Instance ?? call.Arguments.FirstOrDefault()?.Value) is { } subject)
@@ -60,7 +60,7 @@ internal sealed class PurityCheck(Library library, Sources sources, Action<Diagn
             if (call.TargetMethod.ContainingType.FullName() == "System.Random" && frame.IsShared(subject))
                 return (Rules.Unrepeatable, call.TargetMethod.Label());
             var byReference = subject.Parent is IArgumentOperation { Parameter.RefKind: RefKind.Ref };
-            if (Impurities.Mutates(call.TargetMethod) && (byReference ? frame.IsSharedPlace(subject) : frame.IsShared(subject)))
+            if (ImpureMembers.Mutates(call.TargetMethod) && (byReference ? frame.IsSharedPlace(subject) : frame.IsShared(subject)))
                 return (Rules.Mutation, Quoted(subject));
         }
 
@@ -79,16 +79,16 @@ internal sealed class PurityCheck(Library library, Sources sources, Action<Diagn
         _ => null,
     };
 
-    private IEnumerable<(ISymbol Member, Frame Frame)> Helpers(IOperation operation, Frame caller)
+    private IEnumerable<(ISymbol Member, CalledFunction CalledFunction)> Helpers(IOperation operation, CalledFunction caller)
     {
         var used = Used(operation);
         var method = used as IMethodSymbol ?? (used as IPropertySymbol)?.GetMethod;
 
         // An asynchronous iterator runs nothing until it is read.
-        if (method is null or { IsAsync: true } || method.Locations.All(location => !location.IsInSource) || library.StateOf(method) is not null)
+        if (method is null or { IsAsync: true } || method.Locations.All(location => !location.IsInSource) || ferp.StateOf(method) is not null)
             yield break;
 
-        if (sources.CodeOf(method) is { } code)
+        if (bodies.CodeOf(method) is { } code)
         {
             var shared = operation.ChildOperations.OfType<IArgumentOperation>()
                 .Where(argument => caller.IsShared(argument.Value))
@@ -96,7 +96,7 @@ internal sealed class PurityCheck(Library library, Sources sources, Action<Diagn
             var instance = (operation as IInvocationOperation)?.Instance ?? (operation as IMemberReferenceOperation)?.Instance;
             yield return (method, method.MethodKind == MethodKind.LocalFunction
                 ? caller.Inner(code, shared)
-                : new Frame(code, [.. shared], caller.IsShared(instance)));
+                : new CalledFunction(code, [.. shared], caller.IsShared(instance)));
         }
         else if (operation is IObjectCreationOperation creation)
         {
@@ -104,8 +104,8 @@ internal sealed class PurityCheck(Library library, Sources sources, Action<Diagn
             var replaced = creation.Initializer?.Initializers.SelectMany(Operations.Targets).OfType<IMemberReferenceOperation>().ToList() ?? [];
             foreach (var member in method.ContainingType.GetMembers().Where(member => member is IFieldSymbol or IPropertySymbol && !member.IsStatic))
             {
-                if (!replaced.Any(target => target.Member.Is(member)) && sources.CodeOf(member) is { } initializer)
-                    yield return (member, new Frame(initializer, [], sharesThis: false));
+                if (!replaced.Any(target => target.Member.Is(member)) && bodies.CodeOf(member) is { } initializer)
+                    yield return (member, new CalledFunction(initializer, [], sharesThis: false));
             }
         }
     }

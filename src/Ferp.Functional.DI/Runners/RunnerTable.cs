@@ -7,42 +7,43 @@ internal static class RunnerTable
 {
     public static EffectRunners Build(AppRegistration app, StoreOptions options, IServiceProvider root)
     {
-        var bindings = new Dictionary<Type, Binding>();
+        var bindings = new Dictionary<Type, RunnerBinding>();
         var parts = app.Services.Select(service => PartOf(app, service)).Where(part => part?.App == app).ToList();
-        foreach (var binding in parts.OfType<Binding>().OrderBy(binding => binding.Replaces))
+        foreach (var binding in parts.OfType<RunnerBinding>().OrderBy(binding => binding.Replaces))
         {
-            bindings[binding.Contract.Subject] = binding;
+            bindings[binding.Invoker.Subject] = binding;
         }
 
-        foreach (var decoration in parts.OfType<Decoration>())
+        foreach (var decoration in parts.OfType<RunnerDecoration>())
         {
-            var subject = decoration.Contract.Subject;
+            var subject = decoration.Invoker.Subject;
             bindings[subject] = decoration.Around(Nearest(bindings, subject) ?? BuiltIn(app, subject, options) ?? throw new InvalidOperationException(
                 $"The app '{app.Name}' decorates the runner of {Names.Of(subject)}, but has none. Add one with AddRunner."));
         }
 
         var scopes = new RunScopes(app, root);
-        var runners = bindings.Values.Aggregate(options.Runners, (all, binding) => binding.Contract.AddTo(all, binding, scopes));
+        var runners = bindings.Values.Aggregate(options.Runners, (all, binding) => binding.Invoker.AddTo(all, binding, scopes));
         RunnerCheck.Enforce(app, parts.OfType<RunnerCheck>(), runners);
         return runners;
     }
 
     private static AppPart? PartOf(AppRegistration app, ServiceDescriptor service) =>
-        !service.IsKeyedService && (Contract.Is(service.ServiceType, Contract.Runner) || Contract.Is(service.ServiceType, Contract.Source))
-            ? new Binding(app, Contract.Of(service.ServiceType), services => services.GetRequiredService(service.ServiceType))
+        !service.IsKeyedService
+        && (InterfaceInvoker.Is(service.ServiceType, InterfaceInvoker.Runner) || InterfaceInvoker.Is(service.ServiceType, InterfaceInvoker.Source))
+            ? new RunnerBinding(app, InterfaceInvoker.Of(service.ServiceType), services => services.GetRequiredService(service.ServiceType))
             : service.ImplementationInstance as AppPart;
 
-    private static Binding? Nearest(Dictionary<Type, Binding> bindings, Type? subject) =>
+    private static RunnerBinding? Nearest(Dictionary<Type, RunnerBinding> bindings, Type? subject) =>
         subject is null ? null : bindings.GetValueOrDefault(subject) ?? Nearest(bindings, subject.BaseType);
 
     /// <summary>The core answers its own requests with no runner object, so a decorator of one is given these.</summary>
-    private static Binding? BuiltIn(AppRegistration app, Type subject, StoreOptions options) => Array.Find(
+    private static RunnerBinding? BuiltIn(AppRegistration app, Type subject, StoreOptions options) => Array.Find(
         [
-            Binding.Of(app, new FunctionRunner<TimeRequest, DateTimeOffset>((_, _) => new(options.TimeProvider.GetUtcNow()))),
-            Binding.Of(app, new FunctionRunner<IdRequest, Guid>((_, _) => new(Guid.NewGuid()))),
-            Binding.Of(app, new FunctionRunner<RandomRequest, int>((range, _) => new(Random.Shared.Next(range.Min, range.Max)))),
+            RunnerBinding.Of(app, new FunctionRunner<TimeRequest, DateTimeOffset>((_, _) => new(options.TimeProvider.GetUtcNow()))),
+            RunnerBinding.Of(app, new FunctionRunner<IdRequest, Guid>((_, _) => new(Guid.NewGuid()))),
+            RunnerBinding.Of(app, new FunctionRunner<RandomRequest, int>((range, _) => new(Random.Shared.Next(range.Min, range.Max)))),
         ],
-        binding => binding.Contract.Subject == subject);
+        binding => binding.Invoker.Subject == subject);
 }
 
 /// <summary>The types of request and feed that an app must be able to serve.</summary>

@@ -30,17 +30,17 @@ internal sealed class Engine<TState, TPhase, TTrigger>
         Stateless.OnTransitionCompleted(_ => moving = false);
         Stateless.OnUnhandledTrigger((phase, trigger, unmet) => refusal ??= new(phase, trigger, (unmet ?? []).ToSeq().Strict()));
 
-        var ours = StatelessInsides.UnhandledTriggerAction(Stateless);
+        var ours = StatelessReflection.UnhandledTriggerAction(Stateless);
         configure(Stateless, Context);
         Context.IsConfigured = true;
         if (refusal is not null)
         {
-            throw Unfit.Because(owner.Name, $"fires {refusal.Trigger} while it is being configured. Fire it from an action.");
+            throw ConfigurationError.Because(owner.Name, $"fires {refusal.Trigger} while it is being configured. Fire it from an action.");
         }
 
-        if (StatelessInsides.UnhandledTriggerAction(Stateless) != ours)
+        if (StatelessReflection.UnhandledTriggerAction(Stateless) != ours)
         {
-            throw Unfit.Because(owner.Name, "sets OnUnhandledTrigger, which would hide refusals from the app. Set the machine's OnRefused in its place.");
+            throw ConfigurationError.Because(owner.Name, "sets OnUnhandledTrigger, which would hide refusals from the app. Set the machine's OnRefused in its place.");
         }
     }
 

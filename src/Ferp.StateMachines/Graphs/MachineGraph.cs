@@ -18,10 +18,10 @@ public sealed class MachineGraph
     public Seq<TriggerEdge> Edges { get; }
 
     /// <summary>The graph as a Mermaid state diagram. Names stay text, whatever is in them.</summary>
-    public string ToMermaid() => Mermaid.Write(this);
+    public string ToMermaid() => MermaidWriter.Write(this);
 
     /// <summary>The graph in Graphviz's DOT language. Names stay text, whatever is in them.</summary>
-    public string ToDot() => Dot.Write(this);
+    public string ToDot() => DotWriter.Write(this);
 }
 
 /// <summary>A phase in a <see cref="MachineGraph"/>.</summary>

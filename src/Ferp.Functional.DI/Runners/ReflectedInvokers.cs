@@ -6,7 +6,7 @@ namespace Ferp.Functional.DI;
 // Native AOT cannot make a generic class over a value type at run time. These call the interface by reflection
 // instead, and leave what needs the type of a result or an event to the request or the feed, which knows it.
 
-internal sealed class ReflectedRunner(Type closed) : RunnerContract<object?>(closed)
+internal sealed class ReflectedRunner(Type closed) : RunnerInvoker<object?>(closed)
 {
     private readonly MethodInvoker method = RunMethod.Of(closed);
 
@@ -14,7 +14,7 @@ internal sealed class ReflectedRunner(Type closed) : RunnerContract<object?>(clo
         ((IRequest)request).Unpack(method.Invoke(runner, request, cancel)!);
 }
 
-internal sealed class ReflectedSource(Type closed) : SourceContract(closed)
+internal sealed class ReflectedSource(Type closed) : SourceInvoker(closed)
 {
     private readonly MethodInvoker method = RunMethod.Of(closed);
 

@@ -1,9 +1,9 @@
 namespace Ferp.Functional.DI;
 
 /// <summary>Calls a source, in a DI scope that lasts as long as its run.</summary>
-internal abstract class SourceContract(Type closed) : Contract(closed)
+internal abstract class SourceInvoker(Type closed) : InterfaceInvoker(closed)
 {
-    public sealed override EffectRunners AddTo(EffectRunners runners, Binding binding, RunScopes scopes) =>
+    public sealed override EffectRunners AddTo(EffectRunners runners, RunnerBinding binding, RunScopes scopes) =>
         runners.WithSource(Subject, async (feed, run, cancel) =>
         {
             var scope = scopes.Open(run.Loop);
@@ -20,7 +20,7 @@ internal abstract class SourceContract(Type closed) : Contract(closed)
     protected abstract Task CallAsync(object source, object feed, SourceRun run, CancellationToken cancel);
 }
 
-internal sealed class SourceContract<TFeed, TEvent>() : SourceContract(typeof(ISubscriptionSource<TFeed, TEvent>))
+internal sealed class SourceInvoker<TFeed, TEvent>() : SourceInvoker(typeof(ISubscriptionSource<TFeed, TEvent>))
     where TFeed : Feed<TEvent>
 {
     protected override Task CallAsync(object source, object feed, SourceRun run, CancellationToken cancel) =>

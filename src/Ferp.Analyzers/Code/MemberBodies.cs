@@ -4,7 +4,7 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace Ferp.Analyzers;
 
 /// <summary>Finds the code of the members that are declared in the project being compiled.</summary>
-internal sealed class Sources(Compilation compilation)
+internal sealed class MemberBodies(Compilation compilation)
 {
     private const int MaxHops = 8;
 

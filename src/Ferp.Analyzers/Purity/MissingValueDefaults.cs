@@ -1,7 +1,7 @@
 namespace Ferp.Analyzers;
 
 /// <summary>Code in a helper that a given call may never reach, or that changes no result.</summary>
-internal static class Fallbacks
+internal static class MissingValueDefaults
 {
     /// <summary>Whether a helper's code is a default for a value that is missing: <c>at ?? DateTime.UtcNow</c>, or a cache being filled.</summary>
     public static bool IsFallback(this IOperation operation)

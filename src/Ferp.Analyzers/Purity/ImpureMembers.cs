@@ -1,7 +1,7 @@
 namespace Ferp.Analyzers;
 
 /// <summary>The members of .NET and LanguageExt that an action must not use.</summary>
-internal static class Impurities
+internal static class ImpureMembers
 {
     public static DiagnosticDescriptor? RuleFor(ISymbol member) =>
         member.ContainingType?.FullName() is not { } type ? null

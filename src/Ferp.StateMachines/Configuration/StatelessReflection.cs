@@ -6,7 +6,7 @@ using Stateless;
 namespace Ferp.StateMachines;
 
 /// <summary>What <c>GetInfo</c> leaves out, read from Stateless's private members. No other file depends on those.</summary>
-internal static class StatelessInsides
+internal static class StatelessReflection
 {
     private const BindingFlags Own = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
 

@@ -5,7 +5,7 @@ using Stateless.Reflection;
 namespace Ferp.StateMachines;
 
 /// <summary>What a configuration declares, read and checked once.</summary>
-internal sealed class Blueprint<TPhase, TTrigger>
+internal sealed class MachineDefinition<TPhase, TTrigger>
     where TPhase : notnull
     where TTrigger : notnull
 {
@@ -13,32 +13,32 @@ internal sealed class Blueprint<TPhase, TTrigger>
     private readonly Dictionary<TPhase, TPhase[]> lineage;
     private readonly Dictionary<TTrigger, Type[]> parameters;
 
-    public Blueprint(string name, StateMachine<TPhase, TTrigger> machine)
+    public MachineDefinition(string name, StateMachine<TPhase, TTrigger> machine)
     {
         this.name = name;
-        if (StatelessInsides.FindAsynchronous(machine) is { } where)
+        if (StatelessReflection.FindAsynchronous(machine) is { } where)
         {
-            throw Unfit.Because(name,
+            throw ConfigurationError.Because(name,
                 $"has an asynchronous function in {where}. Firing is a pure action and cannot wait. Use the synchronous form, " +
                 "give the work to the context's Run as an effect, and fire another trigger with its result.");
         }
 
         var phases = machine.GetInfo().States.ToList();
-        var initials = StatelessInsides.InitialTransitions(machine);
+        var initials = StatelessReflection.InitialTransitions(machine);
         lineage = phases.ToDictionary(Value, phase => Lineage(phase).ToArray());
-        parameters = StatelessInsides.Parameters(machine);
+        parameters = StatelessReflection.Parameters(machine);
         Triggers = [.. phases.SelectMany(phase => phase.Transitions.Concat(phase.IgnoredTriggers))
             .Select(transition => (TTrigger)transition.Trigger.UnderlyingTrigger).Distinct()];
         Check(phases, initials);
         Graph = GraphReader.Read(name, phases, initials);
-        Moves = new(Graph);
+        TransitionIndex = new(Graph);
     }
 
     public IReadOnlyList<TTrigger> Triggers { get; }
 
     public MachineGraph Graph { get; }
 
-    public Moves Moves { get; }
+    public TransitionIndex TransitionIndex { get; }
 
     public bool Declares(TPhase phase) => lineage.ContainsKey(phase);
 
@@ -82,7 +82,7 @@ internal sealed class Blueprint<TPhase, TTrigger>
     {
         if (phases.Find(phase => phase.ActivateActions.Any() || phase.DeactivateActions.Any()) is { } activated)
         {
-            throw Unfit.Because(name,
+            throw ConfigurationError.Because(name,
                 $"has OnActivate or OnDeactivate in the phase {activated}, and nothing activates it. " +
                 "Give the phase a subscription with the context's While: that also starts when a stored state is restored.");
         }
@@ -91,7 +91,7 @@ internal sealed class Blueprint<TPhase, TTrigger>
         {
             if (lineage.GetValueOrDefault(initial) is not [_, var parent, ..] || !parent.Equals(phase))
             {
-                throw Unfit.Because(name, $"has an initial transition from {phase} to {initial}, which is not its substate. Add SubstateOf({phase}) to {initial}.");
+                throw ConfigurationError.Because(name, $"has an initial transition from {phase} to {initial}, which is not its substate. Add SubstateOf({phase}) to {initial}.");
             }
         }
 
@@ -103,7 +103,7 @@ internal sealed class Blueprint<TPhase, TTrigger>
     {
         if (values.CountBy(value => $"{value}").FirstOrDefault(group => group.Value > 1).Key is { } shared)
         {
-            throw Unfit.Because(name, $"has two {what} that are both called '{shared}'. Steps and graphs go by that name, so give each its own ToString.");
+            throw ConfigurationError.Because(name, $"has two {what} that are both called '{shared}'. Steps and graphs go by that name, so give each its own ToString.");
         }
     }
 }

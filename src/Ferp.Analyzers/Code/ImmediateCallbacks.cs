@@ -1,7 +1,7 @@
 namespace Ferp.Analyzers;
 
 /// <summary>Tells a function that is part of a computation on data from one that is kept for later, such as a thunk.</summary>
-internal static class Callbacks
+internal static class ImmediateCallbacks
 {
     /// <summary>Whether a lambda or a method group is handed to LINQ, to a collection, or to one of LanguageExt's data types.</summary>
     public static bool RunsInPlace(this IOperation function)

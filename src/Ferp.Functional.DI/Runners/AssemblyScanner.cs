@@ -4,7 +4,7 @@ using System.Reflection;
 namespace Ferp.Functional.DI;
 
 /// <summary>Looks through an assembly, when asked to.</summary>
-internal static class Scan
+internal static class AssemblyScanner
 {
     public const string TrimmingAdvice = "Trimming may remove the types that a scan looks for. Name each runner with AddRunner instead.";
 
@@ -18,7 +18,7 @@ internal static class Scan
     {
         var found = (from type in Classes(assembly, type => type.GetInterfaces().Any(IsContract), filter)
                      let contracts = type.GetInterfaces().Where(IsContract)
-                     where !contracts.Any(contract => Decoration.Takes(type, contract))
+                     where !contracts.Any(contract => RunnerDecoration.Takes(type, contract))
                      from contract in contracts
                      select (type, contract)).ToList();
         if (found.GroupBy(server => server.contract).FirstOrDefault(rivals => rivals.Count() > 1) is { } clash)
@@ -31,10 +31,10 @@ internal static class Scan
         return [.. found.Select(server => (server.type, server.contract.GetGenericTypeDefinition())).Distinct()];
     }
 
-    private static bool IsContract(Type type) => Contract.Is(type, Contract.Runner) || Contract.Is(type, Contract.Source);
+    private static bool IsContract(Type type) => InterfaceInvoker.Is(type, InterfaceInvoker.Runner) || InterfaceInvoker.Is(type, InterfaceInvoker.Source);
 
     private static bool IsSubject(Type? type) =>
-        type is not null && (Contract.Is(type, typeof(Request<>)) || Contract.Is(type, typeof(Feed<>)) || IsSubject(type.BaseType));
+        type is not null && (InterfaceInvoker.Is(type, typeof(Request<>)) || InterfaceInvoker.Is(type, typeof(Feed<>)) || IsSubject(type.BaseType));
 
     [RequiresUnreferencedCode(TrimmingAdvice)]
     private static IEnumerable<Type> Classes(Assembly assembly, Func<Type, bool> sought, Func<Type, bool>? filter)

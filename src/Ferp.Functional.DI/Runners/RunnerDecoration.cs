@@ -4,13 +4,13 @@ using Microsoft.Extensions.DependencyInjection;
 namespace Ferp.Functional.DI;
 
 /// <summary>Wraps whichever runner an app ends up with for a request.</summary>
-internal sealed record Decoration(AppRegistration App, Contract Contract, Func<object, IServiceProvider, object> Wrap) : AppPart(App)
+internal sealed record RunnerDecoration(AppRegistration App, InterfaceInvoker Invoker, Func<object, IServiceProvider, object> Wrap) : AppPart(App)
 {
-    public static Decoration Of(
+    public static RunnerDecoration Of(
         AppRegistration app,
         [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors | DynamicallyAccessedMemberTypes.Interfaces)] Type decorator)
     {
-        if (Contract.Required(decorator, Contract.Runner).Where(contract => Takes(decorator, contract.Interface)).ToArray() is not [var wrapped])
+        if (InterfaceInvoker.Required(decorator, InterfaceInvoker.Runner).Where(invoker => Takes(decorator, invoker.Interface)).ToArray() is not [var wrapped])
         {
             throw new ArgumentException(
                 $"{Names.Of(decorator)} is not a decorator. Its constructor must take exactly one IEffectRunner<,> that the class also implements.");
@@ -23,5 +23,5 @@ internal sealed record Decoration(AppRegistration App, Contract Contract, Func<o
     public static bool Takes([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] Type type, Type parameter) =>
         type.GetConstructors().Any(constructor => constructor.GetParameters().Any(taken => taken.ParameterType == parameter));
 
-    public Binding Around(Binding inner) => new(App, Contract, services => Wrap(inner.Resolve(services), services));
+    public RunnerBinding Around(RunnerBinding inner) => new(App, Invoker, services => Wrap(inner.Resolve(services), services));
 }

@@ -1,7 +1,7 @@
 namespace Ferp.Analyzers;
 
 /// <summary>Says why an expression in a list of subscriptions gives an unequal value each time it is evaluated.</summary>
-internal sealed class Identity(Library library, Sources sources)
+internal sealed class UnequalValueFinder(FerpSymbols ferp, MemberBodies bodies)
 {
     private readonly HashSet<IOperation> _seen = [];
 
@@ -13,7 +13,7 @@ internal sealed class Identity(Library library, Sources sources)
         // A factory's parameters are new at each call, as are those of the function that lists.
         var factory = origin.SemanticModel?.GetEnclosingSymbol((origin.Ancestors().OfType<IReturnOperation>().FirstOrDefault() ?? origin).Syntax.SpanStart);
         var isFromFactory = origin.Syntax.SyntaxTree != function.Syntax.SyntaxTree || !function.Syntax.Span.Contains(origin.Syntax.Span);
-        bool IsRemade(ISymbol variable) => library.Lists(variable.ContainingSymbol) || (isFromFactory && variable.ContainingSymbol.Is(factory));
+        bool IsRemade(ISymbol variable) => ferp.Lists(variable.ContainingSymbol) || (isFromFactory && variable.ContainingSymbol.Is(factory));
 
         return origin switch
         {
@@ -44,14 +44,14 @@ internal sealed class Identity(Library library, Sources sources)
         };
     }
 
-    private IOperation Origin(IOperation value) => sources.Origin(value, local => library.Lists(local.ContainingSymbol));
+    private IOperation Origin(IOperation value) => bodies.Origin(value, local => ferp.Lists(local.ContainingSymbol));
 
     private string? CapturedBy(IOperation code, SyntaxNode declaration, Func<ISymbol, bool> isRemade) =>
         code.Walk(inner => inner is not INameOfOperation)
             .Select(inner => inner switch
             {
                 ILocalReferenceOperation { Local.IsConst: true } => null,
-                IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } when library.IsState(inner.Type) => "'this'",
+                IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } when ferp.IsState(inner.Type) => "'this'",
                 IInvocationOperation { TargetMethod: { MethodKind: MethodKind.LocalFunction } local } when IsOutside(local, declaration) =>
                     CapturedByLocal(local, isRemade),
                 _ => inner.Variable() is { } variable && IsOutside(variable, declaration) && isRemade(variable) ? $"'{variable.Name}'" : null,
@@ -59,14 +59,14 @@ internal sealed class Identity(Library library, Sources sources)
             .FirstOrDefault(name => name is not null);
 
     private string? CapturedByLocal(IMethodSymbol function, Func<ISymbol, bool> isRemade) =>
-        sources.CodeOf(function) is { } code && _seen.Add(code) ? CapturedBy(code, function.DeclaringSyntaxReferences[0].GetSyntax(), isRemade) : null;
+        bodies.CodeOf(function) is { } code && _seen.Add(code) ? CapturedBy(code, function.DeclaringSyntaxReferences[0].GetSyntax(), isRemade) : null;
 
     private static bool IsOutside(ISymbol symbol, SyntaxNode declaration) =>
         !symbol.Locations.Any(at => at.SourceTree == declaration.SyntaxTree && declaration.Span.Contains(at.SourceSpan));
 
     // Delegates compare their targets by reference, and a struct is boxed anew for each.
     private bool IsRemadeTarget(IOperation target) =>
-        target.Type?.IsValueType == true || library.IsState(target.Type) || Origin(target) is IObjectCreationOperation;
+        target.Type?.IsValueType == true || ferp.IsState(target.Type) || Origin(target) is IObjectCreationOperation;
 
     private string? FirstUnequal(IEnumerable<IOperation> values) => values.Select(Unequal).FirstOrDefault(type => type is not null);
 
@@ -96,7 +96,7 @@ internal sealed class Identity(Library library, Sources sources)
         type.IsValueType || type.SelfAndBases().Any(owner => owner.SpecialType != SpecialType.System_Object && !owner.GetMembers(nameof(Equals)).IsEmpty);
 
     private bool MakesSequence(IMethodSymbol method) =>
-        sources.IsIterator(method)
+        bodies.IsIterator(method)
         || (method.ContainingType.FullName(), method.Name) is ("System.String", "Split" or "ToCharArray")
             or ("System.Collections.Generic.List", "ToArray")
             or ("System.Threading.Channels.ChannelReader", "ReadAllAsync")

@@ -1,7 +1,7 @@
 namespace Ferp.StateMachines;
 
 /// <summary>What the exports share. A phase is known by a generated id, so a user's text appears only in labels.</summary>
-internal sealed class Drawing(MachineGraph graph)
+internal sealed class DiagramBuilder(MachineGraph graph)
 {
     private readonly Dictionary<string, string> ids = graph.Phases.Index().ToDictionary(phase => phase.Item.Name, phase => $"s{phase.Index}");
     private readonly ILookup<string?, PhaseNode> substates = graph.Phases.ToLookup(phase => phase.Superstate);

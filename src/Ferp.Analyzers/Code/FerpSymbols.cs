@@ -1,7 +1,7 @@
 namespace Ferp.Analyzers;
 
 /// <summary>Recognises Ferp.Functional's types, and the shapes of the functions that users write for it.</summary>
-internal sealed class Library(INamedTypeSymbol effect)
+internal sealed class FerpSymbols(INamedTypeSymbol effect)
 {
     public bool Owns(ISymbol? symbol) => symbol?.ContainingAssembly.Is(effect.ContainingAssembly) == true;
 

@@ -1,9 +1,9 @@
 namespace Ferp.Functional.DI;
 
 /// <summary>Calls a runner: in a DI scope of its own, unless it is a ready object.</summary>
-internal abstract class RunnerContract<TResult>(Type closed) : Contract(closed)
+internal abstract class RunnerInvoker<TResult>(Type closed) : InterfaceInvoker(closed)
 {
-    public sealed override EffectRunners AddTo(EffectRunners runners, Binding binding, RunScopes scopes)
+    public sealed override EffectRunners AddTo(EffectRunners runners, RunnerBinding binding, RunScopes scopes)
     {
         if (binding.NeedsScope)
         {
@@ -16,7 +16,7 @@ internal abstract class RunnerContract<TResult>(Type closed) : Contract(closed)
 
     protected abstract ValueTask<TResult> CallAsync(object runner, Eff request, CancellationToken cancel);
 
-    private async ValueTask<TResult> CallInScopeAsync(Binding binding, RunScopes scopes, Eff request, PendingEffect wait)
+    private async ValueTask<TResult> CallInScopeAsync(RunnerBinding binding, RunScopes scopes, Eff request, PendingEffect wait)
     {
         var scope = scopes.Open(wait.Loop);
         try
@@ -30,7 +30,7 @@ internal abstract class RunnerContract<TResult>(Type closed) : Contract(closed)
     }
 }
 
-internal sealed class RunnerContract<TRequest, TResult>() : RunnerContract<TResult>(typeof(IEffectRunner<TRequest, TResult>))
+internal sealed class RunnerInvoker<TRequest, TResult>() : RunnerInvoker<TResult>(typeof(IEffectRunner<TRequest, TResult>))
     where TRequest : Request<TResult>
 {
     protected override ValueTask<TResult> CallAsync(object runner, Eff request, CancellationToken cancel) =>

@@ -1,7 +1,7 @@
 namespace Ferp.Functional.DI;
 
 /// <summary>Where the runner of a request, or the source of a feed, comes from.</summary>
-internal sealed record Binding(AppRegistration App, Contract Contract, Func<IServiceProvider, object> Resolve) : AppPart(App)
+internal sealed record RunnerBinding(AppRegistration App, InterfaceInvoker Invoker, Func<IServiceProvider, object> Resolve) : AppPart(App)
 {
     /// <summary>False for a ready object, which takes nothing from the services.</summary>
     public bool NeedsScope { get; init; } = true;
@@ -9,11 +9,11 @@ internal sealed record Binding(AppRegistration App, Contract Contract, Func<ISer
     /// <summary>Whether it wins over bindings that come after it.</summary>
     public bool Replaces { get; init; }
 
-    public static Binding Of<TRequest, TResult>(AppRegistration app, IEffectRunner<TRequest, TResult> runner)
+    public static RunnerBinding Of<TRequest, TResult>(AppRegistration app, IEffectRunner<TRequest, TResult> runner)
         where TRequest : Request<TResult>
     {
         ArgumentNullException.ThrowIfNull(runner);
-        return new(app, new RunnerContract<TRequest, TResult>(), _ => runner) { NeedsScope = false };
+        return new(app, new RunnerInvoker<TRequest, TResult>(), _ => runner) { NeedsScope = false };
     }
 }
 

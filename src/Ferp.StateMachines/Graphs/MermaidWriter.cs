@@ -4,45 +4,45 @@ using System.Text.RegularExpressions;
 namespace Ferp.StateMachines;
 
 /// <summary>Writes a Mermaid state diagram.</summary>
-internal static partial class Mermaid
+internal static partial class MermaidWriter
 {
     public static string Write(MachineGraph graph)
     {
-        var drawing = new Drawing(graph);
-        drawing.Line(0, "stateDiagram-v2");
-        WritePhases(drawing, null, 1);
-        foreach (var (edge, to) in drawing.Arrows)
+        var diagram = new DiagramBuilder(graph);
+        diagram.Line(0, "stateDiagram-v2");
+        WritePhases(diagram, null, 1);
+        foreach (var (edge, to) in diagram.Arrows)
         {
             if (edge.To is null)
             {
-                drawing.Line(1, $"state {to} <<choice>>");
+                diagram.Line(1, $"state {to} <<choice>>");
             }
 
-            drawing.Line(1, $"{drawing.Id(edge.From)} --> {to} : {Drawing.Label(edge, Escape)}");
+            diagram.Line(1, $"{diagram.Id(edge.From)} --> {to} : {DiagramBuilder.Label(edge, Escape)}");
         }
 
-        return drawing.ToString();
+        return diagram.ToString();
     }
 
-    private static void WritePhases(Drawing drawing, string? superstate, int depth)
+    private static void WritePhases(DiagramBuilder diagram, string? superstate, int depth)
     {
-        foreach (var phase in drawing.Inside(superstate))
+        foreach (var phase in diagram.Inside(superstate))
         {
-            var declaration = $"state \"{Escape(phase.Name)}\" as {drawing.Id(phase.Name)}";
-            if (!drawing.HasSubstates(phase.Name))
+            var declaration = $"state \"{Escape(phase.Name)}\" as {diagram.Id(phase.Name)}";
+            if (!diagram.HasSubstates(phase.Name))
             {
-                drawing.Line(depth, declaration);
+                diagram.Line(depth, declaration);
                 continue;
             }
 
-            drawing.Line(depth, $"{declaration} {{");
-            WritePhases(drawing, phase.Name, depth + 1);
+            diagram.Line(depth, $"{declaration} {{");
+            WritePhases(diagram, phase.Name, depth + 1);
             if (phase.Initial is { } initial)
             {
-                drawing.Line(depth + 1, $"[*] --> {drawing.Id(initial)}");
+                diagram.Line(depth + 1, $"[*] --> {diagram.Id(initial)}");
             }
 
-            drawing.Line(depth, "}");
+            diagram.Line(depth, "}");
         }
     }
 

@@ -1,12 +1,12 @@
 namespace Ferp.StateMachines;
 
 /// <summary>The edges that move a machine, for reports of which were taken. Those that differ only in their guards count as one.</summary>
-internal sealed class Moves
+internal sealed class TransitionIndex
 {
     private readonly Dictionary<(string From, string Trigger, string? To), int> indices;
     private readonly Dictionary<string, string?> superstates;
 
-    public Moves(MachineGraph graph)
+    public TransitionIndex(MachineGraph graph)
     {
         var moves = graph.Edges.AsEnumerable()
             .Where(edge => edge.Kind is EdgeKind.Fixed or EdgeKind.Dynamic)

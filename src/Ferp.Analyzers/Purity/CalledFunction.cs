@@ -1,14 +1,14 @@
 namespace Ferp.Analyzers;
 
 /// <summary>A function that an action runs, and which of its inputs are shared: part of the state, or held by a static.</summary>
-internal sealed class Frame(IOperation code, IReadOnlyCollection<IParameterSymbol> shared, bool sharesThis)
+internal sealed class CalledFunction(IOperation code, IReadOnlyCollection<IParameterSymbol> shared, bool sharesThis)
 {
     private const int MaxHops = 32;
 
     public IOperation Code => code;
 
     /// <summary>The frame of a local function, which also sees this one's inputs.</summary>
-    public Frame Inner(IOperation body, IEnumerable<IParameterSymbol> arguments) => new(body, [.. shared, .. arguments], sharesThis);
+    public CalledFunction Inner(IOperation body, IEnumerable<IParameterSymbol> arguments) => new(body, [.. shared, .. arguments], sharesThis);
 
     /// <summary>Whether a write to a field, a property or an element is seen outside the action.</summary>
     public bool IsSharedPlace(IOperation place) => place.Bare() switch
