@@ -10,6 +10,7 @@ public class OneThread
     private const int N = 20_000;
 
     private readonly Store<Counter> store = new App<Counter>(new(0)).Start();
+    private readonly Store<Counter> followed = new App<Counter>(new(0)) { Subscribe = Timer }.Start();
     private readonly LockedCounter locked = new();
     private readonly ChannelCounter channel = new();
     private readonly MailboxCounter mailbox = new();
@@ -18,12 +19,15 @@ public class OneThread
     private readonly Func<Counter, (Counter, Eff)> batch;
     private AkkaCounter akka = null!;
     private Counter bare = new(0);
+    private IEnumerable<Sub?> list = [];
     private int total;
+    private int watched;
 
     public OneThread()
     {
         var hundred = Effects.Batch(Enumerable.Repeat(Effects.Act(Counter.Increment), 100));
         batch = s => (s, hundred);
+        followed.Watch(s => s.Count, count => watched = count);
     }
 
     [GlobalSetup(Target = nameof(AkkaActor))]
@@ -52,6 +56,29 @@ public class OneThread
         }
 
         Counter.Expect(ref total, N, locked.Count);
+    }
+
+    [Benchmark(OperationsPerInvoke = N)]
+    public void FerpDispatchWithTimerAndWatch()
+    {
+        for (var i = 0; i < N; i++)
+        {
+            followed.Dispatch(Counter.Increment);
+        }
+
+        Counter.Expect(ref total, N, watched);
+    }
+
+    /// <summary>The user's own part of the benchmark above: the action, and building the list.</summary>
+    [Benchmark(OperationsPerInvoke = N)]
+    public void BareCallAndList()
+    {
+        for (var i = 0; i < N; i++)
+        {
+            list = Timer(bare = Counter.Increment(bare).Item1);
+        }
+
+        Counter.Expect(ref total, N, bare.Count * list.Count());
     }
 
     [Benchmark(OperationsPerInvoke = N)]
@@ -139,4 +166,6 @@ public class OneThread
 
         Counter.Expect(ref total, N, akka.Read());
     }
+
+    private static IEnumerable<Sub?> Timer(Counter s) => [Subscriptions.Every(TimeSpan.FromHours(1), Counter.Increment)];
 }

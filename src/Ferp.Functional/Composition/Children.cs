@@ -72,13 +72,13 @@ public sealed class Children<TParent, TKey, TChild>
 
         internal override List<(object Key, GroupSub? Child)>? ChangesSince(EachChildSub earlier) =>
             earlier is EachChildSub<TMap> each && ReferenceEquals(access, each.access) && Functions.Same(Function, each.Function)
-                ? MapDifference.KeysBetween(each.map!, map!)?.ConvertAll(key => (key, find(map, (TKey)key) is (true, var child) ? Of((TKey)key, child) : null))
+                ? MapDifference.KeysBetween(each.map!, map!)?.ConvertAll(key => (key, find(map, (TKey)key) is (true, var child) ? (GroupSub?)Of((TKey)key, child) : null))
                 : null;
 
         // Comparing two maps by value would cost as much as visiting their children.
         public override bool HasSameInput(GroupSub other) =>
             other is EachChildSub<TMap> each && ReferenceEquals(access, each.access) && Sameness.Identical(map, each.map);
 
-        private GroupSub Of(TKey key, TChild child) => new SliceSub<TChild>(child, subscribe, new ChildSlot<TParent, TChild>(access, key));
+        private SliceSub<TChild> Of(TKey key, TChild child) => new SliceSub<TChild>(child, subscribe, new ChildSlot<TParent, TChild>(access, key));
     }
 }

@@ -6,14 +6,14 @@ public static partial class Subscriptions
 {
     /// <summary>Runs an effect for each event of a feed, which a service serves. Equal feeds keep running.</summary>
     public static Sub From<TEvent>(Feed<TEvent> feed, Func<TEvent, Eff> handler) =>
-        Missing(feed) ?? new FeedSub<TEvent>(feed, handler);
+        Missing(feed) ?? (Sub)new FeedSub<TEvent>(feed, handler);
 
     /// <summary>Applies an action for each event of a feed, which a service serves. Equal feeds keep running.</summary>
     public static Sub From<TEvent, TState>(Feed<TEvent> feed, Func<TEvent, Func<TState, (TState, Eff)>> handler) => From(feed, Acting(handler));
 
     /// <summary>Runs an effect for each value of an observable. Values queue up to the store's limit.</summary>
     public static Sub From<TEvent>(IObservable<TEvent> observable, Func<TEvent, Eff> handler) =>
-        Missing(observable) ?? new ObservableSub<TEvent>(observable, handler);
+        Missing(observable) ?? (Sub)new ObservableSub<TEvent>(observable, handler);
 
     /// <summary>Applies an action for each value of an observable. Values queue up to the store's limit.</summary>
     public static Sub From<TEvent, TState>(IObservable<TEvent> observable, Func<TEvent, Func<TState, (TState, Eff)>> handler) =>
@@ -21,7 +21,7 @@ public static partial class Subscriptions
 
     /// <summary>Runs an effect for each item of a stream, and asks for the next once that turn has ended.</summary>
     public static Sub From<TEvent>(IAsyncEnumerable<TEvent> stream, Func<TEvent, Eff> handler) =>
-        Missing(stream) ?? new StreamSub<TEvent>(stream, handler);
+        Missing(stream) ?? (Sub)new StreamSub<TEvent>(stream, handler);
 
     /// <summary>Applies an action for each item of a stream, and asks for the next once that turn has ended.</summary>
     public static Sub From<TEvent, TState>(IAsyncEnumerable<TEvent> stream, Func<TEvent, Func<TState, (TState, Eff)>> handler) =>
@@ -29,7 +29,7 @@ public static partial class Subscriptions
 
     /// <summary>Runs an effect for each item of a channel. An item is read only in its own turn, so a stop loses none.</summary>
     public static Sub From<TEvent>(ChannelReader<TEvent> reader, Func<TEvent, Eff> handler) =>
-        Missing(reader) ?? new ChannelSub<TEvent>(reader, handler);
+        Missing(reader) ?? (Sub)new ChannelSub<TEvent>(reader, handler);
 
     /// <summary>Applies an action for each item of a channel. An item is read only in its own turn, so a stop loses none.</summary>
     public static Sub From<TEvent, TState>(ChannelReader<TEvent> reader, Func<TEvent, Func<TState, (TState, Eff)>> handler) =>
@@ -42,7 +42,7 @@ public static partial class Subscriptions
     /// <param name="handler">Turns the event's arguments into an effect.</param>
     public static Sub FromEvent<TSource, TEvent>(
         TSource source, Action<TSource, EventHandler<TEvent>> add, Action<TSource, EventHandler<TEvent>> remove, Func<TEvent, Eff> handler)
-        where TSource : class => Missing(source) ?? new EventSub<TSource, TEvent>(source, add, remove, handler);
+        where TSource : class => Missing(source) ?? (Sub)new EventSub<TSource, TEvent>(source, add, remove, handler);
 
     /// <summary>Applies an action each time a .NET event is raised.</summary>
     public static Sub FromEvent<TSource, TEvent, TState>(
@@ -52,7 +52,7 @@ public static partial class Subscriptions
         Func<TEvent, Func<TState, (TState, Eff)>> handler)
         where TSource : class => FromEvent(source, add, remove, Acting(handler));
 
-    private static Sub? Missing(object? source) => source is null ? InvalidSub.Of(nameof(From), new ArgumentNullException(nameof(source))) : null;
+    private static InvalidSub? Missing(object? source) => source is null ? InvalidSub.Of(nameof(From), new ArgumentNullException(nameof(source))) : null;
 
     private static Func<TEvent, Eff> Acting<TEvent, TState>(Func<TEvent, Func<TState, (TState, Eff)>> handler)
     {

@@ -9,14 +9,13 @@ public static partial class Subscriptions
     public static Sub Every<TState>(TimeSpan period, Func<TState, (TState, Eff)> action) => Every(period, Effects.Act(action));
 
     /// <summary>Runs an effect each period. What is still in flight when the subscription stops is cancelled.</summary>
-    public static Sub Every(TimeSpan period, Eff effect) => TimerSub.Refuse(period, repeats: true) ?? new TimerSub(period, repeats: true, Effects.Required(effect));
+    public static Sub Every(TimeSpan period, Eff effect) => TimerSub.Every(period, effect);
 
     /// <summary>Applies an action once, if the subscription is still listed after a time. A time that has passed means now.</summary>
     public static Sub After<TState>(TimeSpan time, Func<TState, (TState, Eff)> action) => After(time, Effects.Act(action));
 
     /// <summary>Runs an effect once, if the subscription is still listed after a time. A time that has passed means now.</summary>
-    public static Sub After(TimeSpan time, Eff effect) =>
-        TimerSub.Refuse(time, repeats: false) ?? new TimerSub(Durations.Checked(time), repeats: false, Effects.Required(effect));
+    public static Sub After(TimeSpan time, Eff effect) => TimerSub.After(time, effect);
 
     /// <summary>
     /// Runs an effect once for as long as it is listed, and cancels it when it is not. A job is known by its key alone. It

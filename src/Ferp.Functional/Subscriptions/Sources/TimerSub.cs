@@ -8,7 +8,7 @@ internal sealed class TimerSub(TimeSpan time, bool repeats, Eff effect) : Sub
 
     public bool Repeats => repeats;
 
-    internal override string DefaultName => NameOf(repeats);
+    internal override string DefaultName => repeats ? nameof(Every) : nameof(After);
 
     internal override object Argument => time;
 
@@ -16,11 +16,14 @@ internal sealed class TimerSub(TimeSpan time, bool repeats, Eff effect) : Sub
 
     internal override bool WaitsForCleanups => false;
 
-    /// <summary>What to list in place of a timer whose time is out of range, or null if it is not.</summary>
-    public static Sub? Refuse(TimeSpan time, bool repeats) =>
-        time > Durations.Longest ? InvalidSub.Of(NameOf(repeats), Durations.TooLong(time, repeats ? "period" : nameof(time)))
-        : repeats && time < ShortestPeriod ? InvalidSub.Of(NameOf(repeats), new ArgumentOutOfRangeException("period", time, "The period must be at least 1 ms."))
-        : null;
+    public static Sub Every(TimeSpan period, Eff effect) =>
+        period > Durations.Longest ? InvalidSub.Of(nameof(Every), Durations.TooLong(period, nameof(period)))
+        : period < ShortestPeriod ? InvalidSub.Of(nameof(Every), new ArgumentOutOfRangeException(nameof(period), period, "The period must be at least 1 ms."))
+        : new TimerSub(period, repeats: true, Effects.Required(effect));
+
+    public static Sub After(TimeSpan time, Eff effect) => time > Durations.Longest
+        ? InvalidSub.Of(nameof(After), Durations.TooLong(time, nameof(time)))
+        : new TimerSub(Durations.Checked(time), repeats: false, Effects.Required(effect));
 
     internal override Eff Handle(object? raised) => effect;
 
@@ -32,8 +35,6 @@ internal sealed class TimerSub(TimeSpan time, bool repeats, Eff effect) : Sub
     }
 
     private protected override bool HasSameSource(Sub other) => other is TimerSub timer && (timer.Time, timer.Repeats) == (time, repeats);
-
-    private static string NameOf(bool repeats) => repeats ? "Every" : "After";
 
     private void Tick(object? state)
     {
