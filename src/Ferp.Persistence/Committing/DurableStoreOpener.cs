@@ -7,7 +7,7 @@ namespace Ferp.Persistence;
 /// <summary>Opens a hosted store from its storage.</summary>
 internal sealed class DurableStoreOpener<TState>(Func<IStateStorage> newStorage, StateCodec<TState> codec) : IStoreOpener<TState>
 {
-    private static readonly ConditionalWeakTable<Loop, Committer<TState>> Opened = [];
+    private static readonly ConditionalWeakTable<TurnLoop, Committer<TState>> Opened = [];
 
     private Committer<TState>? committer;
 

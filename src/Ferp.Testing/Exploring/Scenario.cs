@@ -70,6 +70,9 @@ internal enum RuleKind
 /// <summary>A property. <paramref name="Holds"/> takes the state, then the step or the request if it is about one, then the world.</summary>
 internal sealed record Rule(RuleKind Kind, string Name, Func<object?, object?, World, bool> Holds);
 
+/// <summary>What an action gave when it was applied on the side.</summary>
+internal readonly record struct TriedStep(object? State, Eff Effect, Exception? Failure);
+
 /// <summary>An app, with its type of state hidden.</summary>
 internal interface ISubject
 {
@@ -79,7 +82,7 @@ internal interface ISubject
     void Start(StoreOptions options);
 
     /// <summary>Applies an action to the store's state, and publishes nothing.</summary>
-    StepResult<object?> Try(TurnLoop store, ActionEffect action, ChildPath? place);
+    TriedStep Try(TurnLoop store, ActionEffect action, ChildPath? place);
 }
 
 internal sealed class Subject<TState>(App<TState> app) : ISubject
@@ -88,10 +91,10 @@ internal sealed class Subject<TState>(App<TState> app) : ISubject
 
     public void Start(StoreOptions options) => app.Start(options);
 
-    public StepResult<object?> Try(TurnLoop store, ActionEffect action, ChildPath? place)
+    public TriedStep Try(TurnLoop store, ActionEffect action, ChildPath? place)
     {
         var steps = (StepPipeline<TState>)store.Steps;
-        var applied = steps.Apply(action, place, steps.State);
-        return new(applied.State, applied.Effect, Failure: applied.Failure);
+        var applied = steps.Apply(new(action), place, steps.State);
+        return new(applied.State, applied.Effect, Failure: applied.Failure?.Value.Exception);
     }
 }

@@ -10,7 +10,7 @@ internal sealed class Trial
         "An action must depend on its state and its arguments alone. Ask for the time, an id or a random number with " +
         "Effects.Now, Effects.NewId or Effects.Random, and for anything else with a request.";
 
-    private readonly StepResult<object?> first;
+    private readonly TriedStep first;
 
     public Trial(ISubject app, Occurrence step, int repeats)
     {
@@ -40,7 +40,7 @@ internal sealed class Trial
     /// <summary>Compares with what the store itself got.</summary>
     public Verdict? Compare(Occurrence step) => Compare(step.Name, new(step.Value, step.Effect!, Failure: step.Error?.ToException()));
 
-    private Verdict? Compare(string name, StepResult<object?> second)
+    private Verdict? Compare(string name, TriedStep second)
     {
         var difference = (first.Failure, second.Failure) switch
         {
