@@ -47,6 +47,27 @@ public sealed class StorageTests(TestSilo silo) : IDisposable
     }
 
     [Theory]
+    [InlineData("reject", typeof(MessageFailedException))]
+    [InlineData("spoil", typeof(UnstorableException))]
+    [InlineData("unwritten", typeof(StorageException))]
+    public async Task A_message_of_two_steps_is_stored_whole_with_its_id_or_not_at_all(string second, Type heard)
+    {
+        var (note, writes) = (silo.Note(), 0);
+        await note.SendAsync(new Append("a"));
+        Storage.BeforeWrite = _ => second is "unwritten" ? throw new IOException("It is full.") : Task.CompletedTask;
+
+        await Assert.ThrowsAsync(heard, async () => await note.SendAsync(new Then(second), "id"));
+        Assert.Equal("a", (await note.ReadAsync()).Text);
+        Storage.BeforeWrite = null;
+        await note.SendAsync(new Append("b"));
+        Storage.AfterWrite = () => writes++;
+
+        Assert.Equal(("ab<>", 1), ((await note.SendAsync(new Then(">"), "id")).Text, writes));
+        await silo.DeactivateAsync(note);
+        Assert.Equal("ab<>", (await note.SendAsync(new Then(">"), "id")).Text);
+    }
+
+    [Theory]
     [InlineData("old key")]
     [InlineData("new key")]
     public async Task A_failed_write_is_heard_starts_nothing_keeps_no_id_and_spoils_health_until_storage_is_back(string key)

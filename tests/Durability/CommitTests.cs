@@ -34,6 +34,24 @@ public class CommitTests
     }
 
     [Fact]
+    public async Task A_job_whose_result_cannot_be_stored_is_not_run_again_and_degrades_health_while_it_is_listed()
+    {
+        var charges = 0;
+        var charge = Effects.Call(_ => Task.FromResult(++charges)).Map(_ => Effects.Act<string>(_ => ("\ud800", Effects.None)));
+        var app = new App<string>("") { Subscribe = s => [s is "paying" ? Subscriptions.Job("A-1", charge).Retry(LanguageExt.Schedule.spaced(1)) : null] };
+        await using var host = await Hosted.StartAsync(app, new FakeStorage());
+
+        await host.Store.DispatchAsync(_ => ("paying", Effects.None));
+        await host.Store.IdleAsync();
+        host.Time.Advance(Second);
+        await host.Store.IdleAsync();
+
+        Assert.Equal((1, HealthStatus.Degraded, "A-1"), (charges, await host.HealthAsync(), Assert.Single(host.Faults).Key));
+        await host.Store.DispatchAsync(_ => ("given up", Effects.None));
+        Assert.Equal(HealthStatus.Healthy, await host.HealthAsync());
+    }
+
+    [Fact]
     public async Task Steps_that_wait_together_share_one_write_and_an_unchanged_state_needs_none()
     {
         var storage = new FakeStorage();

@@ -75,6 +75,8 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
     /// <summary>Numbers the turn that is running, from 1. It is 0 between turns, and in a step that nothing follows or watches.</summary>
     public long TurnNumber { get; private set; }
 
+    public int IdleWaiters => idle?.Count ?? 0;
+
     public long Now => Options.TimeProvider.GetTimestamp();
 
     /// <summary>The right to the turn that the mailbox holds from birth. Opening takes it, or stopping if that comes first.</summary>

@@ -18,6 +18,9 @@ public sealed record Reject : Edit;
 /// <summary>Leads to a state that cannot be stored.</summary>
 public sealed record Spoil : Edit;
 
+/// <summary>Appends a mark, then sends another edit in the same turn.</summary>
+public sealed record Then(string Next) : Edit;
+
 public sealed record Carry(object Anything) : Edit;
 
 public sealed record Question(string Key) : Request<string>;
@@ -30,6 +33,7 @@ public sealed record Note(string Text, bool Listening)
     {
         Append append => (s with { Text = s.Text + append.More }, Effects.None),
         Ask => (s with { Text = s.Text + "?" }, new Question(key).Map(answer => Effects.Send(new Append(answer)))),
+        Then then => (s with { Text = s.Text + "<" }, Effects.Send(then.Next switch { "reject" => new Reject(), "spoil" => new Spoil(), _ => (Edit)new Append(then.Next) })),
         Listen listen => (s with { Listening = listen.On }, Effects.None),
         Spoil => (s with { Text = "\ud800" }, Effects.None),
         _ => throw new RejectedException("Not today."),

@@ -115,6 +115,8 @@ public sealed class MemoryStorage<TState> : ICommitter<TState>
 
     public List<TState> Stored { get; } = [];
 
+    public TState Latest { get; private set; } = default!;
+
     public int Tries { get; private set; }
 
     public Func<TState, bool> Refuses { get; set; } = _ => false;
@@ -126,7 +128,7 @@ public sealed class MemoryStorage<TState> : ICommitter<TState>
     ValueTask ICommitter<TState>.CommitAsync(TState state, CancellationToken cancel)
     {
         Tries++;
-        Stored.Add(outage is not null ? throw new IOException("down") : Refuses(state) ? throw new OverflowException("unstorable") : state);
+        Stored.Add(Latest = outage is not null ? throw new IOException("down") : Refuses(state) ? throw new OverflowException("unstorable") : state);
         return default;
     }
 
