@@ -1,6 +1,6 @@
 namespace Ferp.Orleans;
 
-/// <summary>A store's update function threw, so the message changed nothing. The silo reports the exception itself as a fault.</summary>
+/// <summary>A step of a message's turn threw, so the message changed nothing. The silo reports the exception itself as a fault.</summary>
 public sealed class MessageFailedException : Exception
 {
     internal MessageFailedException(string message, string exceptionType)

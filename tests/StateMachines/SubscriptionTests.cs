@@ -56,7 +56,7 @@ public class SubscriptionTests
             app.While(P.B, s => [Logged($"b{s.Count}")]);
         });
         var each = Child.Keyed(Lens<Map<int, Model>, Map<int, Model>>.New(map => map, map => _ => map));
-        var twins = Prelude.Map((1, new Model(P.B) { Count = 1 }), (2, new Model(P.B) { Count = 2 }));
+        var twins = Map((1, new Model(P.B) { Count = 1 }), (2, new Model(P.B) { Count = 2 }));
         await using var store = new App<Map<int, Model>>(twins) { Subscribe = map => [each.Subscribe(map, machine.Subscribe)] }.Start();
         log.Clear();
 

@@ -62,8 +62,10 @@ internal sealed class MapDifference
     private static FieldInfo[]? Fields(Type type, string[] names) =>
         Array.ConvertAll(names, name => Field(type, name)) is var fields && !fields.Contains(null) ? (FieldInfo[])fields! : null;
 
-    private static FieldInfo? Field(Type? type, string name) =>
-        type is null ? null : type.GetField(name, BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic) ?? Field(type.BaseType, name);
+    // F# may add the number of a line to a field's name, as in tree@690.
+    private static FieldInfo? Field(Type? type, string name) => type is null
+        ? null
+        : Array.Find(type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic), field => field.Name.Split('@')[0] == name) ?? Field(type.BaseType, name);
 
     private static bool TryRead(object? node, out object?[] nodes, out (object? Key, object? Value)[] entries)
     {

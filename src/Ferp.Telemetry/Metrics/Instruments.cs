@@ -19,7 +19,7 @@ internal static class Instruments
 
     public static readonly Histogram<double> QueueWait = Seconds("ferp.queue.wait.duration", "The time that a turn waited for the store.");
 
-    /// <summary>Whether anyone listens to what is measured step by step. Faults and gauges leave the store its fast path.</summary>
+    /// <summary>Whether anyone listens to what is measured step by step. Faults and gauges cost a step nothing.</summary>
     public static bool Enabled => Actions.Enabled || Effects.Enabled || ActionDuration.Enabled || EffectDuration.Enabled || QueueWait.Enabled;
 
     private static Histogram<double> Seconds(string name, string description) => Meter.CreateHistogram(

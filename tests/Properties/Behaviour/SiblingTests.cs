@@ -23,7 +23,7 @@ public class SiblingTests
         }
 
         var changed = after.Where(entry => before.GetValueOrDefault(entry.Key) != entry.Value).Select(entry => entry.Key).Order();
-        Assert.All(first.Zip([map, hashed, (object)fsharp]), maps => Assert.Equal(changed, MapDifference.KeysBetween(maps.First, maps.Second)!.Cast<Clashing>().Order()));
+        Assert.All(first.Zip([map, hashed, (object)fsharp]), maps => Assert.Equal(changed, MapDifference.KeysBetween(maps.Item1, maps.Item2)!.Cast<Clashing>().Order()));
     }
 
     [Fact]

@@ -14,10 +14,10 @@ public class CompositionPage
     #endregion
 
     #region parent
-    record Kitchen(Map<string, Egg> Eggs, Seq<string> Done)
+    record Kitchen(HashMap<string, Egg> Eggs, Seq<string> Done)
     {
         static readonly Children<Kitchen, string, Egg> Each = Child
-            .Keyed(Lens<Kitchen, Map<string, Egg>>.New(s => s.Eggs, eggs => s => s with { Eggs = eggs }))
+            .Keyed(Lens<Kitchen, HashMap<string, Egg>>.New(s => s.Eggs, eggs => s => s with { Eggs = eggs }))
             .On<Rang>((name, _) => Serve(name));
 
         public static IEnumerable<Sub?> Subscribe(Kitchen s) => [Each.Subscribe(s, Egg.Subscribe)];
@@ -42,6 +42,6 @@ public class CompositionPage
 
         rig.Time.Advance(TimeSpan.FromSeconds(3));
 
-        Assert.Equal(new Kitchen(Map(("hard", new Egg(6))), Seq1("soft")), rig.Store.State);
+        Assert.Equal(new Kitchen(HashMap(("hard", new Egg(6))), Seq1("soft")), rig.Store.State);
     }
 }
