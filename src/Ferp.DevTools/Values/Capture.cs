@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Runtime.CompilerServices;
 using Ferp.Functional;
 
 namespace Ferp.DevTools;
@@ -92,9 +91,7 @@ internal sealed class Capture(Secrets secrets, long maxBytes)
 
     private Node Entry(object pair)
     {
-        var (key, value) = pair is ITuple tuple
-            ? (tuple[0], tuple[1])
-            : (pair.GetType().GetProperty("Key")!.GetValue(pair), pair.GetType().GetProperty("Value")!.GetValue(pair));
+        var (key, value) = TypeShape.Entry(pair);
         return Visit(Visit(null, key).ToString(), value);
     }
 
@@ -110,7 +107,7 @@ internal sealed class Capture(Secrets secrets, long maxBytes)
         try
         {
             return left <= 0 ? Limit(member.Name, "too large")
-                : member.Read(owner) is var value && value is null && FSharpValues.IsOption(member.Type) ? new(NodeKind.Symbol, member.Name, null, "None")
+                : member.Read(owner) is var value && value is null && FSharpTypes.Is(member.Type, "FSharpOption") ? new(NodeKind.Symbol, member.Name, null, "None")
                 : Visit(member.Name, value);
         }
         catch (Exception exception)

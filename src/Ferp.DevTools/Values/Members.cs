@@ -15,14 +15,12 @@ internal sealed record Member(string Name, Type Type, Func<object, object?> Read
 /// <summary>Finds the members of the app's own types.</summary>
 internal static class Members
 {
-    public const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
-
     private static readonly ConditionalWeakTable<Type, Member[]> Known = [];
 
     public static Member[] Of(Type type) => Known.GetValue(type, static type =>
     [
-        .. Lineage(type).Reverse()
-            .SelectMany(owner => owner.GetMembers(Any | BindingFlags.DeclaredOnly).OrderBy(member => member.MetadataToken))
+        .. TypeShape.Lineage(type).Reverse()
+            .SelectMany(owner => owner.GetMembers(TypeShape.Declared).OrderBy(member => member.MetadataToken))
             .Where(member => IsShown(type, member))
             .GroupBy(member => member.Name, (_, overrides) => Describe(type, overrides.Last())),
     ]);
@@ -43,24 +41,16 @@ internal static class Members
     private static bool IsShown(Type owner, MemberInfo member) => member switch
     {
         PropertyInfo { GetMethod: { } get, PropertyType.IsByRefLike: false } property when property.GetIndexParameters().Length == 0 =>
-            FSharpValues.IsRecord(owner) ? get.IsPublic || FSharpValues.IsField(property) : get.IsPublic,
+            FSharpTypes.IsRecord(owner) ? get.IsPublic || FSharpTypes.IsField(property) : get.IsPublic,
         FieldInfo field => field.IsPublic && !field.Name.EndsWith('@'),
         _ => false,
     };
 
-    private static bool IsSensitive(Type owner, string name) => Lineage(owner).Concat(owner.GetInterfaces()).Any(type =>
-        type.GetMembers(Any | BindingFlags.DeclaredOnly).Any(member => member is ConstructorInfo constructor
+    private static bool IsSensitive(Type owner, string name) => TypeShape.Lineage(owner).Concat(owner.GetInterfaces()).Any(type =>
+        type.GetMembers(TypeShape.Declared).Any(member => member is ConstructorInfo constructor
             ? constructor.GetParameters().Any(parameter => IsFor(parameter.Name, name) && parameter.IsDefined(typeof(SensitiveAttribute)))
             : member is PropertyInfo or FieldInfo && IsFor(member.Name, name) && IsMarked(member)));
 
     private static bool IsFor(string? candidate, string name) =>
         candidate == $"<{name}>k__BackingField" || name.Equals(candidate?.Trim('_', '@'), StringComparison.OrdinalIgnoreCase);
-
-    private static IEnumerable<Type> Lineage(Type type)
-    {
-        for (var next = type; next is not null; next = next.BaseType)
-        {
-            yield return next;
-        }
-    }
 }

@@ -2,6 +2,7 @@ using System.Collections;
 using System.Globalization;
 using System.Net;
 using System.Numerics;
+using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -21,7 +22,6 @@ internal delegate Node Reader(Capture capture, string? key, object value);
 internal static class Readers
 {
     private static readonly ConditionalWeakTable<Type, Reader> Known = [];
-    private static readonly string[] LanguageExtLists = ["Seq", "Lst", "Arr", "Set", "HashSet", "Que", "Stck"];
 
     private static readonly Type[] Numbers = [typeof(decimal), typeof(Half), typeof(Int128), typeof(UInt128), typeof(BigInteger)];
     private static readonly Type[] Texts = [typeof(char), typeof(Guid), typeof(Uri), typeof(Version), typeof(IPAddress), typeof(IPEndPoint), typeof(JsonElement), typeof(JsonNode)];
@@ -29,15 +29,10 @@ internal static class Readers
 
     public static Reader For(Type type) => Known.GetValue(type, static type =>
     {
-        var name = Names.Of(type);
-        var read = Scalar(type, name) ?? OfLibrary(type, name) ?? Collection(type, name) ?? Composite(type, name);
+        var (name, shape) = (Names.Of(type), TypeShape.Of(type));
+        var read = Scalar(type, name) ?? OfLibrary(type, name) ?? Collection(shape, name) ?? Composite(shape, name);
         return Members.IsMarked(type) ? (capture, key, value) => capture.Redact(key, () => read(capture, key, value)) : read;
     });
-
-    /// <summary>Unlike the other unions' <c>Case</c>, a successful Fin's throws.</summary>
-    public static Node ReadFin<T>(Capture capture, string? key, object value) => (Fin<T>)value is { IsBottom: false } fin
-        ? fin.Match(succ => capture.Parts(key, "Succ", (null, succ)), error => capture.Parts(key, "Fail", (null, error)))
-        : new(NodeKind.Symbol, key, null, "Bottom");
 
     private static Reader? Scalar(Type type, string name) =>
         type == typeof(string) ? Leaf(NodeKind.String, null, value => (string)value)
@@ -49,7 +44,7 @@ internal static class Readers
         : type == typeof(Unit) ? Leaf(NodeKind.Symbol, null, _ => "unit")
         : type.IsAssignableTo(typeof(Type)) ? Leaf(NodeKind.Symbol, "Type", Names.Of)
         : type.IsAssignableTo(typeof(Delegate)) ? Leaf(NodeKind.Placeholder, null, value => $"function {Names.Of(value)}")
-        : FSharpValues.IsFunction(type) ? Leaf(NodeKind.Placeholder, null, _ => "function")
+        : TypeShape.Lineage(type).Any(level => FSharpTypes.Is(level, "FSharpFunc")) ? Leaf(NodeKind.Placeholder, null, _ => "function")
         : null;
 
     private static Reader Leaf(NodeKind kind, string? type, Func<object, string> print) => (_, key, value) => new(kind, key, type, print(value));
@@ -78,72 +73,57 @@ internal static class Readers
             return (capture, key, value) => capture.Parts(key, name, ("Message", ((Exception)value).Message));
         }
 
-        return type.Assembly != typeof(Unit).Assembly ? null : Bare(type) switch
-        {
-            _ when type.IsAssignableTo(typeof(Error)) => (capture, key, value) =>
-                capture.Parts(key, "Error", ("Code", ((Error)value).Code), ("Message", ((Error)value).Message)),
-            "Option" or "OptionUnsafe" => Choice(type, ("IsSome", "Some"), (null, "None")),
-            "Either" or "EitherUnsafe" => Choice(type, ("IsRight", "Right"), ("IsLeft", "Left"), (null, "Bottom")),
-            "Fin" => typeof(Readers).GetMethod(nameof(ReadFin))!.MakeGenericMethod(type.GenericTypeArguments).CreateDelegate<Reader>(),
-            "Validation" => Choice(type, ("IsSuccess", "Success"), ("IsFail", "Fail"), (null, "Bottom")),
-            "Map" or "HashMap" => (capture, key, value) => capture.Collection(NodeKind.Map, key, Bare(type), (IEnumerable)value),
-            var list when LanguageExtLists.Contains(list) => (capture, key, value) => capture.Collection(NodeKind.List, key, list, (IEnumerable)value),
-            _ => Leaf(NodeKind.Placeholder, name, _ => "not shown"),
-        };
+        return type.IsAssignableTo(typeof(Error)) && LanguageExtTypes.Owns(type)
+            ? (capture, key, value) => capture.Parts(key, "Error", ("Code", ((Error)value).Code), ("Message", ((Error)value).Message))
+            : null;
     }
 
-    /// <summary>Reads one of LanguageExt's unions by the property that tests for each case. The case with no test holds nothing.</summary>
-    private static Reader Choice(Type type, params (string? Test, string Name)[] cases)
+    private static Reader? Collection(TypeShape shape, string name)
     {
-        var (content, empty) = (type.GetProperty("Case")!, cases.Single(each => each.Test is null).Name);
-        var tests = cases.Where(each => each.Test is not null).Select(each => (Is: type.GetProperty(each.Test!)!, each.Name)).ToList();
-        var isBottom = type.GetProperty("IsBottom");
-        return (capture, key, value) => isBottom?.GetValue(value) is not true && tests.Find(each => each.Is.GetValue(value) is true).Name is { } found
-            ? capture.Parts(key, found, (null, content.GetValue(value)))
-            : new(NodeKind.Symbol, key, null, empty);
-    }
-
-    private static Reader? Collection(Type type, string name)
-    {
-        bool Is(params Type[] contracts) => type.GetInterfaces().Any(face => contracts.Contains(face.IsGenericType ? face.GetGenericTypeDefinition() : face));
-
-        if (Is(typeof(ICollection), typeof(ICollection<>), typeof(IReadOnlyCollection<>)))
+        var type = shape.Type;
+        if (type.IsAssignableTo(typeof(IEnumerable)) && (shape.IsCollection || (shape.IsCounted && !shape.IsLanguageExt)))
         {
-            var kind = Is(typeof(IDictionary), typeof(IDictionary<,>), typeof(IReadOnlyDictionary<,>)) ? NodeKind.Map : NodeKind.List;
-            var label = type.IsArray ? "Array" : Bare(type) is [not '<', ..] bare ? bare.Replace("FSharp", "", StringComparison.Ordinal) : "List";
-            var isFixed = type.Namespace is "System.Collections.Immutable" or "System.Collections.Frozen" or "Microsoft.FSharp.Collections";
+            var label = type.IsArray ? "Array" : shape.Name is [not '<', ..] ? shape.Name.Replace("FSharp", "", StringComparison.Ordinal) : "List";
+            var (kind, isFixed) = (shape.Form is Form.Map ? NodeKind.Map : NodeKind.List, shape.IsImmutable);
             return (capture, key, value) => capture.Collection(kind, key, label, (IEnumerable)value, isFixed);
         }
 
         // Running an iterator or a query may use it up, or go to a database.
-        return Is(typeof(IEnumerator), typeof(IQueryable)) || (Is(typeof(IEnumerable)) && IsFramework(type))
+        return type.IsAssignableTo(typeof(IEnumerator)) || type.IsAssignableTo(typeof(IQueryable)) || (type.IsAssignableTo(typeof(IEnumerable)) && shape.IsFramework)
             ? Leaf(NodeKind.Placeholder, name.StartsWith('<') ? null : name, _ => "lazy sequence, not run")
             : null;
     }
 
-    private static Reader Composite(Type type, string name)
+    private static Reader Composite(TypeShape shape, string name)
     {
-        if (FSharpValues.CasesOf(type) is { } caseOf)
+        var type = shape.Type;
+        if (shape.IsChoice)
         {
-            return (capture, key, value) => caseOf(value) switch
+            return (capture, key, value) => shape.CaseOf(value) switch
             {
-                (var empty, []) => new(NodeKind.Symbol, key, null, empty),
-                (var single, [{ Name: "Item" or "Value" } field]) => capture.Parts(key, single, (null, field.Read(value))),
-                var (other, fields) => capture.Record(key, other, value, fields),
+                (var empty, null) => new(NodeKind.Symbol, key, null, empty),
+                var (found, content) => capture.Parts(key, found, (null, content.GetValue(value))),
             };
         }
 
-        if (IsFramework(type) && !type.IsAssignableTo(typeof(ITuple)) && Bare(type) != "KeyValuePair")
+        if (shape.UnionCase is { } caseOf)
+        {
+            var members = new ConditionalWeakTable<PropertyInfo[], Member[]>();
+            return (capture, key, value) => caseOf(value) switch
+            {
+                (var empty, []) => new(NodeKind.Symbol, key, null, empty),
+                (var single, [{ Name: "Item" or "Value" } field]) => capture.Parts(key, single, (null, field.GetValue(value))),
+                var (other, fields) => capture.Record(key, other, value, members.GetValue(fields, all => Array.ConvertAll(all, field => Members.Describe(type, field)))),
+            };
+        }
+
+        if (shape.IsLanguageExt || (shape.IsFramework && !type.IsAssignableTo(typeof(ITuple)) && shape.Name is not nameof(KeyValuePair)))
         {
             return Leaf(NodeKind.Placeholder, name, _ => "not shown");
         }
 
         var label = type.IsAssignableTo(typeof(ITuple)) ? "Tuple" : type.Name.Contains("AnonymousType", StringComparison.Ordinal) ? "Anonymous" : name;
-        var isFixed = type.IsValueType || type.GetMethod("<Clone>$") is not null || FSharpValues.IsRecord(type);
+        var isFixed = type.IsValueType || type.GetMethod("<Clone>$") is not null || FSharpTypes.IsRecord(type);
         return (capture, key, value) => capture.Record(key, label, value, Members.Of(type), isFixed);
     }
-
-    private static bool IsFramework(Type type) => type.Namespace?.Split('.')[0] is "System" or "Microsoft";
-
-    private static string Bare(Type type) => type.Name.Split('`')[0];
 }

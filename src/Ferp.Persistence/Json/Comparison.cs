@@ -2,7 +2,6 @@ using System.Collections;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using LanguageExt;
 using LanguageExt.Common;
 
 namespace Ferp.Persistence;
@@ -24,7 +23,7 @@ internal sealed class Comparison
     private static readonly Difference OtherItems = new(
         "", "it would come back with other items. Use a collection that JSON can restore, with keys that are equal by value.");
 
-    private System.Collections.Generic.HashSet<object>? deep;
+    private HashSet<object>? deep;
     private int depth;
 
     public Difference? Between(object? value, object? copy)
@@ -34,19 +33,19 @@ internal sealed class Comparison
             return ReferenceEquals(value, copy) ? null : Changed;
         }
 
-        var (type, anatomy) = (value.GetType(), Anatomy.Of(value.GetType()));
-        if (type != copy.GetType() && !IsStandIn(value, copy, anatomy))
+        var (type, stored) = (value.GetType(), StoredShape.Of(value.GetType()));
+        if (type != copy.GetType() && !IsStandIn(value, copy, stored))
         {
             return new("", $"it is a {Names.Of(type)}, and would come back as a {Names.Of(copy.GetType())}. " +
                 "Declare it as its own type, or give its base type a [JsonDerivedType] for it.");
         }
 
-        if (anatomy.IsFlat && value.Equals(copy))
+        if (stored.IsFlat && Sameness.Unchanged(value, copy))
         {
             return null;
         }
 
-        if (AreSameAtoms(value, copy, anatomy) is { } same)
+        if (AreSameAtoms(value, copy, stored) is { } same)
         {
             return same ? null : Changed;
         }
@@ -58,35 +57,34 @@ internal sealed class Comparison
 
         RuntimeHelpers.EnsureSufficientExecutionStack();
         depth++;
-        var difference = anatomy.Build switch
-        {
-            Build.Choice => Between(anatomy.Chosen(value), anatomy.Chosen(copy)),
-            Build.Collection => InItems(value, copy, anatomy) ?? InFields(value, copy, anatomy),
-            _ => InFields(value, copy, anatomy),
-        };
+        var difference = stored.Shape.IsChoice ? InChoice(value, copy, stored.Shape)
+            : (stored.IsCollection ? InItems(value, copy, stored) : null) ?? InFields(value, copy, stored);
         depth--;
         return difference;
     }
 
     /// <summary>A member that is declared as an interface may get back another collection with the same items.</summary>
-    private static bool IsStandIn(object value, object copy, Anatomy anatomy) =>
+    private static bool IsStandIn(object value, object copy, StoredShape stored) =>
         (value is JsonNode && copy is JsonNode)
-        || (anatomy is { Build: Build.Collection, Members: [] } && Anatomy.Of(copy.GetType()).Build is Build.Collection);
+        || (stored is { IsCollection: true, Members: [] } && StoredShape.Of(copy.GetType()).IsCollection);
 
-    private static bool? AreSameAtoms(object value, object copy, Anatomy anatomy) => value switch
+    private static bool? AreSameAtoms(object value, object copy, StoredShape stored) => value switch
     {
         byte[] bytes when copy is byte[] other => bytes.AsSpan().SequenceEqual(other),
         JsonElement element => JsonElement.DeepEquals(element, (JsonElement)copy),
         JsonNode node => JsonNode.DeepEquals(node, (JsonNode)copy),
 
         // An error is its code and its message. The exception that it was made from has no equality, and is not kept.
-        Error error when error.GetType().Assembly == typeof(Unit).Assembly => (error.Code, error.Message) == (((Error)copy).Code, ((Error)copy).Message),
-        _ => anatomy.Build is Build.Atom ? value.Equals(copy) : null,
+        Error error when stored.Shape.IsLanguageExt => (error.Code, error.Message) == (((Error)copy).Code, ((Error)copy).Message),
+        _ => stored.IsAtom ? value.Equals(copy) : null,
     };
 
-    private Difference? InFields(object value, object copy, Anatomy anatomy)
+    private Difference? InChoice(object value, object copy, TypeShape shape) =>
+        shape.CaseOf(value) is var chosen && chosen != shape.CaseOf(copy) ? Changed : Between(chosen.Content?.GetValue(value), chosen.Content?.GetValue(copy));
+
+    private Difference? InFields(object value, object copy, StoredShape stored)
     {
-        foreach (var member in anatomy.Members)
+        foreach (var member in stored.Members)
         {
             // A type's own Equals may say that a field does not count, if it is ignored or is a cache that has yet to be filled.
             var theirs = member.Field.GetValue(copy);
@@ -99,9 +97,9 @@ internal sealed class Comparison
         return null;
     }
 
-    private Difference? InItems(object value, object copy, Anatomy anatomy)
+    private Difference? InItems(object value, object copy, StoredShape stored)
     {
-        if (!Equals(anatomy.ComparerOf(value), Anatomy.Of(copy.GetType()).ComparerOf(copy)))
+        if (!Equals(stored.ComparerOf(value), StoredShape.Of(copy.GetType()).ComparerOf(copy)))
         {
             return new("", "it would come back without its comparer. Normalise the keys instead, or use a Map or Set with the comparer in its type.");
         }
@@ -116,15 +114,15 @@ internal sealed class Comparison
         for (var index = 0; index < items.Count; index++)
         {
             var (item, twin) = (items[index], copies[index]);
-            if (anatomy.IsUnordered && anatomy.KeyOf(item) is var key && !Equals(key, anatomy.KeyOf(twin)))
+            if (stored.IsUnordered && stored.Shape.KeyOf(item) is var key && !Equals(key, stored.Shape.KeyOf(twin)))
             {
                 // With no equal key, the item in the same place shows what was lost.
-                twin = (byKey ??= copies.ToLookup(anatomy.KeyOf))[key].FirstOrDefault(twin);
+                twin = (byKey ??= copies.ToLookup(stored.Shape.KeyOf))[key].FirstOrDefault(twin);
             }
 
             if (Between(item, twin) is { } difference)
             {
-                return difference with { Path = anatomy.PathTo(item, index, difference.Path) };
+                return difference with { Path = stored.PathTo(item, index, difference.Path) };
             }
         }
 

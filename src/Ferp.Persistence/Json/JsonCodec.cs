@@ -108,7 +108,7 @@ internal sealed class JsonCodec
         {
             try
             {
-                return Anatomy.Of(whole.GetType()).PartsOf(whole).FirstOrDefault(Fails);
+                return StoredShape.Of(whole.GetType()).PartsOf(whole).FirstOrDefault(Fails);
             }
             catch (Exception)
             {

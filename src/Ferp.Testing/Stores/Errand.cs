@@ -53,7 +53,7 @@ internal sealed class Errand(PendingEffect? wait, SourceRun? source) : IAsyncDis
     {
         string name when name == Name => true,
         Sub sub => sub.Equals(source?.Sub),
-        _ => Carriers.Open(named) is var value && (Equals(value, Value) || Difference.None(value, Value)),
+        _ => Carriers.Open(named) is var value && (Sameness.Unchanged(value, Value) || Difference.None(value, Value)),
     };
 
     public ValueTask DisposeAsync()

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using LanguageExt.Common;
 
 namespace Ferp.Testing;
 
@@ -64,7 +65,7 @@ internal sealed record Difference(string Path, string Left, string Right)
             return new(string.Concat(path).TrimStart('.'), a == Absent ? "nothing" : Show.Value(a), b == Absent ? "nothing" : Show.Value(b));
         }
 
-        private static List<object?> Items(object collection) => [.. Anatomy.Items(collection).Cast<object?>().Take(MaxItems)];
+        private static List<object?> Items(object collection) => [.. TypeShape.Items(collection).Take(MaxItems)];
 
         private bool Differs(Pair pair)
         {
@@ -74,39 +75,44 @@ internal sealed record Difference(string Path, string Left, string Right)
                 return !ReferenceEquals(a, b);
             }
 
-            var (anatomy, other) = (Anatomy.Of(a), Anatomy.Of(b));
-            if (anatomy != other && !(anatomy.Form == other.Form && anatomy.Form is Form.Sequence or Form.Set or Form.Map))
+            var (shape, other) = (TypeShape.OfValue(a), TypeShape.OfValue(b));
+            if (shape != other && !(shape.Form == other.Form && shape.IsCollection))
             {
                 return true;
             }
 
-            switch (anatomy.Form)
+            switch (shape.Form)
             {
                 case Form.Leaf:
                     return !a.Equals(b);
+                case Form.Text when Show.Text(a) != Show.Text(b):
+                    return true;
                 case Form.Text:
-                    return Anatomy.Text(a) != Anatomy.Text(b);
+                    // An error's text leaves out its cause, and whatever the app's own error type adds.
+                    Push((a is Error && seen.Add((a, b)) ? TypeShape.FieldsOf(shape.Type) : []).Where(field => field.FieldType != typeof(Exception))
+                        .Select(field => new Pair(field.GetValue(a), field.GetValue(b), pair, TypeShape.NameOf(field))));
+                    return false;
                 case Form.Opaque:
-                case var _ when !anatomy.Type.IsValueType && !seen.Add((a, b)):
-                case Form.Record when anatomy.HasOwnEquality && a.Equals(b):
+                case var _ when !shape.Type.IsValueType && !seen.Add((a, b)):
+                case Form.Record when shape.HasOwnEquality && Sameness.Unchanged(a, b):
                     return false;
                 case Form.Function:
                     Push([new(((Delegate)a).Target, ((Delegate)b).Target, pair, null)]);
                     return ((Delegate)a).Method != ((Delegate)b).Method;
                 case Form.Optional or Form.Sequence:
-                    return Sequences(Items(a), Items(b), pair, anatomy.Form is Form.Optional);
+                    return Sequences(Items(a), Items(b), pair, shape.Form is Form.Optional);
                 case Form.Set:
                     return Match([.. Items(a).Select(item => (item, item))], [.. Items(b).Select(item => (item, item))]).Any(entry => entry.Left == Absent || entry.Right == Absent);
                 case Form.Map:
-                    Push(Match([.. Items(a).Select(Anatomy.Entry)], [.. Items(b).Select(Anatomy.Entry)])
+                    Push(Match([.. Items(a).Select(TypeShape.Entry)], [.. Items(b).Select(TypeShape.Entry)])
                         .Where(entry => !ReferenceEquals(entry.Left, entry.Right))
                         .OrderBy(entry => Show.Value(entry.Key), StringComparer.Ordinal)
                         .Select(entry => new Pair(entry.Left, entry.Right, pair, new Key(entry.Key))));
                     return false;
-                case Form.Record when anatomy.IsChoice && RuntimeHelpers.TryEnsureSufficientExecutionStack():
-                    return anatomy.Fields.Any(field => !None(field.GetValue(a), field.GetValue(b)));
+                case Form.Record when shape.HidesFields && RuntimeHelpers.TryEnsureSufficientExecutionStack():
+                    return shape.Fields.Any(field => !None(field.GetValue(a), field.GetValue(b)));
                 default:
-                    Push(anatomy.Fields.Select((field, i) => new Pair(field.GetValue(a), field.GetValue(b), pair, anatomy.Labels[i])));
+                    Push(shape.Fields.Select(field => new Pair(field.GetValue(a), field.GetValue(b), pair, TypeShape.NameOf(field))));
                     return false;
             }
         }
@@ -130,7 +136,7 @@ internal sealed record Difference(string Path, string Left, string Right)
             foreach (var (key, value) in a)
             {
                 var found = unmatched.Remove(new(key), out var other)
-                    || (key is not null && Anatomy.Of(key).Form is not Form.Leaf
+                    || (key is not null && TypeShape.OfValue(key).Form is not Form.Leaf
                         && unmatched.Keys.FirstOrDefault(rival => None(key, rival.Value)) is { } alike && unmatched.Remove(alike, out other));
                 yield return (key, value, found ? other : Absent);
             }
@@ -149,7 +155,12 @@ internal sealed record Difference(string Path, string Left, string Right)
             }
         }
 
-        private sealed record Key(object? Value);
+        private sealed record Key(object? Value)
+        {
+            public bool Equals(Key? other) => other is not null && Sameness.Unchanged(Value, other.Value);
+
+            public override int GetHashCode() => Value?.GetHashCode() ?? 0;
+        }
 
         private sealed class Pair(object? left, object? right, Pair? parent, object? label)
         {

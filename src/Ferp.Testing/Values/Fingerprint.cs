@@ -31,23 +31,24 @@ internal readonly record struct Fingerprint(ulong Exact, ulong Shape)
                 return new((ulong)value.GetHashCode(), (ulong)value.GetHashCode());
         }
 
-        var anatomy = Anatomy.Of(value);
-        var (exact, shape) = (anatomy.Tag, anatomy.Tag);
-        if (anatomy.Form is Form.Leaf or Form.Text || anatomy.HasOwnEquality)
+        var type = TypeShape.OfValue(value);
+        var shape = type.Tag;
+        var exact = shape;
+        if (type.Form is Form.Leaf or Form.Text || type.HasOwnEquality)
         {
-            return new((ulong)(anatomy.Form is Form.Text ? Anatomy.Text(value) : value).GetHashCode(), shape);
+            return new((ulong)(type.Form is Form.Text ? Show.Text(value) : value).GetHashCode(), shape);
         }
 
-        if (depth == 0 || anatomy.Form is Form.Opaque or Form.Function)
+        if (depth == 0 || type.Form is Form.Opaque or Form.Function)
         {
             return new(exact, shape);
         }
 
-        if (anatomy.Form is Form.Record)
+        if (type.Form is Form.Record)
         {
-            for (var i = 0; i < anatomy.Fields.Length && budget > 0; i++)
+            for (var i = 0; i < type.Fields.Length && budget > 0; i++)
             {
-                var part = Walk(anatomy.Fields[i].GetValue(value), depth - 1, ref budget);
+                var part = Walk(type.Fields[i].GetValue(value), depth - 1, ref budget);
                 (exact, shape) = (Dice.Mix(exact, part.Exact), Dice.Mix(shape, part.Shape));
             }
 
@@ -55,7 +56,7 @@ internal readonly record struct Fingerprint(ulong Exact, ulong Shape)
         }
 
         var (count, kinds) = (0, 0UL);
-        foreach (var item in Anatomy.Items(value))
+        foreach (var item in TypeShape.Items(value))
         {
             if (budget <= 0)
             {

@@ -22,7 +22,7 @@ internal sealed class Palette
             var value = values[draw];
             var key = (Fingerprint.Of(value, Reach).Exact, value is Eff or Delegate ? value.GetHashCode() : 0);
             var alike = seen.TryGetValue(key, out var known) ? known : seen[key] = [];
-            if (!alike.Exists(other => Equals(other, value) || (value is not (Eff or Delegate) && Difference.None(other, value))))
+            if (!alike.Exists(other => Sameness.Unchanged(other, value) || (value is not (Eff or Delegate) && Difference.None(other, value))))
             {
                 alike.Add(value);
                 Distinct.Add((draw, value));
@@ -53,12 +53,12 @@ internal sealed class Palette
     /// <summary>One of the plain values inside another, such as its id.</summary>
     public static object? AnyLeaf(object? value, Dice dice)
     {
-        for (var depth = 0; depth < 4 && value is not (null or int or string) && Anatomy.Of(value).Fields is { Length: > 0 } fields; depth++)
+        for (var depth = 0; depth < 4 && value is not (null or int or string) && TypeShape.OfValue(value).Fields is { Length: > 0 } fields; depth++)
         {
             value = fields[dice.Below(fields.Length)].GetValue(value);
         }
 
-        return value is int or string || (value is not null && Anatomy.Of(value).Form is Form.Leaf) ? value : null;
+        return value is int or string || (value is not null && TypeShape.OfValue(value).Form is Form.Leaf) ? value : null;
     }
 
     /// <summary>The kind of one of its own draws, and the first kind for any other.</summary>
@@ -83,7 +83,7 @@ internal sealed class Palette
 
     private static IEnumerable<object> Leaves(object? value, int depth) =>
         value is null ? []
-        : Anatomy.Of(value) is var anatomy && anatomy.Form is Form.Leaf ? [value]
+        : TypeShape.OfValue(value) is var shape && shape.Form is Form.Leaf ? [value]
         : depth == 0 ? []
-        : anatomy.Fields.SelectMany(field => Leaves(field.GetValue(value), depth - 1));
+        : shape.Fields.SelectMany(field => Leaves(field.GetValue(value), depth - 1));
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using LanguageExt.Common;
 
 namespace Ferp.Testing;
 
@@ -14,6 +15,14 @@ internal sealed class Show
     private int budget = 200;
 
     public static string Value(object? value) => new Show().Print(value);
+
+    /// <summary>What a value that is known by its text prints, in full.</summary>
+    public static string Text(object value) => value switch
+    {
+        Exception exception => $"{Names.Of(exception.GetType())}: {exception.Message}",
+        Error error => error.Code == 0 ? error.Message : $"{error.Message} ({error.Code})",
+        _ => value.ToString() ?? "",
+    };
 
     public static string Time(TimeSpan time) => time switch
     {
@@ -51,7 +60,7 @@ internal sealed class Show
 
     /// <summary>What went wrong, and then the start of a sentence on what to do about it.</summary>
     public static string Remedy(Fault fault) =>
-        $"{Anatomy.Text(fault.Exception)}\n{(fault.Kind is FaultKind.Effect ? "Handle it with Match or Catch" : "Mend it")}";
+        $"{Text(fault.Exception)}\n{(fault.Kind is FaultKind.Effect ? "Handle it with Match or Catch" : "Mend it")}";
 
     private static string Invariant(FormattableString text) => FormattableString.Invariant(text);
 
@@ -75,30 +84,28 @@ internal sealed class Show
         IValueCarrier carrier => Print(carrier.Carried),
         SendEffect send => Print(send.Message),
         Eff effect when effect.GetType().Assembly == typeof(Eff).Assembly && effect is not IAsyncEffect { Kind: PendingKind.Request } => OneLine(effect.ToString()),
-        _ => Print(value, Anatomy.Of(value)),
+        _ => Print(value, TypeShape.OfValue(value)),
     };
 
-    private string Print(object value, Anatomy anatomy) => anatomy.Form switch
+    private string Print(object value, TypeShape shape) => shape.Form switch
     {
         Form.Leaf => OneLine(Convert.ToString(value, CultureInfo.InvariantCulture) ?? ""),
-        Form.Text => OneLine(Anatomy.Text(value)),
+        Form.Text => OneLine(Text(value)),
         Form.Opaque or Form.Function => Names.Of(value),
-        Form.Optional => Items(value).Select(item => $"Some({Print(item)})").FirstOrDefault("None"),
-        Form.Sequence => $"[{Join(Items(value).Select(Print))}]",
-        Form.Set => $"{{{Join(Items(value).Take(MaxSorted).Select(Inner).Order(StringComparer.Ordinal))}}}",
-        Form.Map => $"{{{Join(Items(value).Take(MaxSorted).Select(Anatomy.Entry)
+        Form.Optional => TypeShape.Items(value).Select(item => $"Some({Print(item)})").FirstOrDefault("None"),
+        Form.Sequence => $"[{Join(TypeShape.Items(value).Select(Print))}]",
+        Form.Set => $"{{{Join(TypeShape.Items(value).Take(MaxSorted).Select(Inner).Order(StringComparer.Ordinal))}}}",
+        Form.Map => $"{{{Join(TypeShape.Items(value).Take(MaxSorted).Select(TypeShape.Entry)
             .Select(entry => (Key: Inner(entry.Key), entry.Value)).OrderBy(entry => entry.Key, StringComparer.Ordinal)
             .Select(entry => $"{entry.Key}: {Print(entry.Value)}"))}}}",
         _ when value is ITuple tuple => $"({Join(Enumerable.Range(0, tuple.Length).Select(i => Print(tuple[i])))})",
-        _ when anatomy.PrintsItself => OneLine(string.Join(' ', Anatomy.Text(value).Split('\n', StringSplitOptions.TrimEntries))),
-        _ when anatomy.Fields.Length == 0 => Names.Of(anatomy.Type),
-        _ => $"{Names.Of(anatomy.Type)} {{ {Join(anatomy.Fields.Select((field, i) => $"{anatomy.Labels[i]} = {Print(field.GetValue(value))}"))} }}",
+        _ when shape.PrintsItself => OneLine(string.Join(' ', Text(value).Split('\n', StringSplitOptions.TrimEntries))),
+        _ when shape.Fields.Length == 0 => Names.Of(shape.Type),
+        _ => $"{Names.Of(shape.Type)} {{ {Join(shape.Fields.Select(field => $"{TypeShape.NameOf(field)} = {Print(field.GetValue(value))}"))} }}",
     };
 
     // Members of an unordered collection each get the same budget, so that the order they come in changes nothing.
     private string Inner(object? value) => new Show { budget = budget / 8 }.Print(value);
-
-    private static IEnumerable<object?> Items(object value) => Anatomy.Items(value).Cast<object?>();
 
     private static string Join(IEnumerable<string> parts) => string.Join(", ", parts.Take(MaxItems + 1).Select((part, i) => i < MaxItems ? part : "…"));
 }

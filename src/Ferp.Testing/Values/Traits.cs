@@ -11,21 +11,21 @@ internal static class Traits
 
     private static void Walk(object? value, ulong path, int depth, List<ulong> traits)
     {
-        if (value is null || Anatomy.Of(value) is not { Form: not (Form.Leaf or Form.Text or Form.Opaque or Form.Function) } anatomy)
+        if (value is null || TypeShape.OfValue(value) is not { Form: not (Form.Leaf or Form.Text or Form.Opaque or Form.Function) } shape)
         {
             traits.Add(Dice.Mix(path, value switch { int number => (ulong)Math.Sign(number), long number => (ulong)Math.Sign(number), _ => Fingerprint.Of(value, 1).Shape }));
             return;
         }
 
-        var isRecord = anatomy.Form is Form.Record;
-        var parts = isRecord ? anatomy.Fields.Select(field => field.GetValue(value)) : Anatomy.Items(value).Cast<object?>().Take(MaxItems);
+        var isRecord = shape.Form is Form.Record;
+        var parts = isRecord ? shape.Fields.Select(field => field.GetValue(value)) : TypeShape.Items(value).Take(MaxItems);
         var count = 0UL;
         foreach (var part in parts.TakeWhile(_ => depth > 0 && traits.Count < MaxTraits))
         {
             count++;
-            Walk(part, Dice.Mix(path, isRecord ? anatomy.Tag + count : 0), depth - 1, traits);
+            Walk(part, Dice.Mix(path, isRecord ? shape.Tag + count : 0), depth - 1, traits);
         }
 
-        traits.Add(Dice.Mix(path, anatomy.Tag + (isRecord ? 0 : count)));
+        traits.Add(Dice.Mix(path, shape.Tag + (isRecord ? 0 : count)));
     }
 }

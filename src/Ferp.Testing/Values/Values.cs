@@ -45,6 +45,6 @@ internal sealed class Values
         var (sampled, plain) = (Of(generator), new object?[KeptDraws]);
         return new(number => number >= KeptDraws ? sampled[number] : plain[number] ?? Keep(number), null) { Probes = KeptDraws };
 
-        object? Keep(long number) => sampled[number] is var value && value is not null && Anatomy.Of(value).Form is Form.Leaf ? plain[number] = value : value;
+        object? Keep(long number) => sampled[number] is var value && value is not null && TypeShape.OfValue(value).Form is Form.Leaf ? plain[number] = value : value;
     }
 }

@@ -1,4 +1,3 @@
-using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
@@ -10,10 +9,6 @@ namespace Ferp.Persistence;
 /// </summary>
 internal sealed class FSharpConverters : JsonConverterFactory
 {
-    private const int KindMask = 31;
-    private const int SumType = 1;
-    private const int RecordType = 2;
-
     public override bool CanConvert(Type typeToConvert) => ConverterOf(typeToConvert) is not null;
 
     public override JsonConverter CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>
@@ -26,29 +21,22 @@ internal sealed class FSharpConverters : JsonConverterFactory
             return null;
         }
 
-        if (IsCore(type, "FSharpMap`2"))
+        if (FSharpTypes.Is(type, "FSharpMap"))
         {
             return type.GenericTypeArguments[0] == typeof(string) ? null : typeof(FSharpMapConverter<,,>).MakeGenericType([type, .. type.GenericTypeArguments]);
         }
 
-        var isOurs = KindOf(type) switch
+        if (FSharpTypes.UnionOf(type) == type)
         {
             // The serializer writes an option as null or its value, which loses Some None and Some ().
-            SumType when IsOption(type) => type.GenericTypeArguments[0] is var inner && (IsOption(inner) || IsCore(inner, "Unit")),
-            SumType => !IsCore(type, "FSharpList`1"),
-            RecordType => type.IsValueType || type.GetConstructors().Length == 0,
-            _ => false,
-        };
-        return isOurs ? (KindOf(type) is SumType ? typeof(UnionConverter<>) : typeof(RecordConverter<>)).MakeGenericType(type) : null;
+            var isOurs = IsOption(type)
+                ? type.GenericTypeArguments[0] is var inner && (IsOption(inner) || FSharpTypes.Is(inner, "Unit"))
+                : !FSharpTypes.Is(type, "FSharpList");
+            return isOurs ? typeof(UnionConverter<>).MakeGenericType(type) : null;
+        }
+
+        return FSharpTypes.IsRecord(type) && (type.IsValueType || type.GetConstructors().Length == 0) ? typeof(RecordConverter<>).MakeGenericType(type) : null;
     }
 
-    private static bool IsOption(Type type) => IsCore(type, "FSharpOption`1") || IsCore(type, "FSharpValueOption`1");
-
-    private static bool IsCore(Type type, string name) => type.Name == name && type.Assembly.GetName().Name is "FSharp.Core";
-
-    private static int? KindOf(Type type) =>
-        type.CustomAttributes.FirstOrDefault(attribute => attribute.AttributeType.FullName is "Microsoft.FSharp.Core.CompilationMappingAttribute")
-            is { ConstructorArguments: [CustomAttributeTypedArgument { Value: int flags }, ..] }
-            ? flags & KindMask
-            : null;
+    private static bool IsOption(Type type) => FSharpTypes.Is(type, "FSharpOption") || FSharpTypes.Is(type, "FSharpValueOption");
 }

@@ -46,7 +46,7 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : StoreWatcher
 
     /// <summary>Fails the run because a function of the test's own threw.</summary>
     public void Threw(string what, Exception exception) =>
-        Find(new(FailureKind.Setup, what, $"The function given for {what} threw", Anatomy.Text(exception), exception));
+        Find(new(FailureKind.Setup, what, $"The function given for {what} threw", Show.Text(exception), exception));
 
     public void Asked(Held request)
     {
@@ -91,7 +91,7 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : StoreWatcher
             RuleKind.Eventually => "never comes to hold",
             _ => "does not hold",
         };
-        return new(FailureKind.Property, rule.Name, $"\"{rule.Name}\" {broken}", thrown is null ? null : $"It threw {Anatomy.Text(thrown)}", thrown);
+        return new(FailureKind.Property, rule.Name, $"\"{rule.Name}\" {broken}", thrown is null ? null : $"It threw {Show.Text(thrown)}", thrown);
     }
 
     public override bool NeedsTimes => false;
