@@ -87,12 +87,12 @@ internal sealed record Difference(string Path, string Left, string Right)
                     return !a.Equals(b);
                 case Form.Text when Show.Text(a) != Show.Text(b):
                     return true;
-                case Form.Text:
+                case Form.Text when a is Error && !Sameness.Unchanged(a, b) && seen.Add((a, b)):
                     // An error's text leaves out its cause, and whatever the app's own error type adds.
-                    Push((a is Error && seen.Add((a, b)) ? TypeShape.FieldsOf(shape.Type) : []).Where(field => field.FieldType != typeof(Exception))
+                    Push(TypeShape.FieldsOf(shape.Type).Where(field => field.FieldType != typeof(Exception))
                         .Select(field => new Pair(field.GetValue(a), field.GetValue(b), pair, TypeShape.NameOf(field))));
                     return false;
-                case Form.Opaque:
+                case Form.Text or Form.Opaque:
                 case var _ when !shape.Type.IsValueType && !seen.Add((a, b)):
                 case Form.Record when shape.HasOwnEquality && Sameness.Unchanged(a, b):
                     return false;
