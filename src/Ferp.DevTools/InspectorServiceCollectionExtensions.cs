@@ -30,5 +30,5 @@ public static class InspectorServiceCollectionExtensions
             .AddHostedService<InspectorHosting>();
     }
 
-    private static HostWatcher WatcherOf(Inspector inspector) => new(inspector.Recorder.Archive, inspector.IsOn);
+    private static HostWatcher WatcherOf(Inspector inspector) => new(inspector.Recorder.HistoryBuffer, inspector.IsOn);
 }

@@ -12,11 +12,11 @@ public sealed class Recorder
     /// <exception cref="ArgumentException">An option is out of range.</exception>
     public Recorder(RecorderOptions? options = null)
     {
-        Archive = new((options ?? new()).Checked());
-        watcher = new(Archive);
+        HistoryBuffer = new((options ?? new()).Checked());
+        watcher = new(HistoryBuffer);
     }
 
-    internal Archive Archive { get; }
+    internal HistoryBuffer HistoryBuffer { get; }
 
     /// <summary>Records each store that is started with these options from now on.</summary>
     public void Attach(StoreOptions options)
@@ -33,9 +33,9 @@ public sealed class Recorder
 
     internal byte[] Read()
     {
-        Archive.CatchUp(all: true);
+        HistoryBuffer.CatchUp(all: true);
         using var output = new MemoryStream();
-        Archive.Write(output, null, 0);
+        HistoryBuffer.Write(output, null, 0);
         return output.ToArray();
     }
 

@@ -57,7 +57,7 @@ public class LimitTests
         await stuck.Entered.Task.WaitAsync(Recorded.Patience);
 
         Enumerable.Range(1, 12_000).Iter(i => store.Become(i));
-        recorder.Archive.Write(Stream.Null, null, 0);
+        recorder.HistoryBuffer.Write(Stream.Null, null, 0);
         Assert.Equal((12_000, false), (store.State, stuck.HasReturned));
         release.Set();
 

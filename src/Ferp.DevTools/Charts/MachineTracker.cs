@@ -7,7 +7,7 @@ namespace Ferp.DevTools;
 /// Follows each instance of a machine from its first move. Its phase is read from every later state, since an action may
 /// set it, or remove its child, without a move.
 /// </summary>
-internal sealed class MachineTracker(Secrets secrets, Capture capture)
+internal sealed class MachineTracker(Secrets secrets, NodeBuilder builder)
 {
     private const int MaxMachines = 50;
     private const int MaxInstances = 200;
@@ -63,7 +63,7 @@ internal sealed class MachineTracker(Secrets secrets, Capture capture)
 
         if (machines.IndexOf(move.Machine) is >= 0 and var chart)
         {
-            instances.Add(known = new($"{++lastInstance}", move, chart, capture.Label(move.Place) ?? ""));
+            instances.Add(known = new($"{++lastInstance}", move, chart, builder.Label(move.Place) ?? ""));
         }
 
         return known;

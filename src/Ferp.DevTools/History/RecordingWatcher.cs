@@ -3,40 +3,40 @@ using Ferp.Functional;
 
 namespace Ferp.DevTools;
 
-/// <summary>Passes what stores tell to their inboxes.</summary>
-internal class RecordingWatcher(Archive archive) : StoreWatcher
+/// <summary>Passes what stores tell to their event queues.</summary>
+internal class RecordingWatcher(HistoryBuffer histories) : StoreWatcher
 {
-    private readonly ConcurrentDictionary<WatchedStore, Transcriber> stores = new(ReferenceEqualityComparer.Instance);
+    private readonly ConcurrentDictionary<WatchedStore, EntryBuilder> stores = new(ReferenceEqualityComparer.Instance);
 
     internal override bool ComesLast => true;
 
     public override void OnStarting(WatchedStore store)
     {
-        if (IsEnabled && archive.Admit(store.Loop) is { } transcriber)
+        if (IsEnabled && histories.Admit(store.Loop) is { } entryBuilder)
         {
-            stores[store] = transcriber;
+            stores[store] = entryBuilder;
         }
     }
 
     public override void OnStopped(WatchedStore store)
     {
-        if (stores.TryRemove(store, out var transcriber))
+        if (stores.TryRemove(store, out var entryBuilder))
         {
-            archive.Retire(transcriber);
+            histories.Retire(entryBuilder);
         }
     }
 
-    public override void OnBegan(Occurrence occurrence) => InboxOf(occurrence.Store)?.Began(occurrence, this);
+    public override void OnBegan(Occurrence occurrence) => QueueOf(occurrence.Store)?.Began(occurrence, this);
 
-    public override void OnEnded(Occurrence occurrence) => InboxOf(occurrence.Store)?.Ended(occurrence, this);
+    public override void OnEnded(Occurrence occurrence) => QueueOf(occurrence.Store)?.Ended(occurrence, this);
 
-    public override void OnFault(WatchedStore store, Fault fault, Occurrence? during) => InboxOf(store)?.Faulted(fault, during);
+    public override void OnFault(WatchedStore store, Fault fault, Occurrence? during) => QueueOf(store)?.Faulted(fault, during);
 
-    private Inbox? InboxOf(WatchedStore store) => stores.TryGetValue(store, out var transcriber) ? transcriber.Inbox : null;
+    private EventQueue? QueueOf(WatchedStore store) => stores.TryGetValue(store, out var entryBuilder) ? entryBuilder.EventQueue : null;
 }
 
 /// <summary>A host drops a watcher whose type an app already has. As a type of its own, this one works beside an app's recorder.</summary>
-internal sealed class HostWatcher(Archive archive, bool enabled) : RecordingWatcher(archive)
+internal sealed class HostWatcher(HistoryBuffer histories, bool enabled) : RecordingWatcher(histories)
 {
     public override bool IsEnabled => enabled;
 }

@@ -1,6 +1,6 @@
 namespace Ferp.DevTools;
 
-/// <summary>What is kept of one store. The archive's lock guards it.</summary>
+/// <summary>What is kept of one store. The history buffer's lock guards it.</summary>
 internal sealed class StoreHistory(long id, string name, DateTimeOffset started, int maxSteps)
 {
     private const int EntriesPerStep = 5;

@@ -68,7 +68,7 @@ internal sealed class InspectorMiddleware(Inspector inspector)
         // It is written out in full first, so that a slow reader holds no lock.
         using var body = new MemoryStream();
         var after = long.TryParse(request.Query["after"], NumberStyles.None, CultureInfo.InvariantCulture, out var seq) ? seq : 0;
-        inspector.Recorder.Archive.Write(body, request.Query["session"], after);
+        inspector.Recorder.HistoryBuffer.Write(body, request.Query["session"], after);
         response.ContentLength = body.Length;
         body.Position = 0;
 

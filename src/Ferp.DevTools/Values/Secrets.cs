@@ -56,7 +56,7 @@ internal sealed class Secrets
         }
     }
 
-    /// <summary>Notes the type of something that was found in a sensitive member. Only the transcribing thread uses these.</summary>
+    /// <summary>Notes the type of something that was found in a sensitive member. Only the thread that builds entries uses these.</summary>
     public void LearnType(Type type) => types.Add(type);
 
     public bool Covers(Type type) => type != typeof(string) && types.Contains(type);

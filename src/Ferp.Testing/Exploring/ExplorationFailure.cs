@@ -26,7 +26,7 @@ public sealed class ExplorationFailure
     {
         var story = new Story(run, verdict);
         (scenario, Kind, Name, Exception, State) = (run.Session.Scenario, verdict.Kind, verdict.Name, verdict.Exception, verdict.State);
-        (Steps, Token) = (story.Steps.ToArray(), Tokens.Write(run));
+        (Steps, Token) = (story.Steps.ToArray(), ReplayTokens.Write(run));
         text = $"{story}\nReplay it with .Replay(\"{Token}\")";
     }
 

@@ -12,14 +12,14 @@ public sealed partial class Explorer<TState>
     public Explorer<TState> Answer<TRequest, TResult>(Func<TRequest, TResult> answer)
     {
         Required(answer);
-        return With(new Answerer(new(typeof(TRequest), null), (request, _) => Values.Only(answer(Carriers.As<TRequest>(request))), UsesWorld: false));
+        return With(new Answerer(new(typeof(TRequest), null), (request, _) => ValueSource.Only(answer(FSharpWrappers.As<TRequest>(request))), UsesWorld: false));
     }
 
     /// <summary>Answers a type of request with generated values.</summary>
     public Explorer<TState> Answer<TRequest, TResult>(Func<TRequest, Gen<TResult>> answers)
     {
         Required(answers);
-        return With(new Answerer(new(typeof(TRequest), null), (request, _) => Values.Of(answers(Carriers.As<TRequest>(request))), UsesWorld: false));
+        return With(new Answerer(new(typeof(TRequest), null), (request, _) => ValueSource.Of(answers(FSharpWrappers.As<TRequest>(request))), UsesWorld: false));
     }
 
     /// <summary>
@@ -29,30 +29,30 @@ public sealed partial class Explorer<TState>
     public Explorer<TState> Answer<TRequest, TResult>(Func<TRequest, World, TResult> answer)
     {
         Required(answer);
-        return With(new Answerer(new(typeof(TRequest), null), (request, world) => Values.Only(answer(Carriers.As<TRequest>(request), world)), UsesWorld: true));
+        return With(new Answerer(new(typeof(TRequest), null), (request, world) => ValueSource.Only(answer(FSharpWrappers.As<TRequest>(request), world)), UsesWorld: true));
     }
 
     /// <summary>Answers a type of request with values generated from the world, when the request is served.</summary>
     public Explorer<TState> Answer<TRequest, TResult>(Func<TRequest, World, Gen<TResult>> answers)
     {
         Required(answers);
-        return With(new Answerer(new(typeof(TRequest), null), (request, world) => Values.Of(answers(Carriers.As<TRequest>(request), world)), UsesWorld: true));
+        return With(new Answerer(new(typeof(TRequest), null), (request, world) => ValueSource.Of(answers(FSharpWrappers.As<TRequest>(request), world)), UsesWorld: true));
     }
 
     /// <summary>Stands in for the <c>Defer</c> or <c>Call</c> of a name, whose own function is then never run.</summary>
     /// <param name="name">The name that it was given, or else its function's.</param>
     /// <param name="result">The effect that a <c>Defer</c> would yield, or the value that a <c>Call</c> would.</param>
-    public Explorer<TState> Stub(string name, object? result) => Stubbing(name, Values.Only(result));
+    public Explorer<TState> Stub(string name, object? result) => Stubbing(name, ValueSource.Only(result));
 
     /// <summary>Stands in for the <c>Defer</c> or <c>Call</c> of a name, with generated results.</summary>
-    public Explorer<TState> Stub<T>(string name, Gen<T> results) => Stubbing(name, Values.Of(Required(results)));
+    public Explorer<TState> Stub<T>(string name, Gen<T> results) => Stubbing(name, ValueSource.Of(Required(results)));
 
     /// <summary>A running subscription that handles events of this type may raise one at any moment.</summary>
     /// <param name="events">The events. For a source of your own, which has no handler, generate the effects that it would run.</param>
     /// <param name="from">The name of the subscription, if not all that could take these events should.</param>
     public Explorer<TState> Emit<TEvent>(Gen<TEvent> events, string? from = null)
     {
-        var values = Values.Kept(Required(events));
+        var values = ValueSource.Kept(Required(events));
         return from is null && typeof(TEvent).IsAssignableTo(typeof(Eff))
             ? throw new ArgumentException("Effects could come from any subscription. Say which with from: \"its name\".", nameof(from))
             : With(new Emitter(new(null, from), typeof(TEvent), (_, _) => values) { Constant = values });
@@ -69,7 +69,7 @@ public sealed partial class Explorer<TState>
     public Explorer<TState> Emit<TFeed, TEvent>(Func<TFeed, World, Gen<TEvent>> events, string? from = null)
     {
         Required(events);
-        return With(new Emitter(new(typeof(TFeed), from), typeof(TEvent), (feed, world) => Values.Of(events(Carriers.As<TFeed>(feed), world))));
+        return With(new Emitter(new(typeof(TFeed), from), typeof(TEvent), (feed, world) => ValueSource.Of(events(FSharpWrappers.As<TFeed>(feed), world))));
     }
 
     /// <summary>Requests of a type may fail without being served, or a feed of a type may fail. <c>MayFail&lt;Eff&gt;()</c> is every request.</summary>
@@ -88,7 +88,7 @@ public sealed partial class Explorer<TState>
     /// <summary>The subscription of a name may end by itself.</summary>
     public Explorer<TState> MayEnd(string name) => With(MoveKind.End, new(null, Named(name)), null);
 
-    private Explorer<TState> Stubbing(string name, Values results) => With(new Answerer(new(null, Named(name)), (_, _) => results, UsesWorld: false));
+    private Explorer<TState> Stubbing(string name, ValueSource results) => With(new Answerer(new(null, Named(name)), (_, _) => results, UsesWorld: false));
 
     private Explorer<TState> With(Answerer answerer) =>
         new(scenario with { Answerers = [.. scenario.Answerers.Where(old => old.Selector != answerer.Selector), answerer] });
@@ -97,11 +97,11 @@ public sealed partial class Explorer<TState>
 
     private Explorer<TState> With(MoveKind kind, Selector selector, Gen<Exception>? exceptions) => new(scenario with
     {
-        Mishaps =
+        Disruptions =
         [
-            .. scenario.Mishaps,
-            new(kind, selector, exceptions is not null ? Values.Of(exceptions)
-                : Values.Only(new IOException(kind is MoveKind.Lose ? "The answer was lost." : "The service could not be reached."))),
+            .. scenario.Disruptions,
+            new(kind, selector, exceptions is not null ? ValueSource.Of(exceptions)
+                : ValueSource.Only(new IOException(kind is MoveKind.Lose ? "The answer was lost." : "The service could not be reached."))),
         ],
     });
 }

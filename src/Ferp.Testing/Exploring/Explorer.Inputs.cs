@@ -10,19 +10,19 @@ public sealed partial class Explorer<TState>
     /// <param name="when">The states in which it may. Leave it out if a caller could be acting on an older state.</param>
     /// <param name="times">How often it may in one schedule.</param>
     public Explorer<TState> Dispatch(Func<TState, (TState, Eff)> action, Func<TState, bool>? when = null, int times = int.MaxValue) =>
-        With("Dispatch", Names.Of(Required(action)), Values.Only(Effects.Act(action)), AsEffect, when, times);
+        With("Dispatch", Names.Of(Required(action)), ValueSource.Only(Effects.Act(action)), AsEffect, when, times);
 
     /// <summary>The outside may dispatch an action made from a generated argument.</summary>
     public Explorer<TState> Dispatch<T>(Gen<T> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when = null, int times = int.MaxValue)
     {
-        var values = Values.Kept(Required(arguments));
+        var values = ValueSource.Kept(Required(arguments));
         return Building(_ => values, action, when, times, values);
     }
 
     /// <summary>The outside may dispatch an action made from one of a few arguments.</summary>
     public Explorer<TState> Dispatch<T>(IEnumerable<T> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when = null, int times = int.MaxValue)
     {
-        var values = Required(arguments).ToArray() is { Length: > 0 } all ? Values.Among(all) : throw new ArgumentException("Give at least one argument.", nameof(arguments));
+        var values = Required(arguments).ToArray() is { Length: > 0 } all ? ValueSource.Among(all) : throw new ArgumentException("Give at least one argument.", nameof(arguments));
         return Building(_ => values, action, when, times, values);
     }
 
@@ -31,7 +31,7 @@ public sealed partial class Explorer<TState>
         Func<TState, Gen<T>> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when = null, int times = int.MaxValue)
     {
         Required(arguments);
-        return Building(state => Values.Of(arguments((TState)state!)), action, when, times);
+        return Building(state => ValueSource.Of(arguments((TState)state!)), action, when, times);
     }
 
     /// <summary>The outside may dispatch an action for one of the things in the state, whenever there are any.</summary>
@@ -41,7 +41,7 @@ public sealed partial class Explorer<TState>
 
         // A hash map's order differs from process to process, and a token must not.
         return Building(
-            state => Values.Among([.. arguments((TState)state!).OrderBy(argument => Show.Value(argument), StringComparer.Ordinal)]),
+            state => ValueSource.Among([.. arguments((TState)state!).OrderBy(argument => Show.Value(argument), StringComparer.Ordinal)]),
             action,
             state => arguments(state).Any(),
             times);
@@ -49,26 +49,26 @@ public sealed partial class Explorer<TState>
 
     /// <summary>The outside may send a message to the app's update function.</summary>
     public Explorer<TState> Send(object message, Func<TState, bool>? when = null, int times = int.MaxValue) =>
-        With("Send", Names.Of(Carriers.Message(message)), Values.Only(message), AsMessage, when, times);
+        With("Send", Names.Of(FSharpWrappers.Message(message)), ValueSource.Only(message), AsMessage, when, times);
 
     /// <summary>The outside may send generated messages.</summary>
     public Explorer<TState> Send<TMessage>(Gen<TMessage> messages, Func<TState, bool>? when = null, int times = int.MaxValue) =>
-        With("Send", Names.Of(typeof(TMessage)), Values.Kept(Required(messages)), AsMessage, when, times);
+        With("Send", Names.Of(typeof(TMessage)), ValueSource.Kept(Required(messages)), AsMessage, when, times);
 
     /// <summary>The outside may send messages that are generated from the state.</summary>
     public Explorer<TState> Send<TMessage>(Func<TState, Gen<TMessage>> messages, Func<TState, bool>? when = null, int times = int.MaxValue)
     {
         Required(messages);
-        return With(new Input("Send", Names.Of(typeof(TMessage)), state => Values.Of(messages((TState)state!)), AsMessage, Guard(when), Counted(times)));
+        return With(new Input("Send", Names.Of(typeof(TMessage)), state => ValueSource.Of(messages((TState)state!)), AsMessage, Guard(when), Counted(times)));
     }
 
     /// <summary>The outside may run an effect, such as a message lifted to a child.</summary>
     public Explorer<TState> Run(Eff effect, Func<TState, bool>? when = null, int times = int.MaxValue) =>
-        With("Run", Names.Of(Effects.Required(effect)), Values.Only(effect), AsEffect, when, times);
+        With("Run", Names.Of(Effects.Required(effect)), ValueSource.Only(effect), AsEffect, when, times);
 
     /// <summary>The outside may run generated effects.</summary>
     public Explorer<TState> Run(Gen<Eff> effects, Func<TState, bool>? when = null, int times = int.MaxValue) =>
-        With("Run", nameof(Eff), Values.Kept(Required(effects)), AsEffect, when, times);
+        With("Run", nameof(Eff), ValueSource.Kept(Required(effects)), AsEffect, when, times);
 
     /// <summary>
     /// Lengths of time that matter to the app, such as a token's life. The explorer already knows those of timers and
@@ -84,7 +84,7 @@ public sealed partial class Explorer<TState>
 
     private static Eff AsEffect(object? effect) => Effects.Required((Eff?)effect);
 
-    private static Eff AsMessage(object? message) => Carriers.Message(message!);
+    private static Eff AsMessage(object? message) => FSharpWrappers.Message(message!);
 
     private static Func<object?, bool>? Guard(Func<TState, bool>? when) => when is null ? null : state => when((TState)state!);
 
@@ -95,14 +95,14 @@ public sealed partial class Explorer<TState>
     }
 
     private Explorer<TState> Building<T>(
-        Func<object?, Values> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when, int times, Values? constant = null) =>
+        Func<object?, ValueSource> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when, int times, ValueSource? constant = null) =>
         With(new Input("Dispatch", Names.Of(Required(action)), arguments, argument => Effects.Act(action((T)argument!)), Guard(when), Counted(times))
         {
             TakesArgument = true,
             Constant = constant,
         });
 
-    private Explorer<TState> With(string verb, string name, Values values, Func<object?, Eff> effect, Func<TState, bool>? when, int times) =>
+    private Explorer<TState> With(string verb, string name, ValueSource values, Func<object?, Eff> effect, Func<TState, bool>? when, int times) =>
         With(new Input(verb, name, _ => values, effect, Guard(when), Counted(times)) { Constant = values });
 
     private Explorer<TState> With(Input input) => new(scenario with { Inputs = [.. scenario.Inputs, input] });

@@ -21,7 +21,7 @@ public sealed partial class Explorer<TState>
     public Explorer<TState> EveryRequest<TRequest>(string name, Func<TRequest, TState, bool> holds)
     {
         Required(holds);
-        return With(new Rule(RuleKind.Request, Named(name), (state, subject, _) => !Carriers.Is<TRequest>(subject, out var request) || holds(request, (TState)state!)));
+        return With(new Rule(RuleKind.Request, Named(name), (state, subject, _) => !FSharpWrappers.Is<TRequest>(subject, out var request) || holds(request, (TState)state!)));
     }
 
     /// <summary>Must hold whenever nothing is in flight and no timer is running, apart from those of <c>Every</c>.</summary>

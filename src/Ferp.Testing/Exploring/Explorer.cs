@@ -8,7 +8,7 @@ public static class Explorer
 {
     /// <summary>Begins to describe an exploration: say what the outside does and what must hold, then call <c>Check</c>.</summary>
     public static Explorer<TState> Explore<TState>(this App<TState> app) =>
-        new(new(new Subject<TState>(app ?? throw new ArgumentNullException(nameof(app)))));
+        new(new(new AppUnderTest<TState>(app ?? throw new ArgumentNullException(nameof(app)))));
 }
 
 /// <summary>

@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>All that an explorer has been told, with the types hidden.</summary>
-internal sealed record Scenario(ISubject App)
+internal sealed record Scenario(IAppUnderTest App)
 {
     public Input[] Inputs { get; init; } = [];
 
@@ -9,7 +9,7 @@ internal sealed record Scenario(ISubject App)
 
     public Emitter[] Emitters { get; init; } = [];
 
-    public Mishap[] Mishaps { get; init; } = [];
+    public Disruption[] Disruptions { get; init; } = [];
 
     public Rule[] Rules { get; init; } = [];
 
@@ -21,12 +21,12 @@ internal sealed record Scenario(ISubject App)
 }
 
 /// <summary>Something that the outside may do to the store. <paramref name="Values"/> takes the state.</summary>
-internal sealed record Input(string Verb, string Name, Func<object?, Values> Values, Func<object?, Eff> Effect, Func<object?, bool>? When, int Times)
+internal sealed record Input(string Verb, string Name, Func<object?, ValueSource> Values, Func<object?, Eff> Effect, Func<object?, bool>? When, int Times)
 {
-    public int Tag { get; } = Dice.Tag(Name);
+    public int Tag { get; } = SeededRandom.Tag(Name);
 
     /// <summary>Its values, if they are the same in every state.</summary>
-    public Values? Constant { get; init; }
+    public ValueSource? Constant { get; init; }
 
     /// <summary>Whether the drawn value is an argument of the action, and not the whole of it.</summary>
     public bool TakesArgument { get; init; }
@@ -35,19 +35,19 @@ internal sealed record Input(string Verb, string Name, Func<object?, Values> Val
 /// <summary>Picks out requests, deferred work and subscriptions, by their type or their name.</summary>
 internal sealed record Selector(Type? Type, string? Name)
 {
-    public bool Picks(Eff effect) => (Type is null || Carriers.Is(effect, Type)) && (Name is null || Name == Names.Of(effect));
+    public bool Picks(Eff effect) => (Type is null || FSharpWrappers.Is(effect, Type)) && (Name is null || Name == Names.Of(effect));
 
-    public bool Picks(Sub sub) => (Type is null || Carriers.Is(sub.Argument, Type)) && (Name is null || Name == Names.Of(sub));
+    public bool Picks(Sub sub) => (Type is null || FSharpWrappers.Is(sub.Argument, Type)) && (Name is null || Name == Names.Of(sub));
 
     public override string ToString() => Name ?? Names.Of(Type!);
 }
 
-internal sealed record Answerer(Selector Selector, Func<Eff, World, Values> Values, bool UsesWorld);
+internal sealed record Answerer(Selector Selector, Func<Eff, World, ValueSource> Values, bool UsesWorld);
 
-internal sealed record Emitter(Selector Selector, Type Event, Func<object?, World, Values> Values)
+internal sealed record Emitter(Selector Selector, Type Event, Func<object?, World, ValueSource> Values)
 {
     /// <summary>Its values, if they are the same for every subscription.</summary>
-    public Values? Constant { get; init; }
+    public ValueSource? Constant { get; init; }
 
     public bool Serves(Sub sub) => Selector.Picks(sub) && (Event.IsAssignableTo(typeof(Eff)) || (sub is IHandlesEvents handler && Event.IsAssignableTo(handler.EventType)));
 
@@ -55,7 +55,7 @@ internal sealed record Emitter(Selector Selector, Type Event, Func<object?, Worl
 }
 
 /// <summary>A way that work may go wrong: <see cref="MoveKind.Fail"/>, <see cref="MoveKind.Lose"/> or <see cref="MoveKind.End"/>.</summary>
-internal sealed record Mishap(MoveKind Kind, Selector Selector, Values Exceptions);
+internal sealed record Disruption(MoveKind Kind, Selector Selector, ValueSource Exceptions);
 
 internal enum RuleKind
 {
@@ -71,7 +71,7 @@ internal enum RuleKind
 internal sealed record Rule(RuleKind Kind, string Name, Func<object?, object?, World, bool> Holds);
 
 /// <summary>An app, with its type of state hidden.</summary>
-internal interface ISubject
+internal interface IAppUnderTest
 {
     object? Initial { get; }
 
@@ -82,7 +82,7 @@ internal interface ISubject
     StepResult<object?> Try(TurnLoop store, ActionEffect action, ChildPath? place);
 }
 
-internal sealed class Subject<TState>(App<TState> app) : ISubject
+internal sealed class AppUnderTest<TState>(App<TState> app) : IAppUnderTest
 {
     public object? Initial { get; } = app.Initial;
 

@@ -5,23 +5,23 @@ namespace Ferp.Testing;
 /// <summary>What lies outside the store in one schedule, and what has happened there so far. Lists are oldest first.</summary>
 public sealed class World
 {
-    private readonly Stage stage;
+    private readonly Simulation simulation;
     private List<object>? fakes;
 
-    internal World(Stage stage) => this.stage = stage;
+    internal World(Simulation simulation) => this.simulation = simulation;
 
     /// <summary>The time on the store's clock.</summary>
     public DateTimeOffset Now
     {
         get
         {
-            stage.ReadsClock = true;
-            return stage.Clock.GetUtcNow();
+            simulation.ReadsClock = true;
+            return simulation.Clock.GetUtcNow();
         }
     }
 
     /// <summary>The subscriptions that the state lists, children's too.</summary>
-    public Seq<Sub> Subscriptions => (stage.Store.Subscriptions?.Sources() ?? []).Select(source => source.Sub).ToSeq().Strict();
+    public Seq<Sub> Subscriptions => (simulation.Store.Subscriptions?.Sources() ?? []).Select(source => source.Sub).ToSeq().Strict();
 
     internal List<object?> Requests { get; } = [];
 
@@ -40,7 +40,7 @@ public sealed class World
     /// </summary>
     public Seq<TRequest> Served<TRequest>()
     {
-        stage.Session.WatchServing(typeof(TRequest));
+        simulation.Session.WatchServing(typeof(TRequest));
         return Among<TRequest>(Work);
     }
 
@@ -48,9 +48,9 @@ public sealed class World
     public Seq<TRequest> InFlight<TRequest>()
     {
         var found = Seq<TRequest>.Empty;
-        foreach (var held in stage.Requests)
+        foreach (var intercepted in simulation.Requests)
         {
-            found = !held.IsDropped && Carriers.Is<TRequest>(held.Subject, out var request) ? found.Add(request) : found;
+            found = !intercepted.IsDropped && FSharpWrappers.Is<TRequest>(intercepted.Subject, out var request) ? found.Add(request) : found;
         }
 
         return found;
@@ -66,7 +66,7 @@ public sealed class World
     public bool IsRunning(string subscription) => Subscriptions.Exists(sub => Names.Of(sub) == subscription);
 
     /// <summary>How many steps of a name the store has taken.</summary>
-    public int Count(string action) => stage.Journal.Count(note => note.Subject is Occurrence { Kind: OccurrenceKind.Step } step && step.Name == action);
+    public int Count(string action) => simulation.Journal.Count(entry => entry.Subject is Occurrence { Kind: OccurrenceKind.Step } step && step.Name == action);
 
     /// <summary>This schedule's one object of a type, made when first asked for. Answers may change it, and properties read it.</summary>
     public T Fake<T>()
@@ -85,7 +85,7 @@ public sealed class World
         var found = Seq<T>.Empty;
         foreach (var item in all)
         {
-            found = Carriers.Is<T>(item, out var typed) ? found.Add(typed) : found;
+            found = FSharpWrappers.Is<T>(item, out var typed) ? found.Add(typed) : found;
         }
 
         return found;

@@ -50,16 +50,16 @@ public static class TestStore
 /// </summary>
 public sealed partial class TestStore<TState>
 {
-    private readonly Harness harness;
+    private readonly TestDriver driver;
     private readonly Store<TState> store;
-    private readonly Ledger<TState> ledger;
+    private readonly StepAssertions<TState> assertions;
     private bool stopped;
 
     internal TestStore(App<TState> app, TestStoreOptions? options)
     {
         ArgumentNullException.ThrowIfNull(app);
-        harness = new(options, runsFunctions: false);
-        (store, ledger) = (harness.Open(app), new(harness));
+        driver = new(options, runsFunctions: false);
+        (store, assertions) = (driver.Open(app), new(driver));
     }
 
     /// <summary>
@@ -68,38 +68,38 @@ public sealed partial class TestStore<TState>
     /// </summary>
     public bool Exhaustive
     {
-        get => ledger.Exhaustive;
-        set => ledger.Exhaustive = value;
+        get => assertions.Exhaustive;
+        set => assertions.Exhaustive = value;
     }
 
     /// <summary>The state after the latest step, whether or not the test has received that step.</summary>
     public TState State => store.State;
 
     /// <summary>The time on the store's clock.</summary>
-    public DateTimeOffset Now => harness.Clock.GetUtcNow();
+    public DateTimeOffset Now => driver.Clock.GetUtcNow();
 
     /// <summary>Applies an action, and asserts the state after its step.</summary>
     public void Dispatch(Func<TState, (TState, Eff)> action, Func<TState, TState>? expected = null) => Take(Effects.Act(action), expected);
 
     /// <summary>Sends a message, and asserts the state after its step.</summary>
-    public void Send(object message, Func<TState, TState>? expected = null) => Take(Carriers.Message(message), expected);
+    public void Send(object message, Func<TState, TState>? expected = null) => Take(FSharpWrappers.Message(message), expected);
 
     /// <summary>Runs an effect. Its steps are then there to receive.</summary>
     public void Run(Eff effect)
     {
         Begin($"Run({Names.Of(Effects.Required(effect))})");
         store.Run(effect);
-        harness.Look();
+        driver.Look();
     }
 
     /// <summary>Moves the clock on, and fires each timer at its own time.</summary>
     public void Advance(TimeSpan time)
     {
         Begin($"Advance({Show.Value(time)})");
-        harness.Advance(time, () =>
+        driver.Advance(time, () =>
         {
-            harness.Look();
-            harness.BeginCall();
+            driver.Look();
+            driver.BeginCall();
         });
     }
 
@@ -107,7 +107,7 @@ public sealed partial class TestStore<TState>
     public void Receive(string name, Func<TState, TState>? expected = null)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
-        ledger.Receive(name, step => step.Name == name || (step.Subject is SendEffect send && name.Equals(send.Message)), expected);
+        assertions.Receive(name, step => step.Name == name || (step.Subject is SendEffect send && name.Equals(send.Message)), expected);
     }
 
     /// <summary>Asserts that the next step has the name of an action, and the state after it.</summary>
@@ -121,17 +121,17 @@ public sealed partial class TestStore<TState>
     public void Receive(object message, Func<TState, TState>? expected = null)
     {
         ArgumentNullException.ThrowIfNull(message);
-        ledger.Receive(message, step => step.Subject is SendEffect send && Difference.None(message, send.Message), expected);
+        assertions.Receive(message, step => step.Subject is SendEffect send && Difference.None(message, send.Message), expected);
     }
 
     /// <summary>Asserts that a fault comes next, and gives it. One that the test does not receive fails the test.</summary>
-    public Fault ReceiveFault() => ledger.ReceiveFault();
+    public Fault ReceiveFault() => assertions.ReceiveFault();
 
     internal void Finish()
     {
-        harness.AwaitRealWork();
-        ledger.Close("The test ended");
-        if (Exhaustive && harness.Look().Where(errand => errand.Wait is not null).ToList() is { Count: > 0 } left)
+        driver.AwaitRealWork();
+        assertions.Close("The test ended");
+        if (Exhaustive && driver.Look().Where(pending => pending.Wait is not null).ToList() is { Count: > 0 } left)
         {
             throw new TestStoreException(
                 $"The test ended with {Show.Count(left.Count, "effect")} in flight:\n{Show.Lines(left)}\n" +
@@ -139,7 +139,7 @@ public sealed partial class TestStore<TState>
         }
 
         Stop();
-        ledger.Close("The store stopped");
+        assertions.Close("The store stopped");
     }
 
     internal void Stop()
@@ -147,7 +147,7 @@ public sealed partial class TestStore<TState>
         if (!stopped)
         {
             stopped = true;
-            harness.Stop();
+            driver.Stop();
         }
     }
 
@@ -155,8 +155,8 @@ public sealed partial class TestStore<TState>
     {
         Begin($"{(action is SendEffect ? "Send" : "Dispatch")}({Names.Of(action)})");
         store.Run(action);
-        harness.Look();
-        ledger.ReceiveOwn(action, expected);
+        driver.Look();
+        assertions.ReceiveOwn(action, expected);
     }
 
     private void Begin(string call)
@@ -166,7 +166,7 @@ public sealed partial class TestStore<TState>
             throw new InvalidOperationException("The test has ended, and its store has stopped. Use the store only inside Test or TestAsync.");
         }
 
-        ledger.Close($"{call} was called");
-        harness.BeginCall();
+        assertions.Close($"{call} was called");
+        driver.BeginCall();
     }
 }

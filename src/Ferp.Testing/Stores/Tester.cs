@@ -10,7 +10,7 @@ public sealed class Tester<TState> : IDisposable
 {
     private const string NoneEntry = "None";
 
-    private readonly Harness harness;
+    private readonly TestDriver driver;
     private readonly Store<TState> store;
     private readonly List<string> expected = [];
     private readonly ConcurrentQueue<string> reached = new();
@@ -29,8 +29,8 @@ public sealed class Tester<TState> : IDisposable
     public Tester(App<TState> app, TestStoreOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(app);
-        harness = new(options, runsFunctions: true) { OnReached = Note };
-        store = harness.Open(app with { InitialEffect = Effects.None, Subscribe = _ => Volatile.Read(ref subscriptions) });
+        driver = new(options, runsFunctions: true) { OnReached = Note };
+        store = driver.Open(app with { InitialEffect = Effects.None, Subscribe = _ => Volatile.Read(ref subscriptions) });
         listening = true;
     }
 
@@ -95,22 +95,22 @@ public sealed class Tester<TState> : IDisposable
     /// <summary>Moves the clock on, and fires each timer at its own time.</summary>
     public Tester<TState> Advance(TimeSpan time)
     {
-        harness.Advance(time, () => Settled());
+        driver.Advance(time, () => Settled());
         return this;
     }
 
     /// <summary>Throws unless all that was expected has run. While a source is running, it waits for that to happen.</summary>
     public Tester<TState> Verify()
     {
-        harness.Await(_ => Ok || harness.Events.Any(news => news is Fault));
+        driver.Await(_ => Ok || driver.Events.Any(news => news is Fault));
         return Settled().Ok ? this : throw new TestStoreException(
             $"Expected, but did not run:\n{Show.Lines(Missed)}\n" +
             (Unexpected.Count == 0 ? "" : $"Ran, but was not expected:\n{Show.Lines(Unexpected)}\n") +
-            (harness.Look().Any(errand => errand.IsDelay || errand.Source?.Sub is TimerSub) ? "A timer is running: Advance the clock first." : "Correct the names, or mend the app."));
+            (driver.Look().Any(pending => pending.IsDelay || pending.Source?.Sub is TimerSub) ? "A timer is running: Advance the clock first." : "Correct the names, or mend the app."));
     }
 
     /// <summary>Stops the subscriptions and cancels the timers.</summary>
-    public void Dispose() => harness.Stop();
+    public void Dispose() => driver.Stop();
 
     private static string[] Without(IEnumerable<string> all, IEnumerable<string> taken)
     {
@@ -145,9 +145,9 @@ public sealed class Tester<TState> : IDisposable
 
     private Tester<TState> Settled()
     {
-        harness.AwaitRealWork();
-        harness.BeginCall();
-        while (harness.Events.TryDequeue(out var news))
+        driver.AwaitRealWork();
+        driver.BeginCall();
+        while (driver.Events.TryDequeue(out var news))
         {
             if (news is Fault fault)
             {
@@ -155,7 +155,7 @@ public sealed class Tester<TState> : IDisposable
             }
         }
 
-        return harness.Look().FirstOrDefault(errand => !errand.IsReal) is { } unserved
+        return driver.Look().FirstOrDefault(pending => !pending.IsReal) is { } unserved
             ? throw new TestStoreException($"Nothing serves {unserved}. Give it a runner or a source in TestStoreOptions.Runners, or play it yourself with app.Test(…).")
             : this;
     }

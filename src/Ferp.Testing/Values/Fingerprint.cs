@@ -49,7 +49,7 @@ internal readonly record struct Fingerprint(ulong Exact, ulong Shape)
             for (var i = 0; i < type.Fields.Length && budget > 0; i++)
             {
                 var part = Walk(type.Fields[i].GetValue(value), depth - 1, ref budget);
-                (exact, shape) = (Dice.Mix(exact, part.Exact), Dice.Mix(shape, part.Shape));
+                (exact, shape) = (SeededRandom.Mix(exact, part.Exact), SeededRandom.Mix(shape, part.Shape));
             }
 
             return new(exact, shape);
@@ -65,10 +65,10 @@ internal readonly record struct Fingerprint(ulong Exact, ulong Shape)
 
             // The shape notes which kinds of item there are, and neither their order nor how many of each.
             var part = Walk(item, depth - 1, ref budget);
-            (exact, kinds, count) = (Dice.Mix(exact, part.Exact), kinds | (1UL << (int)(Dice.Mix(0, part.Shape) & 63)), count + 1);
+            (exact, kinds, count) = (SeededRandom.Mix(exact, part.Exact), kinds | (1UL << (int)(SeededRandom.Mix(0, part.Shape) & 63)), count + 1);
         }
 
-        return new(exact, Dice.Mix(kinds, Rounded(count)));
+        return new(exact, SeededRandom.Mix(kinds, Rounded(count)));
     }
 
     private static ulong Rounded(long number) => number < 0 ? 100 : number <= 8 ? (ulong)number : 8 + (ulong)BitOperations.Log2((ulong)number);

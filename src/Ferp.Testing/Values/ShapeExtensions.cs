@@ -22,7 +22,7 @@ internal static class ShapeExtensions
     }
 
     private static (ulong, bool) Describe(TypeShape shape) => (
-        Dice.Hash(shape.Type.ToString()),
+        SeededRandom.Hash(shape.Type.ToString()),
         shape is { IsFramework: false, IsLanguageExt: false, Type: var type } && type.Assembly != typeof(Eff).Assembly
         && TypeShape.IsHandWritten(type.GetMethod(nameof(Equals), [type])) && TypeShape.IsHandWritten(type.GetMethod(nameof(GetHashCode), [])));
 }

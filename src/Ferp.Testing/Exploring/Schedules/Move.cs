@@ -48,7 +48,7 @@ internal record struct Move(MoveKind Kind)
     /// <summary>Tells it from every other move of its schedule. Zero until it has been played.</summary>
     public long Id { get; set; }
 
-    /// <summary>Which of the scenario's inputs, emitters or mishaps.</summary>
+    /// <summary>Which of the scenario's inputs, emitters or disruptions.</summary>
     public int Rule { get; set; }
 
     /// <summary>The id of the move that started its target, or zero for the app's first step.</summary>
@@ -72,7 +72,7 @@ internal record struct Move(MoveKind Kind)
 /// <param name="Values">What its value was drawn from, if it had one.</param>
 /// <param name="Value">The argument, message, event, answer or exception.</param>
 /// <param name="Effect">What an input ran.</param>
-internal readonly record struct Played(Move Move, Held? Target = null, Values? Values = null, object? Value = null, Eff? Effect = null);
+internal readonly record struct PlayedMove(Move Move, InterceptedWork? Target = null, ValueSource? Values = null, object? Value = null, Eff? Effect = null);
 
 /// <summary>Why a run failed. <paramref name="Headline"/> is a sentence without its full stop.</summary>
 internal sealed record Verdict(FailureKind Kind, string Name, string Headline, string? Advice = null, Exception? Exception = null)

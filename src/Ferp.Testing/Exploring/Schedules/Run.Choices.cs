@@ -17,8 +17,8 @@ internal sealed partial class Run
             return;
         }
 
-        var queued = Stage.Queued.TryPeek(out var next);
-        foreach (var request in Stage.Requests)
+        var queued = Simulation.Queued.TryPeek(out var next);
+        foreach (var request in Simulation.Requests)
         {
             if (CanAct(request))
             {
@@ -27,7 +27,7 @@ internal sealed partial class Run
         }
 
         var soonest = Soonest()?.Timer!.Due;
-        foreach (var timer in Stage.Timers)
+        foreach (var timer in Simulation.Timers)
         {
             if (CanAct(timer) && (timer.Timer!.Due == soonest || (leaps && !queued)))
             {
@@ -35,9 +35,9 @@ internal sealed partial class Run
             }
         }
 
-        foreach (var request in Stage.Abandoned)
+        foreach (var request in Simulation.Abandoned)
         {
-            if (request.Profile!.ServingMatters && !queued)
+            if (request.WorkInfo!.ServingMatters && !queued)
             {
                 moves.Add(request.For(MoveKind.Serve));
             }
@@ -59,21 +59,21 @@ internal sealed partial class Run
         }
         else if (outside)
         {
-            ListPauses(moves, soonest - Stage.Clock.Elapsed, leaps);
+            ListPauses(moves, soonest - Simulation.Clock.Elapsed, leaps);
         }
     }
 
-    private void ListEnds(List<Move> moves, Held request)
+    private void ListEnds(List<Move> moves, InterceptedWork request)
     {
         moves.Add(request.For(MoveKind.Answer));
-        if (request is { IsServed: false, Profile.ServingMatters: true })
+        if (request is { IsServed: false, WorkInfo.ServingMatters: true })
         {
             moves.Add(request.For(MoveKind.Serve));
         }
 
-        foreach (var rule in request.Profile!.Mishaps)
+        foreach (var rule in request.WorkInfo!.Disruptions)
         {
-            if (Session.Scenario.Mishaps[rule].Kind is var kind && (kind is MoveKind.Lose || !request.IsServed))
+            if (Session.Scenario.Disruptions[rule].Kind is var kind && (kind is MoveKind.Lose || !request.IsServed))
             {
                 moves.Add(request.For(kind, rule));
             }
@@ -90,18 +90,18 @@ internal sealed partial class Run
             }
         }
 
-        foreach (var source in Stage.Sources)
+        foreach (var source in Simulation.Sources)
         {
             if (CanAct(source))
             {
-                foreach (var rule in source.Profile!.Emitters)
+                foreach (var rule in source.WorkInfo!.Emitters)
                 {
                     moves.Add(source.For(MoveKind.Emit, rule));
                 }
 
-                foreach (var rule in source.Profile.Mishaps)
+                foreach (var rule in source.WorkInfo.Disruptions)
                 {
-                    moves.Add(source.For(Session.Scenario.Mishaps[rule].Kind, rule));
+                    moves.Add(source.For(Session.Scenario.Disruptions[rule].Kind, rule));
                 }
             }
         }
@@ -111,8 +111,8 @@ internal sealed partial class Run
     {
         // Stopping just short of a timer lets one that is started then fire after it, however short that one is.
         Add([gap.GetValueOrDefault() - TimeSpan.FromMilliseconds(1)]);
-        Add(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(Stage.Throttles));
-        Add(Session.Scenario.Pauses.Length == 0 && Stage.ReadsClock ? UsualPauses : Session.Scenario.Pauses);
+        Add(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(Simulation.Throttles));
+        Add(Session.Scenario.Pauses.Length == 0 && Simulation.ReadsClock ? UsualPauses : Session.Scenario.Pauses);
 
         void Add(ReadOnlySpan<TimeSpan> pauses)
         {
@@ -131,17 +131,17 @@ internal sealed partial class Run
         var input = Session.Scenario.Inputs[rule];
         try
         {
-            return uses[rule] < input.Times && input.When?.Invoke(Stage.State) != false;
+            return uses[rule] < input.Times && input.When?.Invoke(Simulation.State) != false;
         }
         catch (Exception exception)
         {
-            Stage.Judge.Threw(input.Name, exception);
+            Simulation.PropertyChecker.Threw(input.Name, exception);
             return false;
         }
     }
 
     /// <summary>What the store started after it queued a turn for itself cannot be heard before that turn.</summary>
-    private bool CanAct(Held held) => !Stage.Queued.TryPeek(out var next) || held.Serial < next.Serial;
+    private bool CanAct(InterceptedWork intercepted) => !Simulation.Queued.TryPeek(out var next) || intercepted.Serial < next.Serial;
 
     /// <summary>Keeps the move's rule if it applies to the target, or else takes the first of its kind that does.</summary>
     private bool Choose(ref Move move, int[] rules)
@@ -149,7 +149,7 @@ internal sealed partial class Run
         var chosen = -1;
         foreach (var rule in rules)
         {
-            var fits = move.Kind is MoveKind.Emit || Session.Scenario.Mishaps[rule].Kind == move.Kind;
+            var fits = move.Kind is MoveKind.Emit || Session.Scenario.Disruptions[rule].Kind == move.Kind;
             chosen = fits && (chosen < 0 || rule == move.Rule) ? rule : chosen;
         }
 
@@ -157,26 +157,26 @@ internal sealed partial class Run
         return chosen >= 0;
     }
 
-    private Held? Find(List<Held> all, in Move move, Aim? narrower = null)
+    private InterceptedWork? Find(List<InterceptedWork> all, in Move move, TargetMatching? narrower = null)
     {
-        var (best, score) = ((Held?)null, (narrower ?? aim) is Aim.Loose ? 0 : 1);
-        foreach (var held in all)
+        var (best, score) = ((InterceptedWork?)null, (narrower ?? matching) is TargetMatching.Loose ? 0 : 1);
+        foreach (var intercepted in all)
         {
-            var sameBirth = held.Birth == move.Birth;
-            var alike = aim is Aim.Token ? sameBirth && Dice.Tag(held.ToString()) == move.Tag : held.Tag == move.Tag;
-            var fit = (sameBirth, held.Ordinal == move.Ordinal, alike) switch
+            var sameBirth = intercepted.Birth == move.Birth;
+            var alike = matching is TargetMatching.Token ? sameBirth && SeededRandom.Tag(intercepted.ToString()) == move.Tag : intercepted.Tag == move.Tag;
+            var fit = (sameBirth, intercepted.Ordinal == move.Ordinal, alike) switch
             {
                 (true, true, true) => 4,
                 (true, _, true) => narrower is null ? 3 : 0,
 
                 // A mended app may well have added a field to its request.
-                (true, true, _) => aim is Aim.Token && narrower is null ? 2 : 0,
+                (true, true, _) => matching is TargetMatching.Token && narrower is null ? 2 : 0,
                 (_, _, true) => 1,
                 _ => 0,
             };
-            if (fit > score && CanAct(held))
+            if (fit > score && CanAct(intercepted))
             {
-                (best, score) = (held, fit);
+                (best, score) = (intercepted, fit);
             }
         }
 

@@ -11,36 +11,36 @@ internal sealed partial class Run
             return false;
         }
 
-        Played played;
+        PlayedMove played;
         try
         {
-            var values = input.Values(Stage.State);
+            var values = input.Values(Simulation.State);
             var value = values[move.Draw];
             played = new(move, null, values, value, input.Effect(value));
         }
         catch (Exception exception)
         {
-            Stage.Judge.Threw(input.Name, exception);
+            Simulation.PropertyChecker.Threw(input.Name, exception);
             return false;
         }
 
         uses[move.Rule]++;
         Session.Coverage.Used(move.Kind, move.Rule);
         Record(played);
-        Stage.World.Deliveries.Add(played.Value);
-        Stage.Store.Offer(new DispatchTurn(played.Effect));
+        Simulation.World.Deliveries.Add(played.Value);
+        Simulation.Store.Offer(new DispatchTurn(played.Effect));
         return EndTurn();
     }
 
-    private bool End(Move move, Held request)
+    private bool End(Move move, InterceptedWork request)
     {
-        var (profile, fails) = (request.Profile!, move.Kind is MoveKind.Fail or MoveKind.Lose);
-        if ((move.Kind is MoveKind.Fail && request.IsServed) || (fails && !Choose(ref move, profile.Mishaps)))
+        var (workInfo, fails) = (request.WorkInfo!, move.Kind is MoveKind.Fail or MoveKind.Lose);
+        if ((move.Kind is MoveKind.Fail && request.IsServed) || (fails && !Choose(ref move, workInfo.Disruptions)))
         {
             return false;
         }
 
-        var played = new Played(move, request, Value: request.Answer);
+        var played = new PlayedMove(move, request, Value: request.Answer);
         try
         {
             if (move.Kind is not MoveKind.Fail && !request.IsServed)
@@ -50,98 +50,98 @@ internal sealed partial class Run
 
             if (fails)
             {
-                played = Mishap(move, request);
+                played = Disruption(move, request);
             }
         }
         catch (Exception exception)
         {
             Record(played with { Value = exception });
-            Stage.Judge.Threw(profile.Name, exception);
+            Simulation.PropertyChecker.Threw(workInfo.Name, exception);
             return true;
         }
 
         Record(played);
         if (move.Kind is MoveKind.Serve)
         {
-            Stage.Abandoned.Remove(request);
+            Simulation.Abandoned.Remove(request);
             return EndTurn();
         }
 
-        Stage.Requests.Remove(request);
+        Simulation.Requests.Remove(request);
         if (fails || request.Refusal is not null)
         {
-            profile.Failed++;
+            workInfo.Failed++;
             request.Wait!.Fail(fails ? (Exception)played.Value! : request.Refusal!);
         }
-        else if (BuiltIns.Misfit(profile.Name, profile.Result!, request.Answer) is { } misfit)
+        else if (BuiltInAnswers.Misfit(workInfo.Name, workInfo.Result!, request.Answer) is { } misfit)
         {
-            Stage.Judge.Find(new(FailureKind.Setup, profile.Name, $"The answer given for '{profile.Name}' does not fit", misfit));
+            Simulation.PropertyChecker.Find(new(FailureKind.Setup, workInfo.Name, $"The answer given for '{workInfo.Name}' does not fit", misfit));
         }
         else
         {
-            profile.Answered++;
-            Stage.World.Deliveries.Add(request.Answer);
+            workInfo.Answered++;
+            Simulation.World.Deliveries.Add(request.Answer);
             request.Wait!.Succeed(request.Answer);
         }
 
         return EndTurn();
     }
 
-    private Played Serve(Move move, Held request)
+    private PlayedMove Serve(Move move, InterceptedWork request)
     {
-        Values values;
+        ValueSource values;
         request.IsServed = true;
         try
         {
-            values = request.Profile!.Answerer!.Values(request.Wait!.Effect, Stage.World);
+            values = request.WorkInfo!.Answerer!.Values(request.Wait!.Effect, Simulation.World);
         }
         catch (Exception exception)
         {
             // A fake service fails a request as a real runner does.
-            request.Profile!.Refusal = request.Refusal = exception;
+            request.WorkInfo!.Refusal = request.Refusal = exception;
             return new(move, request);
         }
 
         request.Answer = values[move.Draw];
-        Stage.World.Work.Add(request.Subject);
+        Simulation.World.Work.Add(request.Subject);
         return new(move, request, values, request.Answer);
     }
 
-    private bool Raise(Move move, Held source)
+    private bool Raise(Move move, InterceptedWork source)
     {
-        var (profile, run) = (source.Profile!, source.Source!);
-        if (!Choose(ref move, move.Kind is MoveKind.Emit ? profile.Emitters : profile.Mishaps))
+        var (workInfo, run) = (source.WorkInfo!, source.Source!);
+        if (!Choose(ref move, move.Kind is MoveKind.Emit ? workInfo.Emitters : workInfo.Disruptions))
         {
             return false;
         }
 
-        Played played;
+        PlayedMove played;
         try
         {
-            var values = move.Kind is MoveKind.Emit ? Session.Scenario.Emitters[move.Rule].Values(run.Sub.Argument, Stage.World) : null;
-            played = values is null ? Mishap(move, source) : new(move, source, values, values[move.Draw]);
+            var values = move.Kind is MoveKind.Emit ? Session.Scenario.Emitters[move.Rule].Values(run.Sub.Argument, Simulation.World) : null;
+            played = values is null ? Disruption(move, source) : new(move, source, values, values[move.Draw]);
         }
         catch (Exception exception)
         {
             Record(new(move, source, Value: exception));
-            Stage.Judge.Threw(profile.Name, exception);
+            Simulation.PropertyChecker.Threw(workInfo.Name, exception);
             return true;
         }
 
         Record(played);
         if (move.Kind is MoveKind.Emit)
         {
-            profile.Answered++;
+            workInfo.Answered++;
             Session.Coverage.Used(move.Kind, move.Rule);
-            Stage.World.Deliveries.Add(played.Value);
+            Simulation.World.Deliveries.Add(played.Value);
             _ = played.Value is Eff effect && run.Sub is not IHandlesEvents ? run.Offer(new EventTurn(run, effect)) : run.Emit(played.Value);
             return EndTurn();
         }
 
-        Stage.Sources.Remove(source);
+        Simulation.Sources.Remove(source);
         if (move.Kind is MoveKind.Fail)
         {
-            profile.Failed++;
+            workInfo.Failed++;
             run.Fail((Exception)played.Value!);
         }
         else
@@ -152,9 +152,9 @@ internal sealed partial class Run
         return EndTurn();
     }
 
-    private Played Mishap(Move move, Held target)
+    private PlayedMove Disruption(Move move, InterceptedWork target)
     {
-        var exceptions = Session.Scenario.Mishaps[move.Rule].Exceptions;
+        var exceptions = Session.Scenario.Disruptions[move.Rule].Exceptions;
         Session.Coverage.Used(MoveKind.Fail, move.Rule);
         return new(move, target, exceptions, exceptions[move.Draw] ?? throw new InvalidOperationException("The generator gave a null exception."));
     }

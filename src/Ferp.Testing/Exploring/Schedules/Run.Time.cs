@@ -10,7 +10,7 @@ internal sealed partial class Run
     public Run Settle(int maxMoves)
     {
         Drain();
-        for (var i = 0; i < maxMoves && Verdict is null && !Stage.IsQuiet; i++)
+        for (var i = 0; i < maxMoves && Verdict is null && !Simulation.IsQuiet; i++)
         {
             GoOn(0);
         }
@@ -30,9 +30,9 @@ internal sealed partial class Run
         var (waiting, moves) = (Session.RulesOf(RuleKind.Eventually).ToList(), Played.Count);
         for (var i = 0; Verdict is null; i++)
         {
-            if (Stage.IsQuiet || i >= Lull)
+            if (Simulation.IsQuiet || i >= Lull)
             {
-                waiting.RemoveAll(rule => Stage.Judge.Test(rule) is null);
+                waiting.RemoveAll(rule => Simulation.PropertyChecker.Test(rule) is null);
             }
 
             if (waiting.Count == 0)
@@ -42,11 +42,11 @@ internal sealed partial class Run
 
             if (i == Session.Patience)
             {
-                Stage.Judge.GiveUp(waiting[0], moves);
+                Simulation.PropertyChecker.GiveUp(waiting[0], moves);
             }
-            else if (!GoOn(i) && Stage.Judge.Test(waiting[0]) is { } verdict)
+            else if (!GoOn(i) && Simulation.PropertyChecker.Test(waiting[0]) is { } verdict)
             {
-                Stage.Judge.Find(verdict);
+                Simulation.PropertyChecker.Find(verdict);
             }
         }
 
@@ -55,29 +55,29 @@ internal sealed partial class Run
 
     private bool GoOn(long draw)
     {
-        var moved = Stage.Requests.Count > 0 ? Play(Stage.Requests[0].For(MoveKind.Answer) with { Draw = draw })
+        var moved = Simulation.Requests.Count > 0 ? Play(Simulation.Requests[0].For(MoveKind.Answer) with { Draw = draw })
             : Soonest() is { } timer && Play(timer.For(MoveKind.Fire));
         Drain();
         return moved;
     }
 
-    private Held? Soonest()
+    private InterceptedWork? Soonest()
     {
-        Held? soonest = null;
-        foreach (var held in Stage.Timers)
+        InterceptedWork? soonest = null;
+        foreach (var intercepted in Simulation.Timers)
         {
-            soonest = soonest is null || held.Timer!.Due < soonest.Timer!.Due ? held : soonest;
+            soonest = soonest is null || intercepted.Timer!.Due < soonest.Timer!.Due ? intercepted : soonest;
         }
 
         return soonest;
     }
 
     /// <summary>Fires the timers that are due before a time, each as a move of its own, and says whether the way is then clear.</summary>
-    private bool FireUpTo(TimeSpan time, Held? goal)
+    private bool FireUpTo(TimeSpan time, InterceptedWork? goal)
     {
         for (var fired = 0; Soonest() is { } timer && timer.Timer!.Due < time; fired++)
         {
-            if (fired == MaxTimersOnTheWay || Stage.Queued.Count > 0)
+            if (fired == MaxTimersOnTheWay || Simulation.Queued.Count > 0)
             {
                 return false;
             }
@@ -93,7 +93,7 @@ internal sealed partial class Run
         return true;
     }
 
-    private bool Fire(Move move, Held timer)
+    private bool Fire(Move move, InterceptedWork timer)
     {
         Record(new(move, timer));
         timer.Timer!.Fire();
@@ -102,15 +102,15 @@ internal sealed partial class Run
 
     private bool Pass(Move move)
     {
-        var until = Stage.Clock.Elapsed + TimeSpan.FromMilliseconds(move.Draw);
-        if (Stage.Queued.Count > 0 || until > DateTimeOffset.MaxValue.AddYears(-1) - Session.Scenario.Start || !FireUpTo(until, null)
-            || (long)(until - Stage.Clock.Elapsed).TotalMilliseconds is not (> 0 and var left))
+        var until = Simulation.Clock.Elapsed + TimeSpan.FromMilliseconds(move.Draw);
+        if (Simulation.Queued.Count > 0 || until > DateTimeOffset.MaxValue.AddYears(-1) - Session.Scenario.Start || !FireUpTo(until, null)
+            || (long)(until - Simulation.Clock.Elapsed).TotalMilliseconds is not (> 0 and var left))
         {
             return false;
         }
 
         Record(new(move with { Draw = left }));
-        Stage.Clock.Elapsed += TimeSpan.FromMilliseconds(left);
+        Simulation.Clock.Elapsed += TimeSpan.FromMilliseconds(left);
         return EndTurn();
     }
 }

@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>How a move finds its target.</summary>
-internal enum Aim
+internal enum TargetMatching
 {
     /// <summary>Among the things that the same move started.</summary>
     Exact,
@@ -22,29 +22,29 @@ internal sealed partial class Run
     private const int MaxQueuedTurns = 100_000;
     private const int MaxTimersOnTheWay = 128;
 
-    private readonly Aim aim;
+    private readonly TargetMatching matching;
     private readonly int[] uses;
     private int resumed;
     private int sinceRest;
 
-    public Run(Session session, Scrutiny scrutiny, Aim aim = Aim.Exact, Action<StoreOptions>? configure = null)
+    public Run(Session session, PurityEffort effort, TargetMatching matching = TargetMatching.Exact, Action<StoreOptions>? configure = null)
     {
-        (Session, this.aim, uses) = (session, aim, new int[session.Scenario.Inputs.Length]);
-        Stage = new(session, scrutiny);
-        Stage.Open(configure);
+        (Session, this.matching, uses) = (session, matching, new int[session.Scenario.Inputs.Length]);
+        Simulation = new(session, effort);
+        Simulation.Open(configure);
         EndTurn();
     }
 
     public Session Session { get; }
 
-    public Stage Stage { get; }
+    public Simulation Simulation { get; }
 
-    public List<Played> Played { get; } = new(16);
+    public List<PlayedMove> Played { get; } = new(16);
 
     /// <summary>How many moves a reader is shown.</summary>
     public int Length { get; private set; }
 
-    public Verdict? Verdict => Stage.Judge.Verdict;
+    public Verdict? Verdict => Simulation.PropertyChecker.Verdict;
 
     /// <summary>The moves that lead to the verdict, or all of them.</summary>
     public Move[] Moves()
@@ -71,7 +71,7 @@ internal sealed partial class Run
     /// <summary>Makes a move if it can be made, and says whether it was.</summary>
     public bool Play(Move move)
     {
-        while (Verdict is null && Stage.Queued.TryPeek(out var next))
+        while (Verdict is null && Simulation.Queued.TryPeek(out var next))
         {
             var isRoll = next.Subject is RandomRequest;
             if (move.Kind is MoveKind.Resume || (move.Kind is MoveKind.Roll && isRoll))
@@ -91,12 +91,12 @@ internal sealed partial class Run
         return Verdict is null && move.Kind switch
         {
             MoveKind.Input => Input(move),
-            MoveKind.Fire => Find(Stage.Timers, move) is { } timer && FireUpTo(timer.Timer!.Due, timer) && Fire(move, timer),
+            MoveKind.Fire => Find(Simulation.Timers, move) is { } timer && FireUpTo(timer.Timer!.Due, timer) && Fire(move, timer),
             MoveKind.Pass => Pass(move),
-            MoveKind.Answer or MoveKind.Lose => Find(Stage.Requests, move) is { } request && End(move, request),
-            MoveKind.Serve => (Find(Stage.Abandoned, move, Aim.Exact) ?? Find(Stage.Requests, move) ?? Find(Stage.Abandoned, move)) is { IsServed: false } request && End(move, request),
-            MoveKind.Fail when Find(Stage.Requests, move) is { } request => End(move, request),
-            MoveKind.Emit or MoveKind.Fail or MoveKind.End => Find(Stage.Sources, move) is { } source && Raise(move, source),
+            MoveKind.Answer or MoveKind.Lose => Find(Simulation.Requests, move) is { } request && End(move, request),
+            MoveKind.Serve => (Find(Simulation.Abandoned, move, TargetMatching.Exact) ?? Find(Simulation.Requests, move) ?? Find(Simulation.Abandoned, move)) is { IsServed: false } request && End(move, request),
+            MoveKind.Fail when Find(Simulation.Requests, move) is { } request => End(move, request),
+            MoveKind.Emit or MoveKind.Fail or MoveKind.End => Find(Simulation.Sources, move) is { } source && Raise(move, source),
             _ => false,
         };
     }
@@ -104,7 +104,7 @@ internal sealed partial class Run
     /// <summary>Lets the store take the turns that it has queued.</summary>
     public void Drain()
     {
-        while (Verdict is null && Stage.Queued.Count > 0)
+        while (Verdict is null && Simulation.Queued.Count > 0)
         {
             Resume(default);
         }
@@ -112,41 +112,41 @@ internal sealed partial class Run
 
     private void Resume(Move roll)
     {
-        var next = Stage.Queued.Dequeue();
+        var next = Simulation.Queued.Dequeue();
         resumed++;
         if (++sinceRest > MaxQueuedTurns)
         {
-            Stage.Judge.Find(new(FailureKind.Fault, Names.Of(next.Subject!), "The store never rests", $"It has queued {Show.Count(MaxQueuedTurns, "turn")} for itself in a row. Put a Delay in a loop that is meant to go on."));
+            Simulation.PropertyChecker.Find(new(FailureKind.Fault, Names.Of(next.Subject!), "The store never rests", $"It has queued {Show.Count(MaxQueuedTurns, "turn")} for itself in a row. Put a Delay in a loop that is meant to go on."));
             return;
         }
 
         if (next.Subject is RandomRequest range)
         {
             // The ends of a range are where the bugs are, so they come up often.
-            var values = Values.By(draw => draw % 8 == 0 ? range.Min : draw % 8 == 1 ? range.Max - 1 : BuiltIns.Random(range, Dice.Mix((ulong)draw, 0)));
+            var values = ValueSource.By(draw => draw % 8 == 0 ? range.Min : draw % 8 == 1 ? range.Max - 1 : BuiltInAnswers.Random(range, SeededRandom.Mix((ulong)draw, 0)));
             next.Answer = values[roll.Draw];
             Record(new(new(MoveKind.Roll) { Id = roll.Kind is MoveKind.Roll ? roll.Id : 0, Draw = roll.Draw }, next, values, next.Answer));
         }
 
-        Stage.Note(NoteKind.Queued, next);
+        Simulation.AddToJournal(JournalEntryKind.Queued, next);
         if (next.Source is { } job)
         {
             job.Sub.Start(job);
         }
-        else if (next.Profile is null)
+        else if (next.WorkInfo is null)
         {
             next.Wait!.Run();
         }
         else
         {
-            next.Profile.Answered++;
+            next.WorkInfo.Answered++;
             next.Wait!.Succeed(next.Answer);
         }
 
         EndTurn();
     }
 
-    private void Record(Played played)
+    private void Record(PlayedMove played)
     {
         var move = played.Move;
         if (played.Target is { } target && move.Kind is not MoveKind.Roll)
@@ -156,20 +156,20 @@ internal sealed partial class Run
 
         move.Id = move.Id == 0 ? Session.NewId() : move.Id;
         move.Draw = move.Kind is MoveKind.Pass || played.Values is { IsFixed: false } || move.Kind is MoveKind.Lose ? move.Draw : 0;
-        move.Early = Stage.Queued.Count > 0 && move.Kind is not MoveKind.Roll ? resumed + 1 : 0;
+        move.Early = Simulation.Queued.Count > 0 && move.Kind is not MoveKind.Roll ? resumed + 1 : 0;
         (resumed, Length) = (0, move.Kind is MoveKind.Roll ? Length : Length + 1);
         Played.Add(played with { Move = move });
-        Stage.Begin(move);
+        Simulation.Begin(move);
         Session.Moves++;
     }
 
     private bool EndTurn()
     {
-        Stage.Sweep();
-        if (Stage.Queued.Count == 0)
+        Simulation.Sweep();
+        if (Simulation.Queued.Count == 0)
         {
             sinceRest = 0;
-            Stage.Judge.Rested();
+            Simulation.PropertyChecker.Rested();
         }
 
         return true;

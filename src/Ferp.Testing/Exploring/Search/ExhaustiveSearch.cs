@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>Plays every schedule of one step, then of two, and so on. A store cannot be copied, so each is played from the start.</summary>
-internal sealed class ExhaustiveSearch(Session session, int values, Scrutiny scrutiny)
+internal sealed class ExhaustiveSearch(Session session, int values, PurityEffort effort)
 {
     /// <summary>The greatest length of which every schedule has been played.</summary>
     public int Depth { get; private set; }
@@ -46,7 +46,7 @@ internal sealed class ExhaustiveSearch(Session session, int values, Scrutiny scr
 
     private Run Descend(List<Fork> path, int steps)
     {
-        var run = new Run(session, scrutiny);
+        var run = new Run(session, effort);
         for (var level = 0; run.Verdict is null && (level < path.Count || Extend(path, run, steps)); level++)
         {
             var fork = path[level];
@@ -57,8 +57,8 @@ internal sealed class ExhaustiveSearch(Session session, int values, Scrutiny scr
             if (fork.Widened < fork.At && move.Draw == 0 && run.Verdict is null && run.Played.Count > before && run.Played[^1].Values is { IsFixed: false } drawn)
             {
                 fork.Widened = fork.At;
-                var draws = drawn.Palette.Spread(drawn.IsListed ? int.MaxValue : values);
-                WasSampled |= draws.Count < drawn.Palette.Distinct.Count;
+                var draws = drawn.SamplePool.Spread(drawn.IsListed ? int.MaxValue : values);
+                WasSampled |= draws.Count < drawn.SamplePool.Distinct.Count;
                 fork.Moves.InsertRange(fork.At + 1, draws.Skip(1).Select(draw => move with { Draw = draw }));
             }
         }

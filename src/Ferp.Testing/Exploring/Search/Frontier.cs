@@ -11,19 +11,19 @@ internal sealed class Frontier
     private const int MaxArrivals = 20_000;
 
     /// <summary>An event, or a request in flight, beside one trait of the state. A race is a rare pair: this answer, in that phase.</summary>
-    private readonly Archive pairs = new();
-    private readonly Archive shapes = new();
-    private readonly Archive states = new();
+    private readonly SituationCorpus pairs = new();
+    private readonly SituationCorpus shapes = new();
+    private readonly SituationCorpus states = new();
     private readonly Dictionary<ulong, int> arrivals = [];
-    private readonly List<ulong> traits = [];
+    private readonly List<ulong> features = [];
     private (object? State, Fingerprint Print) last;
 
     /// <summary>Somewhere to go on from, or null to begin afresh.</summary>
-    public Archive.Situation? Pick(int turn, Dice dice) => (turn % 8) switch
+    public SituationCorpus.Situation? Pick(int turn, SeededRandom random) => (turn % 8) switch
     {
-        1 or 4 or 5 => pairs.Pick(dice),
-        3 => shapes.Pick(dice),
-        7 => states.Pick(dice),
+        1 or 4 or 5 => pairs.Pick(random),
+        3 => shapes.Pick(random),
+        7 => states.Pick(random),
         _ => null,
     };
 
@@ -37,37 +37,37 @@ internal sealed class Frontier
     /// <summary>Notes where a run's last move has taken it.</summary>
     public void Visit(Run run, int choices)
     {
-        var (stage, moves, before) = (run.Stage, run.Played.Count, last.Print.Exact);
-        if (stage.Queued.Count > 0 || moves == 0)
+        var (simulation, moves, before) = (run.Simulation, run.Played.Count, last.Print.Exact);
+        if (simulation.Queued.Count > 0 || moves == 0)
         {
             return;
         }
 
-        See(stage.State);
-        var around = stage.Abandoned.Exists(static request => request.Profile!.ServingMatters) ? 1UL : 0;
-        foreach (var request in stage.Requests)
+        See(simulation.State);
+        var around = simulation.Abandoned.Exists(static request => request.WorkInfo!.ServingMatters) ? 1UL : 0;
+        foreach (var request in simulation.Requests)
         {
             around += Mark(request);
         }
 
-        foreach (var timer in stage.Timers)
+        foreach (var timer in simulation.Timers)
         {
             around += Mark(timer);
         }
 
-        var shape = Dice.Mix(last.Print.Shape, around);
+        var shape = SeededRandom.Mix(last.Print.Shape, around);
         shapes.Visit(shape, moves, choices);
-        states.Visit(Dice.Mix(last.Print.Exact, around), moves, choices);
+        states.Visit(SeededRandom.Mix(last.Print.Exact, around), moves, choices);
 
         // Pairs are many, so they are noted only for an arrival that is new, or quicker than before. Moves that change nothing are all alike.
         var arrival = last.Print.Exact == before ? 0 : Cause(run);
-        if (arrivals.Count < MaxArrivals && IsQuickest(Dice.Mix(shape, arrival), moves))
+        if (arrivals.Count < MaxArrivals && IsQuickest(SeededRandom.Mix(shape, arrival), moves))
         {
-            traits.Clear();
-            Traits.Collect(stage.State, traits);
-            foreach (var mark in stage.Requests.Concat(stage.Timers).Select(Mark).Append(arrival).Distinct())
+            features.Clear();
+            StateFeatures.Collect(simulation.State, features);
+            foreach (var mark in simulation.Requests.Concat(simulation.Timers).Select(Mark).Append(arrival).Distinct())
             {
-                traits.ForEach(trait => pairs.Visit(Dice.Mix(mark, trait), moves, choices));
+                features.ForEach(feature => pairs.Visit(SeededRandom.Mix(mark, feature), moves, choices));
             }
         }
     }
@@ -75,12 +75,12 @@ internal sealed class Frontier
     /// <summary>Takes the state that the next move will be compared with.</summary>
     public void See(object? state) => last = ReferenceEquals(state, last.State) ? last : (state, Fingerprint.Of(state, Reach));
 
-    private static ulong Mark(Held held) => Dice.Mix((ulong)held.Tag, held.Timer is not null ? 2UL : held.IsServed ? 1UL : 0);
+    private static ulong Mark(InterceptedWork intercepted) => SeededRandom.Mix((ulong)intercepted.Tag, intercepted.Timer is not null ? 2UL : intercepted.IsServed ? 1UL : 0);
 
     private static ulong Cause(Run run)
     {
         var (move, _, values, _, _) = run.Played[^1];
-        var kind = move.Kind is MoveKind.Input or MoveKind.Emit && values is not null ? run.Session.PaletteOf(move)?.KindOf(move.Draw) ?? 0 : 0;
+        var kind = move.Kind is MoveKind.Input or MoveKind.Emit && values is not null ? run.Session.SamplePoolOf(move)?.KindOf(move.Draw) ?? 0 : 0;
         return ((ulong)kind << 56) ^ ((ulong)(move.Kind + 1) << 48) ^ ((ulong)move.Rule << 24) ^ (uint)move.Tag;
     }
 

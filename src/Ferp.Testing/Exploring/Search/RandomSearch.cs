@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>Plays random schedules. Some begin afresh, and the rest go on from a situation that few others have reached.</summary>
-internal sealed class RandomSearch(Session session, Dice dice, int steps, Scrutiny scrutiny)
+internal sealed class RandomSearch(Session session, SeededRandom random, int steps, PurityEffort effort)
 {
     /// <summary>How many moves, beyond its steps, a schedule gets for what is in flight to finish.</summary>
     private const int WindDown = 20;
@@ -14,36 +14,36 @@ internal sealed class RandomSearch(Session session, Dice dice, int steps, Scruti
 
     public Run Next()
     {
-        var run = new Run(session, scrutiny);
-        var from = frontier.Pick(count, dice);
+        var run = new Run(session, effort);
+        var from = frontier.Pick(count, random);
         var notes = from is not null || count % 8 == 0;
         count++;
         var choices = from?.Choices ?? 0;
         run.Play(from is null ? [] : from.Way.AsSpan(0, Math.Min(from.Moves, from.Way.Length)));
-        frontier.See(run.Stage.State);
+        frontier.See(run.Simulation.State);
 
         // Stopping early matters: what the outside did last is often what is left wrong once all is quiet.
-        var mood = new Mood(dice, run);
-        var until = dice.OneIn(2) ? steps : choices + 1 + dice.Below(Math.Max(1, steps - choices));
-        var shifts = dice.OneIn(2);
-        while (choices < Math.Min(until, steps) && run.Played.Count < 256 + (steps * MaxMovesPerStep) && Choose(run, mood, outside: true, ref choices))
+        var picker = new MovePicker(random, run);
+        var until = random.OneIn(2) ? steps : choices + 1 + random.Below(Math.Max(1, steps - choices));
+        var shifts = random.OneIn(2);
+        while (choices < Math.Min(until, steps) && run.Played.Count < 256 + (steps * MaxMovesPerStep) && Choose(run, picker, outside: true, ref choices))
         {
             if (notes)
             {
                 frontier.Visit(run, choices);
             }
 
-            if (shifts && dice.OneIn(6))
+            if (shifts && random.OneIn(6))
             {
-                mood.ThreadBudget();
+                picker.ThreadBudget();
             }
         }
 
-        for (until = choices + WindDown; choices < until && !IsOver(run) && Choose(run, mood, outside: false, ref choices);)
+        for (until = choices + WindDown; choices < until && !IsOver(run) && Choose(run, picker, outside: false, ref choices);)
         {
         }
 
-        if (session.Has(RuleKind.Quiet) && !run.Settle(steps + WindDown).Stage.IsQuiet)
+        if (session.Has(RuleKind.Quiet) && !run.Settle(steps + WindDown).Simulation.IsQuiet)
         {
             session.Coverage.Restless++;
         }
@@ -54,17 +54,17 @@ internal sealed class RandomSearch(Session session, Dice dice, int steps, Scruti
     }
 
     private bool IsOver(Run run) =>
-        run.Stage.IsQuiet && (!run.Stage.Abandoned.Exists(static request => request.Profile!.ServingMatters) || dice.OneIn(3));
+        run.Simulation.IsQuiet && (!run.Simulation.Abandoned.Exists(static request => request.WorkInfo!.ServingMatters) || random.OneIn(3));
 
-    private bool Choose(Run run, Mood mood, bool outside, ref int choices)
+    private bool Choose(Run run, MovePicker picker, bool outside, ref int choices)
     {
-        run.List(moves, outside, leaps: outside && dice.OneIn(4));
+        run.List(moves, outside, leaps: outside && random.OneIn(4));
         if (moves.Count == 0)
         {
             return false;
         }
 
-        var move = mood.Pick(moves);
+        var move = picker.Pick(moves);
         choices += move.Kind < MoveKind.Roll ? 1 : 0;
         run.Play(move);
         return run.Verdict is null;

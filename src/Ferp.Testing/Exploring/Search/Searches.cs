@@ -8,12 +8,12 @@ internal static class Searches
 
     public static Exploration Randomly(Scenario scenario, int schedules, int steps, int seed)
     {
-        var (session, dice) = (new Session(scenario), new Dice((ulong)seed));
-        var search = new RandomSearch(session, dice, steps, Scrutiny.Sampled);
+        var (session, random) = (new Session(scenario), new SeededRandom((ulong)seed));
+        var search = new RandomSearch(session, random, steps, PurityEffort.Sampled);
         var (last, tried) = FirstFailure(scenario, Enumerable.Range(0, schedules).Select(_ => search.Next()));
         return Conclude(session, tried, gaps: last.Verdict is null, finish: report =>
         {
-            (report.Seed, report.Failure) = (seed, Explain(last, dice) ?? Unchecked(session));
+            (report.Seed, report.Failure) = (seed, Explain(last, random) ?? Unchecked(session));
             report.Summary = last.Verdict is null
                 ? $"{Show.Count(tried, "random schedule")} passed, with {Show.Count(report.Steps, "step")} in all (seed {seed})."
                 : $"Found in schedule {tried} of seed {seed}, and shrunk from {Show.Count(last.Verdict.Moves, "step")}.";
@@ -23,7 +23,7 @@ internal static class Searches
     public static Exploration Exhaustively(Scenario scenario, int steps, int values, int maxSchedules)
     {
         var session = new Session(scenario);
-        var search = new ExhaustiveSearch(session, values, Scrutiny.Sampled);
+        var search = new ExhaustiveSearch(session, values, PurityEffort.Sampled);
         var (last, tried) = FirstFailure(scenario, search.Runs(steps).TakeWhile((_, i) => i < maxSchedules));
         var exhausted = last.Verdict is null && search.Depth == steps;
         return Conclude(session, exhausted ? search.Schedules : tried, gaps: last.Verdict is null, finish: report =>
@@ -41,12 +41,12 @@ internal static class Searches
 
     public static Exploration Replay(Scenario scenario, string token, Action<StoreOptions>? configure)
     {
-        var (moves, session) = (Tokens.Read(token, scenario), new Session(scenario));
+        var (moves, session) = (ReplayTokens.Read(token, scenario), new Session(scenario));
 
         // Someone who steps through a replay, or records it, should see each action applied once.
-        var run = new Run(session, Scrutiny.Counting, Aim.Token, configure);
+        var run = new Run(session, PurityEffort.Counting, TargetMatching.Token, configure);
         var skipped = moves.Count(move => !run.Play(move) && run.Verdict is null);
-        if (run.Conclude().Verdict is null && new Run(new(scenario), Scrutiny.Full, Aim.Token).Play([.. moves]).Conclude() is { Verdict: not null } strict)
+        if (run.Conclude().Verdict is null && new Run(new(scenario), PurityEffort.Full, TargetMatching.Token).Play([.. moves]).Conclude() is { Verdict: not null } strict)
         {
             run = strict;
         }
@@ -68,8 +68,8 @@ internal static class Searches
             return null;
         }
 
-        var run = new Run(session, Scrutiny.None);
-        run.Stage.Judge.Find(new(
+        var run = new Run(session, PurityEffort.None);
+        run.Simulation.PropertyChecker.Find(new(
             FailureKind.Setup,
             rule.Name,
             $"\"{rule.Name}\" could not be checked: the app is never quiet",
@@ -94,10 +94,10 @@ internal static class Searches
         {
             (last, tried) = (run, tried + 1);
 
-            // Every schedule shares the first state, so a change to it that no trial saw would spoil all that follow.
+            // Every schedule shares the first state, so a change to it that no purity check saw would spoil all that follow.
             if (run.Verdict is not { Kind: FailureKind.Impurity } && Fingerprint.Of(scenario.App.Initial, Glance) != initial)
             {
-                run.Stage.Judge.Overrule(Trial.Mutation("init", "Something changed the app's first state in place", shown));
+                run.Simulation.PropertyChecker.Overrule(PurityCheck.Mutation("init", "Something changed the app's first state in place", shown));
             }
 
             if (run.Verdict is not null)
@@ -109,7 +109,7 @@ internal static class Searches
         return (last!, tried);
     }
 
-    private static ExplorationFailure? Explain(Run found, Dice dice)
+    private static ExplorationFailure? Explain(Run found, SeededRandom random)
     {
         if (found.Verdict is null)
         {
@@ -119,7 +119,7 @@ internal static class Searches
         var run = Confirm(found);
         if (run != found || run.Verdict!.Kind is FailureKind.Impurity)
         {
-            run = Shrink(run, dice);
+            run = Shrink(run, random);
             run = run.Verdict!.Kind is FailureKind.Impurity ? run : Confirm(run);
         }
 
@@ -127,31 +127,31 @@ internal static class Searches
     }
 
     /// <summary>Waiting in vain is slow, so shrinking first waits less, and starts again if what it then finds was only slow.</summary>
-    private static Run Shrink(Run found, Dice dice)
+    private static Run Shrink(Run found, SeededRandom random)
     {
         const int ShortPatience = 40;
         var session = found.Session;
         if (session.Has(RuleKind.Eventually) && found.Verdict!.Kind is FailureKind.Property)
         {
             session.Patience = ShortPatience;
-            var shrunk = new Shrinker(session, found, dice).Shrink();
+            var shrunk = new Shrinker(session, found, random).Shrink();
             session.Patience = Session.FullPatience;
-            if (new Run(session, Scrutiny.None).Play(shrunk.Moves()).Conclude() is var patient && found.Verdict.IsLike(patient.Verdict))
+            if (new Run(session, PurityEffort.None).Play(shrunk.Moves()).Conclude() is var patient && found.Verdict.IsLike(patient.Verdict))
             {
                 return patient;
             }
         }
 
-        return new Shrinker(session, found, dice).Shrink();
+        return new Shrinker(session, found, random).Shrink();
     }
 
-    /// <summary>A run of the same moves under full scrutiny, or else the same run, found to be impure.</summary>
+    /// <summary>A run of the same moves with every purity check, or else the same run, found to be impure.</summary>
     private static Run Confirm(Run run)
     {
         var (verdict, again) = (run.Verdict!, run);
         for (var i = 0; i < Confirmations && verdict.Kind is not FailureKind.Impurity; i++)
         {
-            again = new Run(run.Session, Scrutiny.Full).Play(run.Moves());
+            again = new Run(run.Session, PurityEffort.Full).Play(run.Moves());
 
             // A guard or a generator that throws does so while a move is being chosen or made, so that move is on no record.
             if (verdict.Kind is FailureKind.Setup && verdict.Exception is not null && again.Verdict is null)
@@ -166,7 +166,7 @@ internal static class Searches
 
             if (!verdict.IsLike(again.Verdict) || again.Verdict!.Moves != verdict.Moves)
             {
-                run.Stage.Judge.Overrule(new(
+                run.Simulation.PropertyChecker.Overrule(new(
                     FailureKind.Impurity,
                     verdict.Name,
                     $"The same schedule went two ways. Once, {verdict.Headline}",

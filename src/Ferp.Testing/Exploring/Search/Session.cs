@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>What the scenario says about one sort of request, deferred work or source, and what has become of those started.</summary>
-internal sealed class Profile(string name, Eff? request)
+internal sealed class WorkInfo(string name, Eff? request)
 {
     public string Name => name;
 
@@ -9,16 +9,16 @@ internal sealed class Profile(string name, Eff? request)
     public Eff? Request => request;
 
     /// <summary>The type of its answers.</summary>
-    public Type? Result { get; } = request is null ? null : BuiltIns.ResultOf(request);
+    public Type? Result { get; } = request is null ? null : BuiltInAnswers.ResultOf(request);
 
-    public int Tag { get; } = Dice.Tag(name);
+    public int Tag { get; } = SeededRandom.Tag(name);
 
     public Answerer? Answerer { get; init; }
 
     /// <summary>Why the explorer cannot end it, if it cannot.</summary>
     public Verdict? Unanswerable { get; init; }
 
-    public int[] Mishaps { get; init; } = [];
+    public int[] Disruptions { get; init; } = [];
 
     public int[] Emitters { get; init; } = [];
 
@@ -43,9 +43,9 @@ internal sealed class Session(Scenario scenario)
     public const int FullPatience = 1_000;
 
     private readonly Rule[][] rules = [.. Enum.GetValues<RuleKind>().Select(kind => Array.FindAll(scenario.Rules, rule => rule.Kind == kind))];
-    private readonly Dictionary<(Type, string?, Type?), Profile> profiles = [];
-    private readonly Palette?[] inputs = [.. scenario.Inputs.Select(input => Survey(input.Constant))];
-    private readonly Palette?[] emitters = [.. scenario.Emitters.Select(emitter => Survey(emitter.Constant))];
+    private readonly Dictionary<(Type, string?, Type?), WorkInfo> workInfos = [];
+    private readonly SamplePool?[] inputs = [.. scenario.Inputs.Select(input => Survey(input.Constant))];
+    private readonly SamplePool?[] emitters = [.. scenario.Emitters.Select(emitter => Survey(emitter.Constant))];
     private readonly List<Type> watched = [];
 
     // A token's moves take the numbers below.
@@ -55,7 +55,7 @@ internal sealed class Session(Scenario scenario)
 
     public Coverage Coverage { get; } = new(scenario);
 
-    public IEnumerable<Profile> Profiles => profiles.Values;
+    public IEnumerable<WorkInfo> WorkInfos => workInfos.Values;
 
     /// <summary>How many moves have been played in all.</summary>
     public long Moves { get; set; }
@@ -73,39 +73,39 @@ internal sealed class Session(Scenario scenario)
     public bool Has(RuleKind kind) => RulesOf(kind).Length > 0;
 
     /// <summary>What is known ahead of the values of an input or an event, if anything is.</summary>
-    public Palette? PaletteOf(in Move move) => (move.Kind is MoveKind.Input ? inputs : emitters)[move.Rule];
+    public SamplePool? SamplePoolOf(in Move move) => (move.Kind is MoveKind.Input ? inputs : emitters)[move.Rule];
 
     public void WatchServing(Type request)
     {
         if (!watched.Contains(request))
         {
             watched.Add(request);
-            foreach (var profile in Profiles)
+            foreach (var workInfo in WorkInfos)
             {
-                profile.ServingMatters |= Carriers.Is(profile.Request, request);
+                workInfo.ServingMatters |= FSharpWrappers.Is(workInfo.Request, request);
             }
         }
     }
 
-    public Profile ProfileOf(Eff effect)
+    public WorkInfo WorkInfoOf(Eff effect)
     {
         var key = (effect.GetType(), effect is IAsyncEffect { Kind: PendingKind.Request } ? effect.GivenName : Names.Of(effect), (effect as IValueCarrier)?.Carried?.GetType());
-        return profiles.TryGetValue(key, out var known) ? known : profiles[key] = Describe(effect);
+        return workInfos.TryGetValue(key, out var known) ? known : workInfos[key] = Describe(effect);
     }
 
-    public Profile ProfileOf(Sub sub)
+    public WorkInfo WorkInfoOf(Sub sub)
     {
-        var key = (sub.GetType(), Names.Of(sub), Carriers.Open(sub.Argument)?.GetType());
-        return profiles.TryGetValue(key, out var known) ? known : profiles[key] = Describe(sub);
+        var key = (sub.GetType(), Names.Of(sub), FSharpWrappers.Open(sub.Argument)?.GetType());
+        return workInfos.TryGetValue(key, out var known) ? known : workInfos[key] = Describe(sub);
     }
 
     private static int[] Indices<T>(T[] all, Func<T, bool> picks) => [.. Enumerable.Range(0, all.Length).Where(i => picks(all[i]))];
 
-    private static Palette? Survey(Values? values)
+    private static SamplePool? Survey(ValueSource? values)
     {
         try
         {
-            return values is { IsFixed: false } ? values.Palette : null;
+            return values is { IsFixed: false } ? values.SamplePool : null;
         }
         catch (Exception)
         {
@@ -116,7 +116,7 @@ internal sealed class Session(Scenario scenario)
 
     private static Answerer Always(object? answer)
     {
-        var values = Values.Only(answer);
+        var values = ValueSource.Only(answer);
         return new(new(null, null), (_, _) => values, UsesWorld: false);
     }
 
@@ -126,7 +126,7 @@ internal sealed class Session(Scenario scenario)
             FailureKind.Setup,
             name,
             $"The explorer has no answer for the request {name}",
-            $"Add .Answer(({Names.Of(Carriers.TypeOf(effect))} request) => …), giving a {result} or a Gen<{result}>."),
+            $"Add .Answer(({Names.Of(FSharpWrappers.TypeOf(effect))} request) => …), giving a {result} or a Gen<{result}>."),
         _ => new(
             FailureKind.Setup,
             name,
@@ -134,24 +134,24 @@ internal sealed class Session(Scenario scenario)
             $"Stand in for it with .Stub(\"{name}\", …), giving the {result} that it would yield or a Gen<{result}>, or make it a request."),
     };
 
-    private Profile Describe(Sub sub) => new(Names.Of(sub), null)
+    private WorkInfo Describe(Sub sub) => new(Names.Of(sub), null)
     {
         Emitters = Indices(scenario.Emitters, emitter => emitter.Serves(sub)),
-        Mishaps = Indices(scenario.Mishaps, mishap => mishap.Kind is not MoveKind.Lose && mishap.Selector.Picks(sub)),
+        Disruptions = Indices(scenario.Disruptions, disruption => disruption.Kind is not MoveKind.Lose && disruption.Selector.Picks(sub)),
     };
 
-    private Profile Describe(Eff effect)
+    private WorkInfo Describe(Eff effect)
     {
-        var (name, result, builtIn) = (Names.Of(effect), BuiltIns.ResultOf(effect), effect is TimeRequest or IdRequest or RandomRequest);
-        var answerer = Array.FindLast(scenario.Answerers, answerer => answerer.Selector.Type == Carriers.TypeOf(effect))
+        var (name, result, builtIn) = (Names.Of(effect), BuiltInAnswers.ResultOf(effect), effect is TimeRequest or IdRequest or RandomRequest);
+        var answerer = Array.FindLast(scenario.Answerers, answerer => answerer.Selector.Type == FSharpWrappers.TypeOf(effect))
             ?? Array.FindLast(scenario.Answerers, answerer => answerer.Selector.Picks(effect))
-            ?? (effect is IAsyncEffect { Kind: PendingKind.Request } && BuiltIns.IsUnit(result, out var unit) ? Always(unit) : null);
+            ?? (effect is IAsyncEffect { Kind: PendingKind.Request } && BuiltInAnswers.IsUnit(result, out var unit) ? Always(unit) : null);
         return new(name, effect)
         {
             Answerer = answerer,
             Unanswerable = answerer is null && !builtIn ? Missing(effect, name, Names.Of(result)) : null,
-            Mishaps = Indices(scenario.Mishaps, mishap => mishap.Kind is not MoveKind.End && mishap.Selector.Picks(effect)),
-            ServingMatters = answerer is { UsesWorld: true } || watched.Exists(type => Carriers.Is(effect, type)),
+            Disruptions = Indices(scenario.Disruptions, disruption => disruption.Kind is not MoveKind.End && disruption.Selector.Picks(effect)),
+            ServingMatters = answerer is { UsesWorld: true } || watched.Exists(type => FSharpWrappers.Is(effect, type)),
         };
     }
 }

@@ -5,7 +5,7 @@ namespace Ferp.Testing;
 /// failure may need other moves or another order. So it also tries every shorter schedule where those are few, wanders among
 /// schedules of the same length, and searches afresh.
 /// </summary>
-internal sealed class Shrinker(Session session, Run found, Dice dice)
+internal sealed class Shrinker(Session session, Run found, SeededRandom random)
 {
     /// <summary>The work is bounded in moves and not in time, so that a seed gives the same story on any machine.</summary>
     private const long MaxMoves = 2_000_000;
@@ -18,7 +18,7 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
 
     private readonly Verdict goal = found.Verdict!;
     private readonly long deadline = session.Moves + MaxMoves;
-    private readonly Scrutiny scrutiny = found.Verdict!.Kind is FailureKind.Impurity ? Scrutiny.Full : Scrutiny.None;
+    private readonly PurityEffort effort = found.Verdict!.Kind is FailureKind.Impurity ? PurityEffort.Full : PurityEffort.None;
 
     private bool HasTime => session.Moves < deadline;
 
@@ -33,18 +33,18 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
         return Prune(Beautify(best));
     }
 
-    /// <summary>Fewer moves first, then fewer that overtake the store's queue, then fewer mishaps.</summary>
-    private static (int Length, int Early, int Mishaps) Size(Run run)
+    /// <summary>Fewer moves first, then fewer that overtake the store's queue, then fewer disruptions.</summary>
+    private static (int Length, int Early, int Disruptions) Size(Run run)
     {
-        var (length, early, mishaps) = (0, 0, 0);
+        var (length, early, disruptions) = (0, 0, 0);
         for (var i = 0; i < run.Verdict!.Moves; i++)
         {
             var move = run.Played[i].Move;
             (length, early) = (length + (move.Kind is MoveKind.Roll ? 0 : 1), early + Math.Sign(move.Early));
-            mishaps += move.Kind is MoveKind.Fail or MoveKind.Lose or MoveKind.Serve or MoveKind.End ? 1 : 0;
+            disruptions += move.Kind is MoveKind.Fail or MoveKind.Lose or MoveKind.Serve or MoveKind.End ? 1 : 0;
         }
 
-        return (length, early, mishaps);
+        return (length, early, disruptions);
     }
 
     private static Move[] Without(Move[] moves, int start, int count) => [.. moves.AsSpan(0, start), .. moves.AsSpan(Math.Min(moves.Length, start + count))];
@@ -97,7 +97,7 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
         return run.Settle(length - run.Length).Conclude();
     }
 
-    private Run Attempt(Move[] moves, int length, Aim aim) => Finish(new Run(session, scrutiny, aim).Play(moves), length);
+    private Run Attempt(Move[] moves, int length, TargetMatching matching) => Finish(new Run(session, effort, matching).Play(moves), length);
 
     private bool Improves(Run rival, ref Run best)
     {
@@ -107,7 +107,7 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
     }
 
     private bool Improves(Move[] moves, ref Run best) =>
-        HasTime && (Improves(Attempt(moves, Size(best).Length, Aim.Exact), ref best) || Improves(Attempt(moves, Size(best).Length, Aim.Loose), ref best));
+        HasTime && (Improves(Attempt(moves, Size(best).Length, TargetMatching.Exact), ref best) || Improves(Attempt(moves, Size(best).Length, TargetMatching.Loose), ref best));
 
     private Run Prune(Run best)
     {
@@ -137,7 +137,7 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
     /// <summary>Says whether no shorter schedule is left to try.</summary>
     private bool TryAllShorter(ref Run best)
     {
-        var (search, tried) = (new ExhaustiveSearch(session, 3, scrutiny), 0);
+        var (search, tried) = (new ExhaustiveSearch(session, 3, effort), 0);
         foreach (var run in search.Runs(Size(best).Length - 1))
         {
             if (Improves(run, ref best))
@@ -156,12 +156,12 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
             }
         }
 
-        return !search.WasSampled && !best.Stage.ReadsClock;
+        return !search.WasSampled && !best.Simulation.ReadsClock;
     }
 
     private Run SearchAfresh(Run best)
     {
-        var search = new RandomSearch(session, dice, Math.Max(8, Size(best).Length + 4), scrutiny);
+        var search = new RandomSearch(session, random, Math.Max(8, Size(best).Length + 4), effort);
         for (var (tried, finds) = (0, 0); tried < FreshSchedules && finds < FreshFinds && HasTime; tried++)
         {
             if (search.Next() is var run && goal.IsLike(run.Verdict))
@@ -181,18 +181,18 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
         for (var idle = 0; idle < Wanderings && HasTime && current.Verdict!.Moves > 0; idle++)
         {
             var moves = current.Moves().ToList();
-            var taken = moves[dice.Below(moves.Count)];
+            var taken = moves[random.Below(moves.Count)];
             moves.Remove(taken);
-            if (moves.Count > 0 && dice.OneIn(2))
+            if (moves.Count > 0 && random.OneIn(2))
             {
-                moves.RemoveAt(dice.Below(moves.Count));
+                moves.RemoveAt(random.Below(moves.Count));
             }
 
-            var at = dice.Below(moves.Count + 1);
-            var run = new Run(session, scrutiny, Aim.Loose).Play([.. moves[..at]]);
+            var at = random.Below(moves.Count + 1);
+            var run = new Run(session, effort, TargetMatching.Loose).Play([.. moves[..at]]);
             run.Drain();
             run.List(options, outside: true, leaps: false);
-            run.Play(options.Count == 0 || dice.OneIn(3) ? taken : new Mood(dice, run).Pick(options));
+            run.Play(options.Count == 0 || random.OneIn(3) ? taken : new MovePicker(random, run).Pick(options));
             Finish(run.Play([.. moves[at..]]), Size(best).Length);
             if (goal.IsLike(run.Verdict) && Size(run).Length <= Size(best).Length)
             {
@@ -215,7 +215,7 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
             var (moves, size) = (best.Moves(), Size(best));
             foreach (var plainer in Plainer(best, moves, i).TakeWhile(_ => HasTime))
             {
-                if (Attempt(plainer, size.Length, Aim.Exact) is var run && goal.IsLike(run.Verdict) && Size(run).CompareTo(size) <= 0)
+                if (Attempt(plainer, size.Length, TargetMatching.Exact) is var run && goal.IsLike(run.Verdict) && Size(run).CompareTo(size) <= 0)
                 {
                     best = run;
                     break;
@@ -232,13 +232,13 @@ internal sealed class Shrinker(Session session, Run found, Dice dice)
         if (move.Kind is MoveKind.Pass)
         {
             long[] round = [1, 10, 100, 500, 1_000, 2_000, 5_000, 10_000, 30_000, 60_000, 120_000, 300_000, 600_000, 1_800_000, 3_600_000, 86_400_000];
-            var own = run.Session.Scenario.Pauses.Concat(run.Stage.Throttles ?? []).Select(pause => (long)pause.TotalMilliseconds);
+            var own = run.Session.Scenario.Pauses.Concat(run.Simulation.Throttles ?? []).Select(pause => (long)pause.TotalMilliseconds);
             return round.Concat(own).Where(pause => pause < move.Draw).Order().Select(pause => With(moves, index, move with { Draw = pause }));
         }
 
         var text = Show.Value(value);
         var alike = Enumerable.Range(index, moves.Length - index).Where(i => run.Played[i].Values is { IsFixed: false } && Show.Value(run.Played[i].Value) == text).ToList();
-        return (values is { IsFixed: false } ? values.Palette.Distinct : [])
+        return (values is { IsFixed: false } ? values.SamplePool.Distinct : [])
             .Select(other => (other.Draw, Text: Show.Value(other.Value)))
             .Where(other => other.Text.Length < text.Length || (other.Text.Length == text.Length && string.CompareOrdinal(other.Text, text) < 0))
             .OrderBy(other => other.Text.Length).ThenBy(other => other.Text, StringComparer.Ordinal).Take(MaxPlainer)

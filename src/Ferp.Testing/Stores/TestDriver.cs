@@ -7,14 +7,14 @@ namespace Ferp.Testing;
 /// A real store on a virtual clock, which keeps what the test is to end and runs the rest. Real work ends on other threads,
 /// so its lists are read only inside a turn of the store's.
 /// </summary>
-internal sealed class Harness : WorkDriver
+internal sealed class TestDriver : WorkDriver
 {
     private const int MaxTurnsInARow = 100_000;
 
     private readonly TestStoreOptions options;
     private readonly bool runsFunctions;
-    private readonly List<Errand> errands = [];
-    private readonly Dice dice = new(1);
+    private readonly List<PendingWork> allPending = [];
+    private readonly SeededRandom random = new(1);
     private TaskCompletionSource changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private TurnLoop store = null!;
     private int turns;
@@ -22,7 +22,7 @@ internal sealed class Harness : WorkDriver
 
     /// <param name="options">The user's.</param>
     /// <param name="runsFunctions">Whether deferred work and sources that are not feeds run for real.</param>
-    public Harness(TestStoreOptions? options, bool runsFunctions)
+    public TestDriver(TestStoreOptions? options, bool runsFunctions)
     {
         (this.options, this.runsFunctions) = (options ??= new(), runsFunctions);
         if (options.Runners is null || options.Faked is null || options.Patience <= TimeSpan.Zero || options.Patience > Durations.Longest)
@@ -39,7 +39,7 @@ internal sealed class Harness : WorkDriver
     public ConcurrentQueue<object> Events { get; } = new();
 
     /// <summary>The requests, deferred work and sources that the store has given up on.</summary>
-    public ConcurrentQueue<Errand> Cancelled { get; } = new();
+    public ConcurrentQueue<PendingWork> Cancelled { get; } = new();
 
     public Action<Eff>? OnReached { get; init; }
 
@@ -58,15 +58,15 @@ internal sealed class Harness : WorkDriver
     }
 
     /// <summary>What is in flight or running, oldest first, once the store has taken the turns that it has queued.</summary>
-    public Errand[] Look() => Inside(errands.ToArray);
+    public PendingWork[] Look() => Inside(allPending.ToArray);
 
     /// <summary>The subscriptions that the state lists, even those that wait to start.</summary>
-    public Errand[] Listed() => Inside(() => (store.Subscriptions?.Sources() ?? []).Select(source => new Errand(null, source.Run)).ToArray());
+    public PendingWork[] Listed() => Inside(() => (store.Subscriptions?.Sources() ?? []).Select(source => new PendingWork(null, source.Run)).ToArray());
 
-    public void Release(Errand errand) => Inside(() =>
+    public void Release(PendingWork pending) => Inside(() =>
     {
-        errand.Run();
-        return errand;
+        pending.Run();
+        return pending;
     });
 
     public void Advance(TimeSpan time, Action afterEach)
@@ -76,12 +76,12 @@ internal sealed class Harness : WorkDriver
     }
 
     /// <summary>Waits for a condition while real work is under way, and says whether it came to hold.</summary>
-    public bool Await(Func<Errand[], bool> condition)
+    public bool Await(Func<PendingWork[], bool> condition)
     {
         for (var began = Stopwatch.GetTimestamp(); ;)
         {
             var (holds, underWay, cleaning, change) = Inside(() =>
-                (condition([.. errands]), errands.Exists(static errand => errand.IsUnderWay), IsCleaning, Volatile.Read(ref changed).Task));
+                (condition([.. allPending]), allPending.Exists(static pending => pending.IsUnderWay), IsCleaning, Volatile.Read(ref changed).Task));
             var left = Patience - Stopwatch.GetElapsedTime(began);
             if (holds || !(underWay || cleaning) || left <= TimeSpan.Zero)
             {
@@ -103,7 +103,7 @@ internal sealed class Harness : WorkDriver
                 $"{Show.Lines(Look().Where(IsWorking).DefaultIfEmpty<object>("A subscription's cleanup"))}\nFake it, or raise TestStoreOptions.Patience.");
         }
 
-        static bool IsWorking(Errand errand) => errand is { IsUnderWay: true, Wait: not null };
+        static bool IsWorking(PendingWork pending) => pending is { IsUnderWay: true, Wait: not null };
     }
 
     /// <summary>Stops the store. Cleanups get their grace period, and what is in flight gets none.</summary>
@@ -116,8 +116,8 @@ internal sealed class Harness : WorkDriver
 
     public override void Start(PendingEffect wait)
     {
-        var (errand, effect) = (new Errand(wait, null), wait.Effect);
-        errands.Add(errand);
+        var (pending, effect) = (new PendingWork(wait, null), wait.Effect);
+        allPending.Add(pending);
         var isOurs = effect is IdRequest or RandomRequest && !store.Options.Runners.Overrides(effect.GetType());
         if (wait.Kind switch { PendingKind.Request => !IsServed(effect), PendingKind.Defer => !runsFunctions, _ => false })
         {
@@ -126,35 +126,35 @@ internal sealed class Harness : WorkDriver
 
         if (effect is not IDelay { Time.Ticks: > 0 } && ++turns > MaxTurnsInARow)
         {
-            Tell(new Fault(FaultKind.Limit, errand.Name, new InvalidOperationException(
+            Tell(new Fault(FaultKind.Limit, pending.Name, new InvalidOperationException(
                 $"The store never rests: it has queued {Show.Count(MaxTurnsInARow, "turn")} for itself. Put a Delay in a loop that is meant to go on.")));
         }
         else if (isOurs)
         {
-            wait.Succeed(effect is RandomRequest range ? BuiltIns.Random(range, dice.Next()) : BuiltIns.Id(++ids));
+            wait.Succeed(effect is RandomRequest range ? BuiltInAnswers.Random(range, random.Next()) : BuiltInAnswers.Id(++ids));
         }
         else
         {
-            errand.Run();
+            pending.Run();
         }
     }
 
     public override object? Start(SourceRun run)
     {
-        var errand = new Errand(null, run);
-        errands.Add(errand);
+        var pending = new PendingWork(null, run);
+        allPending.Add(pending);
         if (run.Sub is TimerSub or JobSub || (run.Sub is IHandlesEvents && run.Sub.Argument is IFeed feed ? IsServed(feed) : runsFunctions))
         {
-            errand.Run();
+            pending.Run();
         }
 
-        return errand;
+        return pending;
     }
 
     /// <summary>Marks the start of something that the test does, after which the store must come to rest.</summary>
     public void BeginCall() => Volatile.Write(ref turns, 0);
 
-    private bool IsServed(object subject) => store.Options.Runners.Serves(subject.GetType()) && !options.Faked.Any(type => Carriers.Is(subject, type));
+    private bool IsServed(object subject) => store.Options.Runners.Serves(subject.GetType()) && !options.Faked.Any(type => FSharpWrappers.Is(subject, type));
 
     private T Inside<T>(Func<T> read)
     {
@@ -191,28 +191,28 @@ internal sealed class Harness : WorkDriver
     private void Ended(Occurrence occurrence)
     {
         if (occurrence.Kind is not (OccurrenceKind.Step or OccurrenceKind.Thunk)
-            && errands.FindLastIndex(errand => (errand.Wait?.Occurrence ?? errand.Source?.Cause) == occurrence) is >= 0 and var index)
+            && allPending.FindLastIndex(pending => (pending.Wait?.Occurrence ?? pending.Source?.Cause) == occurrence) is >= 0 and var index)
         {
-            if (errands[index] is { IsDelay: false } errand && (occurrence.IsCancelled || errand.Source is not null))
+            if (allPending[index] is { IsDelay: false } pending && (occurrence.IsCancelled || pending.Source is not null))
             {
-                Cancelled.Enqueue(errand);
+                Cancelled.Enqueue(pending);
             }
 
-            errands.RemoveAt(index);
+            allPending.RemoveAt(index);
         }
 
         // The first step only sets the first state, so there is nothing in it to assert.
         Tell(occurrence is { Kind: OccurrenceKind.Step, Error: null, Id: > 1 } ? occurrence : null);
     }
 
-    private sealed class Listener(Harness harness) : StoreWatcher
+    private sealed class Listener(TestDriver driver) : StoreWatcher
     {
-        public override void OnStarting(WatchedStore store) => harness.store = store.Loop;
+        public override void OnStarting(WatchedStore store) => driver.store = store.Loop;
 
-        internal override void OnReached(Eff effect) => harness.OnReached?.Invoke(effect);
+        internal override void OnReached(Eff effect) => driver.OnReached?.Invoke(effect);
 
-        public override void OnEnded(Occurrence occurrence) => harness.Ended(occurrence);
+        public override void OnEnded(Occurrence occurrence) => driver.Ended(occurrence);
 
-        public override void OnFault(WatchedStore store, Fault fault, Occurrence? during) => harness.Tell(fault);
+        public override void OnFault(WatchedStore store, Fault fault, Occurrence? during) => driver.Tell(fault);
     }
 }

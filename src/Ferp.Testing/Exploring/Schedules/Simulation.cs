@@ -1,6 +1,6 @@
 namespace Ferp.Testing;
 
-internal enum NoteKind
+internal enum JournalEntryKind
 {
     Step,
     Asks,
@@ -11,30 +11,30 @@ internal enum NoteKind
 }
 
 /// <summary>Something that the store did in answer to a move. Move zero is the app's first step.</summary>
-internal readonly record struct Note(int Move, NoteKind Kind, object Subject);
+internal readonly record struct JournalEntry(int Move, JournalEntryKind Kind, object Subject);
 
 /// <summary>A real store on one thread and a virtual clock, which keeps all that the store starts instead of running it.</summary>
-internal sealed class Stage : WorkDriver
+internal sealed class Simulation : WorkDriver
 {
     private const int MaxStepsPerTurn = 100_000;
 
-    private Held? timing;
+    private InterceptedWork? timing;
     private long birth;
     private int ordinal;
     private int serial;
     private int ids;
 
-    public Stage(Session session, Scrutiny scrutiny)
+    public Simulation(Session session, PurityEffort effort)
     {
         Session = session;
         Clock = new(session.Scenario.Start) { Keeper = Keep };
         World = new(this);
-        Judge = new(this, scrutiny);
+        PropertyChecker = new(this, effort);
     }
 
     public Session Session { get; }
 
-    public Judge Judge { get; }
+    public PropertyChecker PropertyChecker { get; }
 
     public VirtualClock Clock { get; }
 
@@ -45,22 +45,22 @@ internal sealed class Stage : WorkDriver
     public object? State => Store.Steps.BoxedState;
 
     /// <summary>The requests and deferred work that the store waits for.</summary>
-    public List<Held> Requests { get; } = [];
+    public List<InterceptedWork> Requests { get; } = [];
 
     /// <summary>Those that the store cancelled before they were served. They may be served yet.</summary>
-    public List<Held> Abandoned { get; } = [];
+    public List<InterceptedWork> Abandoned { get; } = [];
 
-    public List<Held> Timers { get; } = [];
+    public List<InterceptedWork> Timers { get; } = [];
 
-    public List<Held> Sources { get; } = [];
+    public List<InterceptedWork> Sources { get; } = [];
 
     /// <summary>
     /// The turns that a real store would have queued for itself at once. They keep their order, and only what was already
     /// under way when one was queued can get in ahead of it.
     /// </summary>
-    public Queue<Held> Queued { get; } = [];
+    public Queue<InterceptedWork> Queued { get; } = [];
 
-    public List<Note> Journal { get; } = new(32);
+    public List<JournalEntry> Journal { get; } = new(32);
 
     /// <summary>How many moves have begun.</summary>
     public int Moves { get; private set; }
@@ -69,7 +69,7 @@ internal sealed class Stage : WorkDriver
 
     public List<TimeSpan>? Throttles { get; set; }
 
-    public bool IsQuiet => Requests.Count == 0 && Queued.Count == 0 && Timers.TrueForAll(static held => held.Timer!.Repeats);
+    public bool IsQuiet => Requests.Count == 0 && Queued.Count == 0 && Timers.TrueForAll(static intercepted => intercepted.Timer!.Repeats);
 
     public override bool SharesThreads => false;
 
@@ -77,15 +77,15 @@ internal sealed class Stage : WorkDriver
     {
         var options = new StoreOptions { OnFault = static _ => { }, OnWarning = Session.Coverage.Warn, MaxStepsPerTurn = MaxStepsPerTurn, TimeProvider = Clock };
         configure?.Invoke(options);
-        (options.Driver, options.TimeProvider, options.Watchers) = (this, Clock, [.. options.Watchers, Judge]);
+        (options.Driver, options.TimeProvider, options.Watchers) = (this, Clock, [.. options.Watchers, PropertyChecker]);
         Session.Scenario.App.Start(options);
     }
 
     public void Begin(in Move move) => (birth, ordinal, Moves) = (move.Id, 0, Moves + 1);
 
-    public void Note(NoteKind kind, object subject)
+    public void AddToJournal(JournalEntryKind kind, object subject)
     {
-        if (Judge.Verdict is null)
+        if (PropertyChecker.Verdict is null)
         {
             Journal.Add(new(Moves, kind, subject));
         }
@@ -96,19 +96,19 @@ internal sealed class Stage : WorkDriver
     {
         for (var i = 0; i < Requests.Count; i++)
         {
-            if (Requests[i] is { IsDropped: true } held)
+            if (Requests[i] is { IsDropped: true } intercepted)
             {
                 Requests.RemoveAt(i--);
-                held.Profile!.Cancelled++;
-                if (!held.IsServed)
+                intercepted.WorkInfo!.Cancelled++;
+                if (!intercepted.IsServed)
                 {
-                    Abandoned.Add(held);
+                    Abandoned.Add(intercepted);
                 }
             }
         }
 
-        Timers.RemoveAll(static held => !held.Timer!.IsLive);
-        Sources.RemoveAll(static held => held.IsDropped);
+        Timers.RemoveAll(static intercepted => !intercepted.Timer!.IsLive);
+        Sources.RemoveAll(static intercepted => intercepted.IsDropped);
         while (Queued.TryPeek(out var next) && next.IsDropped)
         {
             Queued.Dequeue();
@@ -117,67 +117,67 @@ internal sealed class Stage : WorkDriver
 
     public override void Start(PendingEffect wait)
     {
-        var held = Born(new(wait.Effect, wait.Place) { Wait = wait });
+        var intercepted = Born(new(wait.Effect, wait.Place) { Wait = wait });
         if (wait.Effect is IDelay { Time.Ticks: > 0 } delay)
         {
-            (timing, held.Tag) = (held, (int)(delay.Time.Ticks % 16_381));
+            (timing, intercepted.Tag) = (intercepted, (int)(delay.Time.Ticks % 16_381));
             wait.Run();
             return;
         }
 
         if (wait.Kind is PendingKind.Tick or PendingKind.Delay)
         {
-            Queued.Enqueue(held);
+            Queued.Enqueue(intercepted);
             return;
         }
 
-        var profile = held.Profile = Session.ProfileOf(wait.Effect);
-        (held.Tag, profile.Started) = (profile.Tag, profile.Started + 1);
+        var workInfo = intercepted.WorkInfo = Session.WorkInfoOf(wait.Effect);
+        (intercepted.Tag, workInfo.Started) = (workInfo.Tag, workInfo.Started + 1);
         World.Requests.Add(wait.Effect);
-        if (profile.Answerer is null && wait.Effect is TimeRequest or IdRequest or RandomRequest)
+        if (workInfo.Answerer is null && wait.Effect is TimeRequest or IdRequest or RandomRequest)
         {
             ReadsClock |= wait.Effect is TimeRequest;
-            held.Answer = wait.Effect is TimeRequest ? Clock.GetUtcNow() : wait.Effect is IdRequest ? BuiltIns.Id(++ids) : null;
-            Queued.Enqueue(held);
+            intercepted.Answer = wait.Effect is TimeRequest ? Clock.GetUtcNow() : wait.Effect is IdRequest ? BuiltInAnswers.Id(++ids) : null;
+            Queued.Enqueue(intercepted);
         }
         else
         {
-            Requests.Add(held);
-            Note(NoteKind.Asks, held);
+            Requests.Add(intercepted);
+            AddToJournal(JournalEntryKind.Asks, intercepted);
         }
 
-        Judge.Asked(held);
+        PropertyChecker.Asked(intercepted);
     }
 
     public override object? Start(SourceRun run)
     {
-        var held = Born(new(run.Sub, run.Place) { Source = run });
+        var intercepted = Born(new(run.Sub, run.Place) { Source = run });
         switch (run.Sub)
         {
             case TimerSub timer:
-                (timing, held.Tag) = (held, (int)(timer.Time.Ticks % 16_369));
+                (timing, intercepted.Tag) = (intercepted, (int)(timer.Time.Ticks % 16_369));
                 return run.Sub.Start(run);
             case JobSub:
-                Queued.Enqueue(held);
+                Queued.Enqueue(intercepted);
                 return null;
             default:
-                held.Profile = Session.ProfileOf(run.Sub);
-                (held.Tag, held.Profile.Started) = (held.Profile.Tag, held.Profile.Started + 1);
-                Sources.Add(held);
+                intercepted.WorkInfo = Session.WorkInfoOf(run.Sub);
+                (intercepted.Tag, intercepted.WorkInfo.Started) = (intercepted.WorkInfo.Tag, intercepted.WorkInfo.Started + 1);
+                Sources.Add(intercepted);
                 return null;
         }
     }
 
-    private Held Born(Held held)
+    private InterceptedWork Born(InterceptedWork intercepted)
     {
-        (held.Birth, held.Ordinal, held.Serial) = (birth, ordinal++, serial++);
-        return held;
+        (intercepted.Birth, intercepted.Ordinal, intercepted.Serial) = (birth, ordinal++, serial++);
+        return intercepted;
     }
 
     private void Keep(VirtualTimer timer)
     {
-        var held = timing ?? Born(new(null, null));
-        (held.Timer, timing) = (timer, null);
-        Timers.Add(held);
+        var intercepted = timing ?? Born(new(null, null));
+        (intercepted.Timer, timing) = (timer, null);
+        Timers.Add(intercepted);
     }
 }

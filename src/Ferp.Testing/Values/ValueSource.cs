@@ -4,7 +4,7 @@ using FsCheck.Fluent;
 namespace Ferp.Testing;
 
 /// <summary>The values that a move may carry. A draw is a number that always picks the same one.</summary>
-internal sealed class Values
+internal sealed class ValueSource
 {
     public const int Draws = 1 << 21;
 
@@ -14,32 +14,32 @@ internal sealed class Values
     private readonly Func<long, object?>? draw;
     private readonly object? only;
 
-    private Values(Func<long, object?>? draw, object? only) => (this.draw, this.only) = (draw, only);
+    private ValueSource(Func<long, object?>? draw, object? only) => (this.draw, this.only) = (draw, only);
 
     public bool IsFixed => draw is null;
 
-    /// <summary>Whether the user listed them, so that the palette has every one.</summary>
+    /// <summary>Whether the user listed them, so that the sample pool has every one.</summary>
     public bool IsListed { get; private init; }
 
-    public Palette Palette => field ??= new(this, IsFixed ? 1 : Probes);
+    public SamplePool SamplePool => field ??= new(this, IsFixed ? 1 : Probes);
 
     private int Probes { get; init; } = SmallDraws;
 
     public object? this[long number] => draw is null ? only : draw(number);
 
-    public static Values Only(object? value) => new(null, value);
+    public static ValueSource Only(object? value) => new(null, value);
 
-    public static Values By(Func<long, object?> draw) => new(draw, null);
+    public static ValueSource By(Func<long, object?> draw) => new(draw, null);
 
-    public static Values Among<T>(T[] choices) =>
+    public static ValueSource Among<T>(T[] choices) =>
         choices.Length == 1 ? Only(choices[0]) : new(number => choices[number % choices.Length], null) { Probes = choices.Length, IsListed = true };
 
     /// <summary>Low draws are made at small sizes, so they give small values.</summary>
-    public static Values Of<T>(Gen<T> generator) => By(number => (generator ?? throw new InvalidOperationException("The generator is null."))
-        .Sample(1, new Rnd(Dice.Mix((ulong)number, 0)), (int)(number < SmallDraws ? number / 8 : number % 50))[0]);
+    public static ValueSource Of<T>(Gen<T> generator) => By(number => (generator ?? throw new InvalidOperationException("The generator is null."))
+        .Sample(1, new Rnd(SeededRandom.Mix((ulong)number, 0)), (int)(number < SmallDraws ? number / 8 : number % 50))[0]);
 
     /// <summary>A generator that serves a whole search, and so is worth knowing well.</summary>
-    public static Values Kept<T>(Gen<T> generator)
+    public static ValueSource Kept<T>(Gen<T> generator)
     {
         // Sampling is slow, so a value is kept if nothing can change it.
         var (sampled, plain) = (Of(generator), new object?[KeptDraws]);

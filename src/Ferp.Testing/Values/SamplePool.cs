@@ -4,7 +4,7 @@ namespace Ferp.Testing;
 /// The different values that a generator's first draws give, sorted into kinds, such as the cases of a message. It lets a search
 /// favour one kind, and find a value that holds the same key as an earlier one.
 /// </summary>
-internal sealed class Palette
+internal sealed class SamplePool
 {
     private const int MaxKinds = 64;
     private const int Reach = 256;
@@ -13,7 +13,7 @@ internal sealed class Palette
     private readonly Dictionary<long, int> kindsByDraw = [];
     private readonly Dictionary<(int Kind, object Leaf), List<long>> holders = [];
 
-    public Palette(Values values, int draws)
+    public SamplePool(ValueSource values, int draws)
     {
         Dictionary<(ulong, int), List<object?>> seen = [];
         for (var draw = 0; draw < draws; draw++)
@@ -51,11 +51,11 @@ internal sealed class Palette
     public int Kinds => kinds.Count;
 
     /// <summary>One of the plain values inside another, such as its id.</summary>
-    public static object? AnyLeaf(object? value, Dice dice)
+    public static object? AnyLeaf(object? value, SeededRandom random)
     {
         for (var depth = 0; depth < 4 && value is not (null or int or string) && TypeShape.OfValue(value).Fields is { Length: > 0 } fields; depth++)
         {
-            value = fields[dice.Below(fields.Length)].GetValue(value);
+            value = fields[random.Below(fields.Length)].GetValue(value);
         }
 
         return value is int or string || (value is not null && TypeShape.OfValue(value).Form is Form.Leaf) ? value : null;
@@ -68,17 +68,17 @@ internal sealed class Palette
     public List<long> Spread(int each) => [.. kinds.SelectMany(kind => kind.Take(each)).Order()];
 
     /// <summary>A draw of a kind, which holds the leaf if any does.</summary>
-    public long Draw(int kind, object? leaf, Dice dice)
+    public long Draw(int kind, object? leaf, SeededRandom random)
     {
         var draws = leaf is not null && holders.TryGetValue((kind, leaf), out var holding) ? holding : kinds[kind];
-        return draws[dice.Below(dice.OneIn(3) ? Math.Min(draws.Count, 8) : draws.Count)];
+        return draws[random.Below(random.OneIn(3) ? Math.Min(draws.Count, 8) : draws.Count)];
     }
 
     private static string NameOfKind(object? value) => value switch
     {
         null => "",
         Eff or Delegate => Names.Of(value),
-        _ => Names.Of(Carriers.Message(value)),
+        _ => Names.Of(FSharpWrappers.Message(value)),
     };
 
     private static IEnumerable<object> Leaves(object? value, int depth) =>

@@ -1,27 +1,27 @@
 namespace Ferp.Testing;
 
-/// <summary>Finds the errands that a test names, or says why they are not there.</summary>
-internal static class Errands
+/// <summary>Finds the pending work that a test names, or says why it is not there.</summary>
+internal static class WorkLookup
 {
-    public static Errand Find(string call, object named, Errand[] candidates, Harness harness)
+    public static PendingWork Find(string call, object named, PendingWork[] candidates, TestDriver driver)
     {
-        if (Array.Find(candidates, errand => !errand.IsReal && errand.Is(named)) is { } found)
+        if (Array.Find(candidates, pending => !pending.IsReal && pending.Is(named)) is { } found)
         {
             return found;
         }
 
-        var (value, all) = (Carriers.Open(named), harness.Look());
-        var why = Array.Exists(candidates, errand => errand.Is(named)) ? "It is running for real. List its type in TestStoreOptions.Faked to play it yourself."
-            : harness.Cancelled.LastOrDefault(errand => errand.Is(named)) is { } gone
+        var (value, all) = (FSharpWrappers.Open(named), driver.Look());
+        var why = Array.Exists(candidates, pending => pending.Is(named)) ? "It is running for real. List its type in TestStoreOptions.Faked to play it yourself."
+            : driver.Cancelled.LastOrDefault(pending => pending.Is(named)) is { } gone
                 ? $"The store has {(gone.Source is null ? "cancelled" : "stopped")} it, so nothing from it would be heard."
-            : Array.Find(candidates, errand => value is not string && errand.Value?.GetType() == value?.GetType()) is { } nearest
+            : Array.Find(candidates, pending => value is not string && pending.Value?.GetType() == value?.GetType()) is { } nearest
                 ? $"The oldest of its type differs:\n{Difference.Explain(Difference.Between(value, nearest.Value))}"
-            : Array.Exists(all, errand => errand.IsDelay) ? "If it starts after a timer, Advance the clock first."
+            : Array.Exists(all, pending => pending.IsDelay) ? "If it starts after a timer, Advance the clock first."
             : "Check that the last step starts it.";
         throw new TestStoreException($"{call} found no such thing. {why}\n{Describe(all)}");
     }
 
-    public static void ExpectJust(object[] expected, Errand[] actual, string state)
+    public static void ExpectJust(object[] expected, PendingWork[] actual, string state)
     {
         ArgumentNullException.ThrowIfNull(expected);
         var extra = actual.ToList();
@@ -30,7 +30,7 @@ internal static class Errands
         // A name may fit several, so values choose first.
         foreach (var named in expected.OrderBy(named => named is string))
         {
-            if (extra.Find(errand => errand.Is(named)) is not { } found || !extra.Remove(found))
+            if (extra.Find(pending => pending.Is(named)) is not { } found || !extra.Remove(found))
             {
                 missing.Add(Show.Value(named));
             }
@@ -47,5 +47,5 @@ internal static class Errands
         }
     }
 
-    public static string Describe(Errand[] all) => all.Length == 0 ? "Nothing is in flight or running." : $"In flight or running:\n{Show.Lines(all)}";
+    public static string Describe(PendingWork[] all) => all.Length == 0 ? "Nothing is in flight or running." : $"In flight or running:\n{Show.Lines(all)}";
 }

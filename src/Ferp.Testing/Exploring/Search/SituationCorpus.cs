@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>The situations that a search has been in, each with the shortest way there, so that it can go on from the rare ones.</summary>
-internal sealed class Archive
+internal sealed class SituationCorpus
 {
     private const int Rivals = 16;
     private const int MaxSituations = 20_000;
@@ -43,12 +43,12 @@ internal sealed class Archive
     }
 
     /// <summary>The least worn of a few situations. The newest are the frontier, so they get more than their share of the draws.</summary>
-    public Situation? Pick(Dice dice)
+    public Situation? Pick(SeededRandom random)
     {
         Situation? best = null;
         for (var i = 0; i < Rivals && all.Count > 0; i++)
         {
-            var rival = all[all.Count - 1 - dice.Below(i == 0 ? Math.Min(all.Count, 32) : all.Count)];
+            var rival = all[all.Count - 1 - random.Below(i == 0 ? Math.Min(all.Count, 32) : all.Count)];
             best = best is null || rival.Wear < best.Wear ? rival : best;
         }
 

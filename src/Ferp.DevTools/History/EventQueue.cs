@@ -4,28 +4,28 @@ using Ferp.Functional;
 namespace Ferp.DevTools;
 
 /// <summary>Something that a store told, not yet looked into.</summary>
-/// <param name="Subject">An <see cref="Occurrence"/> or a <see cref="NotedFault"/>.</param>
+/// <param name="Subject">An <see cref="Occurrence"/> or a <see cref="QueuedFault"/>.</param>
 /// <param name="Ended">Whether the occurrence had ended.</param>
 /// <param name="Trace">The ambient trace when it began.</param>
 /// <param name="Number">A step's number, from 1, or else 0.</param>
-/// <param name="Bytes">What a step allocated, which is about the most that this note can be keeping alive.</param>
+/// <param name="Bytes">What a step allocated, which is about the most that this event can be keeping alive.</param>
 /// <param name="Turn">Numbers the turn that was running, from 1, without keeping it alive.</param>
-internal readonly record struct Note(object Subject, bool Ended, ActivityTraceId Trace = default, long Number = 0, long Bytes = 0, long Turn = 0)
+internal readonly record struct QueuedEvent(object Subject, bool Ended, ActivityTraceId Trace = default, long Number = 0, long Bytes = 0, long Turn = 0)
 {
     public int Steps => Number > 0 ? 1 : 0;
 }
 
-internal sealed record NotedFault(Fault Fault, long During, long At);
+internal sealed record QueuedFault(Fault Fault, long During, long At);
 
 /// <summary>All that recording does on a store's own thread: a bounded queue of references, which sheds its oldest.</summary>
-internal sealed class Inbox(TurnLoop store, RecorderOptions limits, Pacer pacer)
+internal sealed class EventQueue(TurnLoop store, RecorderOptions limits, ThrottledWorker worker)
 {
     private readonly Lock gate = new();
     private readonly int capacity = Math.Clamp(2 * limits.MaxSteps, 10_000, 200_000);
 
     // More steps than history keeps would only be read to be dropped, and the collector would copy them meanwhile.
     private readonly int maxSteps = Math.Max(limits.MaxSteps, 10_000);
-    private Queue<Note> notes = [];
+    private Queue<QueuedEvent> events = [];
     private int waitingSteps;
     private long bytes;
     private long shed;
@@ -60,34 +60,34 @@ internal sealed class Inbox(TurnLoop store, RecorderOptions limits, Pacer pacer)
         }
     }
 
-    public void Faulted(Fault fault, Occurrence? during) => Add(new(new NotedFault(fault, during?.Id ?? 0, store.Now), Ended: true));
+    public void Faulted(Fault fault, Occurrence? during) => Add(new(new QueuedFault(fault, during?.Id ?? 0, store.Now), Ended: true));
 
-    /// <summary>Swaps the notes for an empty queue. Every turn among them is whole, apart from the one that is still running.</summary>
-    public (Queue<Note> Notes, long Running, long Shed) Take(Queue<Note> empty)
+    /// <summary>Swaps the events for an empty queue. Every turn among them is whole, apart from the one that is still running.</summary>
+    public (Queue<QueuedEvent> Events, long Running, long Shed) Take(Queue<QueuedEvent> empty)
     {
         lock (gate)
         {
-            var taken = (notes, store.TurnNumber, shed);
-            (notes, waitingSteps, bytes, shed) = (empty, 0, 0, 0);
+            var taken = (events, store.TurnNumber, shed);
+            (events, waitingSteps, bytes, shed) = (empty, 0, 0, 0);
             return taken;
         }
     }
 
-    private void Add(in Note note)
+    private void Add(in QueuedEvent queued)
     {
         lock (gate)
         {
-            (waitingSteps, bytes) = (waitingSteps + note.Steps, bytes + note.Bytes);
-            while (notes.Count >= capacity || waitingSteps > maxSteps || bytes > limits.MaxBytes)
+            (waitingSteps, bytes) = (waitingSteps + queued.Steps, bytes + queued.Bytes);
+            while (events.Count >= capacity || waitingSteps > maxSteps || bytes > limits.MaxBytes)
             {
-                var oldest = notes.Dequeue();
+                var oldest = events.Dequeue();
                 (waitingSteps, bytes) = (waitingSteps - oldest.Steps, bytes - oldest.Bytes);
                 shed++;
             }
 
-            notes.Enqueue(note with { Turn = store.TurnNumber });
+            events.Enqueue(queued with { Turn = store.TurnNumber });
         }
 
-        pacer.Wake();
+        worker.Wake();
     }
 }

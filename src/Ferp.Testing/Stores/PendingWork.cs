@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>Something that a store has started and that has not ended: a request, deferred work, a delay or a subscription's source.</summary>
-internal sealed class Errand(PendingEffect? wait, SourceRun? source) : IAsyncDisposable
+internal sealed class PendingWork(PendingEffect? wait, SourceRun? source) : IAsyncDisposable
 {
     private object? cleanup;
 
@@ -25,7 +25,7 @@ internal sealed class Errand(PendingEffect? wait, SourceRun? source) : IAsyncDis
     public string Name => Names.Of(Subject);
 
     /// <summary>What a test names it by, apart from its name: a request, a feed or a source's argument.</summary>
-    public object? Value => Carriers.Open(source is null ? Subject : source.Sub.Argument);
+    public object? Value => FSharpWrappers.Open(source is null ? Subject : source.Sub.Argument);
 
     /// <summary>Starts its own code. Call it inside a turn.</summary>
     public void Run()
@@ -53,7 +53,7 @@ internal sealed class Errand(PendingEffect? wait, SourceRun? source) : IAsyncDis
     {
         string name when name == Name => true,
         Sub sub => sub.Equals(source?.Sub),
-        _ => Carriers.Open(named) is var value && (Sameness.Unchanged(value, Value) || Difference.None(value, Value)),
+        _ => FSharpWrappers.Open(named) is var value && (Sameness.Unchanged(value, Value) || Difference.None(value, Value)),
     };
 
     public ValueTask DisposeAsync()

@@ -5,7 +5,7 @@ namespace Ferp.DevTools;
 
 /// <summary>Runs some work on the thread pool soon after each wake, for at most a third of the time. Unwoken, it holds no timer.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "The semaphore has no wait handle.")]
-internal sealed class Pacer(Action work)
+internal sealed class ThrottledWorker(Action work)
 {
     private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan LongRest = TimeSpan.FromMilliseconds(200);
@@ -19,7 +19,7 @@ internal sealed class Pacer(Action work)
     {
         if (Volatile.Read(ref woken) == 0 && Interlocked.Exchange(ref woken, 1) == 0)
         {
-            ThreadPool.UnsafeQueueUserWorkItem(static pacer => _ = pacer.RunAsync(), this, preferLocal: false);
+            ThreadPool.UnsafeQueueUserWorkItem(static worker => _ = worker.RunAsync(), this, preferLocal: false);
         }
     }
 

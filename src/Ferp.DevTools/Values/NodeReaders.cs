@@ -13,28 +13,28 @@ using LanguageExt.Common;
 namespace Ferp.DevTools;
 
 /// <summary>Turns a value into a node under a key.</summary>
-internal delegate Node Reader(Capture capture, string? key, object value);
+internal delegate Node NodeReader(NodeBuilder builder, string? key, object value);
 
 /// <summary>
 /// Chooses how to read each type. None of them calls the <c>ToString</c> of an app's type, which would print its
 /// sensitive members, or a getter of a framework's type, which may block.
 /// </summary>
-internal static class Readers
+internal static class NodeReaders
 {
-    private static readonly ConditionalWeakTable<Type, Reader> Known = [];
+    private static readonly ConditionalWeakTable<Type, NodeReader> Known = [];
 
     private static readonly Type[] Numbers = [typeof(decimal), typeof(Half), typeof(Int128), typeof(UInt128), typeof(BigInteger)];
     private static readonly Type[] Texts = [typeof(char), typeof(Guid), typeof(Uri), typeof(Version), typeof(IPAddress), typeof(IPEndPoint), typeof(JsonElement), typeof(JsonNode)];
     private static readonly Type[] Moments = [typeof(DateTime), typeof(DateTimeOffset), typeof(DateOnly), typeof(TimeOnly)];
 
-    public static Reader For(Type type) => Known.GetValue(type, static type =>
+    public static NodeReader For(Type type) => Known.GetValue(type, static type =>
     {
         var (name, shape) = (Names.Of(type), TypeShape.Of(type));
         var read = Scalar(type, name) ?? OfLibrary(type, name) ?? Collection(shape, name) ?? Composite(shape, name);
-        return Members.IsMarked(type) ? (capture, key, value) => capture.Redact(key, () => read(capture, key, value)) : read;
+        return Members.IsMarked(type) ? (builder, key, value) => builder.Redact(key, () => read(builder, key, value)) : read;
     });
 
-    private static Reader? Scalar(Type type, string name) =>
+    private static NodeReader? Scalar(Type type, string name) =>
         type == typeof(string) ? Leaf(NodeKind.String, null, value => (string)value)
         : type == typeof(bool) ? Leaf(NodeKind.Symbol, null, value => (bool)value ? "true" : "false")
         : Texts.Any(type.IsAssignableTo) ? Leaf(NodeKind.String, name, value => value.ToString()!)
@@ -47,45 +47,45 @@ internal static class Readers
         : TypeShape.Lineage(type).Any(level => FSharpTypes.Is(level, "FSharpFunc")) ? Leaf(NodeKind.Placeholder, null, _ => "function")
         : null;
 
-    private static Reader Leaf(NodeKind kind, string? type, Func<object, string> print) => (_, key, value) => new(kind, key, type, print(value));
+    private static NodeReader Leaf(NodeKind kind, string? type, Func<object, string> print) => (_, key, value) => new(kind, key, type, print(value));
 
-    private static Reader? OfLibrary(Type type, string name)
+    private static NodeReader? OfLibrary(Type type, string name)
     {
         if (type.IsAssignableTo(typeof(IValueCarrier)))
         {
-            return (capture, key, value) => capture.Visit(key, ((IValueCarrier)value).Carried);
+            return (builder, key, value) => builder.Visit(key, ((IValueCarrier)value).Carried);
         }
 
         if (type.IsAssignableTo(typeof(Eff)))
         {
-            return (capture, key, value) => value is IAsyncEffect { Kind: PendingKind.Request }
-                ? capture.Record(key, name, value, Members.Of(type))
-                : EffectParts.Read(capture, key, (Eff)value);
+            return (builder, key, value) => value is IAsyncEffect { Kind: PendingKind.Request }
+                ? builder.Record(key, name, value, Members.Of(type))
+                : EffectParts.Read(builder, key, (Eff)value);
         }
 
         if (type.IsAssignableTo(typeof(Sub)))
         {
-            return (capture, key, value) => EffectParts.Read(capture, key, (Sub)value);
+            return (builder, key, value) => EffectParts.Read(builder, key, (Sub)value);
         }
 
         if (type.IsAssignableTo(typeof(Exception)))
         {
-            return (capture, key, value) => capture.Parts(key, name, ("Message", ((Exception)value).Message));
+            return (builder, key, value) => builder.Parts(key, name, ("Message", ((Exception)value).Message));
         }
 
         return type.IsAssignableTo(typeof(Error)) && LanguageExtTypes.Owns(type)
-            ? (capture, key, value) => capture.Parts(key, "Error", ("Code", ((Error)value).Code), ("Message", ((Error)value).Message))
+            ? (builder, key, value) => builder.Parts(key, "Error", ("Code", ((Error)value).Code), ("Message", ((Error)value).Message))
             : null;
     }
 
-    private static Reader? Collection(TypeShape shape, string name)
+    private static NodeReader? Collection(TypeShape shape, string name)
     {
         var type = shape.Type;
         if (type.IsAssignableTo(typeof(IEnumerable)) && (shape.IsCollection || (shape.IsCounted && !shape.IsLanguageExt)))
         {
             var label = type.IsArray ? "Array" : shape.Name is [not '<', ..] ? shape.Name.Replace("FSharp", "", StringComparison.Ordinal) : "List";
             var (kind, isFixed) = (shape.Form is Form.Map ? NodeKind.Map : NodeKind.List, shape.IsImmutable);
-            return (capture, key, value) => capture.Collection(kind, key, label, (IEnumerable)value, isFixed);
+            return (builder, key, value) => builder.Collection(kind, key, label, (IEnumerable)value, isFixed);
         }
 
         // Running an iterator or a query may use it up, or go to a database.
@@ -94,26 +94,26 @@ internal static class Readers
             : null;
     }
 
-    private static Reader Composite(TypeShape shape, string name)
+    private static NodeReader Composite(TypeShape shape, string name)
     {
         var type = shape.Type;
         if (shape.IsChoice)
         {
-            return (capture, key, value) => shape.CaseOf(value) switch
+            return (builder, key, value) => shape.CaseOf(value) switch
             {
                 (var empty, null) => new(NodeKind.Symbol, key, null, empty),
-                var (found, content) => capture.Parts(key, found, (null, content.GetValue(value))),
+                var (found, content) => builder.Parts(key, found, (null, content.GetValue(value))),
             };
         }
 
         if (shape.UnionCase is { } caseOf)
         {
             var members = new ConditionalWeakTable<PropertyInfo[], Member[]>();
-            return (capture, key, value) => caseOf(value) switch
+            return (builder, key, value) => caseOf(value) switch
             {
                 (var empty, []) => new(NodeKind.Symbol, key, null, empty),
-                (var single, [{ Name: "Item" or "Value" } field]) => capture.Parts(key, single, (null, field.GetValue(value))),
-                var (other, fields) => capture.Record(key, other, value, members.GetValue(fields, all => Array.ConvertAll(all, field => Members.Describe(type, field)))),
+                (var single, [{ Name: "Item" or "Value" } field]) => builder.Parts(key, single, (null, field.GetValue(value))),
+                var (other, fields) => builder.Record(key, other, value, members.GetValue(fields, all => Array.ConvertAll(all, field => Members.Describe(type, field)))),
             };
         }
 
@@ -124,6 +124,6 @@ internal static class Readers
 
         var label = type.IsAssignableTo(typeof(ITuple)) ? "Tuple" : type.Name.Contains("AnonymousType", StringComparison.Ordinal) ? "Anonymous" : name;
         var isFixed = type.IsValueType || type.GetMethod("<Clone>$") is not null || FSharpTypes.IsRecord(type);
-        return (capture, key, value) => capture.Record(key, label, value, Members.Of(type), isFixed);
+        return (builder, key, value) => builder.Record(key, label, value, Members.Of(type), isFixed);
     }
 }

@@ -1,9 +1,9 @@
 namespace Ferp.Testing;
 
 /// <summary>Random numbers that a seed fixes, on every machine and version of .NET.</summary>
-internal sealed class Dice(ulong seed)
+internal sealed class SeededRandom(ulong seed)
 {
-    private ulong rolls;
+    private ulong draws;
 
     public static ulong Mix(ulong a, ulong b)
     {
@@ -27,7 +27,7 @@ internal sealed class Dice(ulong seed)
     /// <summary>Two bytes' worth of <see cref="Hash"/>, for a token.</summary>
     public static int Tag(string text) => (int)(Hash(text) >> 50);
 
-    public ulong Next() => Mix(seed, Mix(++rolls, 0));
+    public ulong Next() => Mix(seed, Mix(++draws, 0));
 
     public int Below(int bound) => (int)Math.BigMul(Next(), (ulong)bound, out _);
 

@@ -1,10 +1,10 @@
 namespace Ferp.Testing;
 
 /// <summary>Answers to the library's own requests that are the same on every run.</summary>
-internal static class BuiltIns
+internal static class BuiltInAnswers
 {
     /// <summary>The id that a store gets when it has asked <paramref name="count"/> times.</summary>
-    public static Guid Id(int count) => new((uint)Dice.Mix((ulong)count, 1), 0, 0x4000, 0x80, 0, 0, 0, (byte)(count >> 24), (byte)(count >> 16), (byte)(count >> 8), (byte)count);
+    public static Guid Id(int count) => new((uint)SeededRandom.Mix((ulong)count, 1), 0, 0x4000, 0x80, 0, 0, 0, (byte)(count >> 24), (byte)(count >> 16), (byte)(count >> 8), (byte)count);
 
     public static int Random(RandomRequest range, ulong luck) => (int)(range.Min + (long)(luck % (ulong)Math.Max(1, (long)range.Max - range.Min)));
 

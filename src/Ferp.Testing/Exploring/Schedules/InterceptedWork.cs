@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>Something that the store has started and the explorer decides about: a request, a timer, a source or a queued turn.</summary>
-internal sealed class Held(object? subject, ChildPath? place)
+internal sealed class InterceptedWork(object? subject, ChildPath? place)
 {
     /// <summary>The effect or the <see cref="Sub"/>, or null for the timer that restarts a failed source.</summary>
     public object? Subject => subject;
@@ -17,7 +17,7 @@ internal sealed class Held(object? subject, ChildPath? place)
 
     public int Tag { get; set; }
 
-    public Profile? Profile { get; set; }
+    public WorkInfo? WorkInfo { get; set; }
 
     public PendingEffect? Wait { get; set; }
 

@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>How hard a run looks for impure actions, which it does by applying them more than once.</summary>
-internal enum Scrutiny
+internal enum PurityEffort
 {
     None,
 
@@ -16,22 +16,22 @@ internal enum Scrutiny
 }
 
 /// <summary>Watches one run, checks its properties, and keeps the first thing that goes wrong.</summary>
-internal sealed class Judge(Stage stage, Scrutiny scrutiny) : StoreWatcher
+internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort) : StoreWatcher
 {
     private const int AlwaysTried = 200;
     private const int ThenOneIn = 32;
     private const int FullRepeats = 12;
 
-    private Trial? trial;
+    private PurityCheck? purityCheck;
 
     public Verdict? Verdict { get; private set; }
 
-    private Session Session => stage.Session;
+    private Session Session => simulation.Session;
 
-    public void Find(Verdict verdict) => Verdict ??= verdict with { State = stage.State, Moves = stage.Moves };
+    public void Find(Verdict verdict) => Verdict ??= verdict with { State = simulation.State, Moves = simulation.Moves };
 
     /// <summary>Gives another reason for a run that has ended.</summary>
-    public void Overrule(Verdict verdict) => Verdict = verdict with { State = Verdict?.State ?? stage.State, Moves = Verdict?.Moves ?? stage.Moves };
+    public void Overrule(Verdict verdict) => Verdict = verdict with { State = Verdict?.State ?? simulation.State, Moves = Verdict?.Moves ?? simulation.Moves };
 
     /// <summary>Fails a property that the store has gone on and on without meeting. The story ends where it was left alone.</summary>
     public void GiveUp(Rule rule, int moves) => Verdict ??= new(
@@ -40,7 +40,7 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : StoreWatcher
         $"\"{rule.Name}\" never comes to hold",
         $"From there the app was left alone for {Show.Count(Session.Patience, "step")}, with every request answered and every timer fired.")
     {
-        State = stage.State,
+        State = simulation.State,
         Moves = moves,
     };
 
@@ -48,9 +48,9 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : StoreWatcher
     public void Threw(string what, Exception exception) =>
         Find(new(FailureKind.Setup, what, $"The function given for {what} threw", Show.Text(exception), exception));
 
-    public void Asked(Held request)
+    public void Asked(InterceptedWork request)
     {
-        if (request.Profile!.Unanswerable is { } verdict)
+        if (request.WorkInfo!.Unanswerable is { } verdict)
         {
             Find(verdict);
         }
@@ -62,7 +62,7 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : StoreWatcher
     public void Rested()
     {
         Check(RuleKind.World, null);
-        if (Session.Has(RuleKind.Quiet) && stage.IsQuiet)
+        if (Session.Has(RuleKind.Quiet) && simulation.IsQuiet)
         {
             Session.Coverage.QuietMoments++;
             Check(RuleKind.Quiet, null);
@@ -75,7 +75,7 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : StoreWatcher
         Exception? thrown = null;
         try
         {
-            if (rule.Holds(stage.State, subject, stage.World))
+            if (rule.Holds(simulation.State, subject, simulation.World))
             {
                 return null;
             }
@@ -96,13 +96,13 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : StoreWatcher
 
     public override bool NeedsTimes => false;
 
-    public override void OnStarting(WatchedStore store) => stage.Store = store.Loop;
+    public override void OnStarting(WatchedStore store) => simulation.Store = store.Loop;
 
     internal override void OnReached(Eff effect)
     {
-        if (effect is ThrottleEffect { Interval: var interval } && !(stage.Throttles ??= []).Contains(interval))
+        if (effect is ThrottleEffect { Interval: var interval } && !(simulation.Throttles ??= []).Contains(interval))
         {
-            stage.Throttles.Add(interval);
+            simulation.Throttles.Add(interval);
         }
     }
 
@@ -110,17 +110,17 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : StoreWatcher
     {
         if (occurrence.Kind is OccurrenceKind.Subscription)
         {
-            stage.Note(NoteKind.Starts, occurrence);
+            simulation.AddToJournal(JournalEntryKind.Starts, occurrence);
         }
         else if (occurrence.Kind is OccurrenceKind.Step && Verdict is null)
         {
             // Noted now, so that it comes before the subscriptions that it starts.
-            stage.Note(NoteKind.Step, occurrence);
-            var uses = scrutiny is Scrutiny.None ? 0 : Session.Coverage.Applied(occurrence.Name);
-            if (scrutiny is Scrutiny.Full || (scrutiny is Scrutiny.Sampled && (uses <= AlwaysTried || Dice.Mix((ulong)uses, 0) % ThenOneIn == 0)))
+            simulation.AddToJournal(JournalEntryKind.Step, occurrence);
+            var uses = effort is PurityEffort.None ? 0 : Session.Coverage.Applied(occurrence.Name);
+            if (effort is PurityEffort.Full || (effort is PurityEffort.Sampled && (uses <= AlwaysTried || SeededRandom.Mix((ulong)uses, 0) % ThenOneIn == 0)))
             {
-                trial = new(Session.Scenario.App, occurrence, scrutiny is Scrutiny.Full ? FullRepeats : 1);
-                Impure(trial.Verdict);
+                purityCheck = new(Session.Scenario.App, occurrence, effort is PurityEffort.Full ? FullRepeats : 1);
+                Impure(purityCheck.Verdict);
             }
         }
     }
@@ -130,8 +130,8 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : StoreWatcher
         switch (occurrence.Kind)
         {
             case OccurrenceKind.Step:
-                Impure(trial?.Compare(occurrence));
-                trial = null;
+                Impure(purityCheck?.Compare(occurrence));
+                purityCheck = null;
                 if (occurrence.Error is null)
                 {
                     Session.Coverage.Moved(occurrence);
@@ -141,10 +141,10 @@ internal sealed class Judge(Stage stage, Scrutiny scrutiny) : StoreWatcher
 
                 break;
             case OccurrenceKind.Subscription:
-                stage.Note(NoteKind.Stops, occurrence);
+                simulation.AddToJournal(JournalEntryKind.Stops, occurrence);
                 break;
             case OccurrenceKind.Request or OccurrenceKind.Defer when occurrence.IsCancelled:
-                stage.Note(NoteKind.Cancels, occurrence);
+                simulation.AddToJournal(JournalEntryKind.Cancels, occurrence);
                 break;
         }
     }

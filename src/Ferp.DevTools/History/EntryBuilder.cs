@@ -4,82 +4,82 @@ using LanguageExt.Common;
 
 namespace Ferp.DevTools;
 
-/// <summary>Turns one store's notes into entries. It runs the app's getters, so it holds no lock that a store or a page waits for.</summary>
-internal sealed class Transcriber
+/// <summary>Turns one store's events into entries. It runs the app's getters, so it holds no lock that a store or a page waits for.</summary>
+internal sealed class EntryBuilder
 {
     private const int MaxRunning = 5000;
     private const int MaxHeld = 1000;
     private const int MaxIdleRoom = 1024;
     private const int LongestHoldMs = 2000;
 
-    private readonly Archive archive;
+    private readonly HistoryBuffer histories;
     private readonly TimeProvider time;
     private readonly long startedAt;
-    private readonly Capture states;
-    private readonly Capture values;
+    private readonly NodeBuilder states;
+    private readonly NodeBuilder values;
     private readonly MachineTracker machines;
     private readonly Dictionary<long, (Occurrence Occurrence, Entry Entry)> running = [];
-    private readonly List<Note> held = [];
+    private readonly List<QueuedEvent> held = [];
     private readonly List<Entry> ready = [];
-    private Queue<Note> spare = [];
+    private Queue<QueuedEvent> spare = [];
     private long heldSince;
     private long runningBytes;
     private long lastStep;
     private int generation;
     private Node? state;
 
-    public Transcriber(Archive archive, TurnLoop store, long id)
+    public EntryBuilder(HistoryBuffer histories, TurnLoop store, long id)
     {
-        (this.archive, Store, time, startedAt) = (archive, store, store.Options.TimeProvider, store.Now);
-        Inbox = new(store, archive.Limits, archive.Pacer);
-        History = new(id, Secrets.Clip(store.Options.Name)!, time.GetUtcNow(), archive.Limits.MaxSteps) { Clock = () => Since(store.Now) };
-        states = new(archive.Secrets, Math.Min(4 << 20, archive.Limits.MaxBytes / 16));
-        values = new(archive.Secrets, Math.Min(256 << 10, archive.Limits.MaxBytes / 64));
-        machines = new(archive.Secrets, values);
+        (this.histories, Store, time, startedAt) = (histories, store, store.Options.TimeProvider, store.Now);
+        EventQueue = new(store, histories.Limits, histories.ThrottledWorker);
+        History = new(id, Secrets.Clip(store.Options.Name)!, time.GetUtcNow(), histories.Limits.MaxSteps) { Clock = () => Since(store.Now) };
+        states = new(histories.Secrets, Math.Min(4 << 20, histories.Limits.MaxBytes / 16));
+        values = new(histories.Secrets, Math.Min(256 << 10, histories.Limits.MaxBytes / 64));
+        machines = new(histories.Secrets, values);
     }
 
     public TurnLoop Store { get; }
 
-    public Inbox Inbox { get; }
+    public EventQueue EventQueue { get; }
 
     public StoreHistory History { get; }
 
-    /// <summary>Reads the notes that have come, and says whether to come again: it held some back, or has room to give back.</summary>
-    /// <param name="all">Whether to read the notes of a turn that is still running.</param>
+    /// <summary>Reads the events that have come, and says whether to come again: it held some back, or has room to give back.</summary>
+    /// <param name="all">Whether to read the events of a turn that is still running.</param>
     public bool CatchUp(bool all)
     {
         var roomLent = spare.Capacity;
-        var (notes, open, shed) = Inbox.Take(spare);
-        spare = notes;
-        if (shed > notes.Count)
+        var (events, open, shed) = EventQueue.Take(spare);
+        spare = events;
+        if (shed > events.Count)
         {
             // In such a flood each pass replaces the last one's work, and its garbage pauses the store.
-            archive.Pacer.SlowDown();
+            histories.ThrottledWorker.SlowDown();
         }
 
         heldSince = held is [var first, ..] && first.Turn == open ? heldSince : Environment.TickCount64;
-        held.AddRange(notes);
-        notes.Clear();
-        if (held.Count < notes.Capacity / 8)
+        held.AddRange(events);
+        events.Clear();
+        if (held.Count < events.Capacity / 8)
         {
             // A burst has passed, so its room is given back.
-            notes.TrimExcess();
+            events.TrimExcess();
             held.TrimExcess();
         }
 
         // A result may prove to be a secret only when a later step of its turn stores it, so turns are published whole.
-        var count = held.FindLastIndex(note => note.Turn != open) + 1;
+        var count = held.FindLastIndex(queued => queued.Turn != open) + 1;
         count = all || held.Count - count > MaxHeld || Environment.TickCount64 - heldSince > LongestHoldMs ? held.Count : count;
         for (var (i, bytes) = (0, 0L); i < count; i++)
         {
             RecallSecrets();
-            if (Transcribe(held[i]) is { } entry)
+            if (BuildEntries(held[i]) is { } entry)
             {
                 ready.Add(entry);
                 bytes += entry.Bytes;
             }
 
-            if (i + 1 == count || held[i + 1].Turn != held[i].Turn || bytes > archive.Limits.MaxBytes / 4)
+            if (i + 1 == count || held[i + 1].Turn != held[i].Turn || bytes > histories.Limits.MaxBytes / 4)
             {
                 Publish(0);
                 bytes = 0;
@@ -89,7 +89,7 @@ internal sealed class Transcriber
         held.RemoveRange(0, count);
         if (shed > 0)
         {
-            // The note of an effect's end may be among those that were shed.
+            // The event for an effect's end may be among those that were shed.
             ready.AddRange(running.Values.Select(each => each.Occurrence).Where(HasEnded).ToList().Select(each => Finish(each, default)));
             Publish(shed);
         }
@@ -119,27 +119,27 @@ internal sealed class Transcriber
     /// <summary>Secrets that were forgotten for lack of room may still be in the state, and so in the next error.</summary>
     private void RecallSecrets()
     {
-        if (generation != archive.Secrets.Generation)
+        if (generation != histories.Secrets.Generation)
         {
-            generation = archive.Secrets.Generation;
+            generation = histories.Secrets.Generation;
             states.Read(Store.Steps.BoxedState);
         }
     }
 
     private void Publish(long shed)
     {
-        archive.Publish(History, ready, state, machines, shed);
+        histories.Publish(History, ready, state, machines, shed);
         ready.Clear();
     }
 
     private double Since(long timestamp) => Math.Round(time.GetElapsedTime(startedAt, timestamp).TotalMilliseconds, 4);
 
-    private Entry? Transcribe(in Note note) => note.Subject switch
+    private Entry? BuildEntries(in QueuedEvent queued) => queued.Subject switch
     {
-        NotedFault(var fault, var during, var at) =>
+        QueuedFault(var fault, var during, var at) =>
             new("fault", 0, during, Since(at)) { Name = Secrets.Clip(fault.Name)!, End = Since(at), Error = Describe(fault.Exception), Input = values.Read(fault.Kind) },
-        Occurrence { Kind: OccurrenceKind.Step } step => Step(step, note),
-        var work => note.Ended ? Finish((Occurrence)work, note.Trace) : Start((Occurrence)work, note.Trace),
+        Occurrence { Kind: OccurrenceKind.Step } step => Step(step, queued),
+        var work => queued.Ended ? Finish((Occurrence)work, queued.Trace) : Start((Occurrence)work, queued.Trace),
     };
 
     private Entry Begin(Occurrence occurrence, ActivityTraceId trace)
@@ -165,15 +165,15 @@ internal sealed class Transcriber
         };
     }
 
-    private Entry Step(Occurrence step, in Note note)
+    private Entry Step(Occurrence step, in QueuedEvent queued)
     {
-        var (before, skipped, failed) = (state, note.Number - lastStep - 1, step.Error is not null);
-        lastStep = note.Number;
+        var (before, skipped, failed) = (state, queued.Number - lastStep - 1, step.Error is not null);
+        lastStep = queued.Number;
         state = failed ? state : states.Read(step.Value);
         var (moves, phaseChanges) = failed ? ([], []) : machines.Follow(step);
-        return Begin(step, note.Trace) with
+        return Begin(step, queued.Trace) with
         {
-            Number = note.Number,
+            Number = queued.Number,
             Skipped = skipped,
             End = Since(step.EndedAt),
             Error = step.Error is { } error ? Describe(error) : null,
@@ -187,7 +187,7 @@ internal sealed class Transcriber
     private Entry? Start(Occurrence work, ActivityTraceId trace)
     {
         // Past these limits an effect is left out until it ends.
-        if (running.Count >= MaxRunning || runningBytes > archive.Limits.MaxBytes / 16)
+        if (running.Count >= MaxRunning || runningBytes > histories.Limits.MaxBytes / 16)
         {
             return null;
         }

@@ -3,7 +3,7 @@ using Ferp.Functional;
 namespace Ferp.DevTools;
 
 /// <summary>The histories of all of a recorder's stores, within its limits.</summary>
-internal sealed class Archive
+internal sealed class HistoryBuffer
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
@@ -12,51 +12,51 @@ internal sealed class Archive
     private readonly Lock reading = new();
     private readonly Lock admitting = new();
 
-    private readonly List<Seat> seats = [];
+    private readonly List<TrackedStore> trackedStores = [];
     private readonly string session = Guid.NewGuid().ToString("N");
     private long lastId;
     private long seq;
     private long droppedStores;
 
-    public Archive(RecorderOptions limits) => (Limits, Pacer) = (limits, new(() => CatchUp(all: false)));
+    public HistoryBuffer(RecorderOptions limits) => (Limits, ThrottledWorker) = (limits, new(() => CatchUp(all: false)));
 
     public RecorderOptions Limits { get; }
 
-    public Pacer Pacer { get; }
+    public ThrottledWorker ThrottledWorker { get; }
 
     public Secrets Secrets { get; } = new();
 
     /// <summary>Makes room for a store at the cost of the oldest stopped one. With none stopped, the newcomer goes unrecorded.</summary>
-    public Transcriber? Admit(TurnLoop store)
+    public EntryBuilder? Admit(TurnLoop store)
     {
         lock (admitting)
         {
-            if (seats.Exists(seat => seat.Transcriber?.Store == store))
+            if (trackedStores.Exists(tracked => tracked.EntryBuilder?.Store == store))
             {
                 return null;
             }
 
-            if (seats.Count >= Limits.MaxStores && !TryDropStopped())
+            if (trackedStores.Count >= Limits.MaxStores && !TryDropStopped())
             {
                 droppedStores++;
                 return null;
             }
 
-            var transcriber = new Transcriber(this, store, ++lastId);
-            seats.Add(new(transcriber.History) { Transcriber = transcriber });
-            return transcriber;
+            var entryBuilder = new EntryBuilder(this, store, ++lastId);
+            trackedStores.Add(new(entryBuilder.History) { EntryBuilder = entryBuilder });
+            return entryBuilder;
         }
     }
 
-    public void Retire(Transcriber transcriber)
+    public void Retire(EntryBuilder entryBuilder)
     {
-        var now = transcriber.History.Clock();
+        var now = entryBuilder.History.Clock();
         lock (admitting)
         {
-            seats.Find(seat => seat.Transcriber == transcriber)!.StoppedAt = now;
+            trackedStores.Find(tracked => tracked.EntryBuilder == entryBuilder)!.StoppedAt = now;
         }
 
-        Pacer.Wake();
+        ThrottledWorker.Wake();
     }
 
     /// <summary>Brings history up to date, unless the app's own code has kept the last attempt from returning.</summary>
@@ -69,7 +69,7 @@ internal sealed class Archive
 
         try
         {
-            Array.ForEach(Seats(), seat => CatchUp(seat, all));
+            Array.ForEach(TrackedStores(), tracked => CatchUp(tracked, all));
         }
         finally
         {
@@ -106,29 +106,29 @@ internal sealed class Archive
     {
         lock (reading)
         {
-            var histories = Seats().Select(seat => seat.History).Where(history => history.Seq.First > 0);
+            var histories = TrackedStores().Select(tracked => tracked.History).Where(history => history.Seq.First > 0);
             RecordingWriter.Write(output, Secrets, new(session, seq, Volatile.Read(ref droppedStores), knownSession == session ? after : 0), histories);
         }
     }
 
-    private void CatchUp(Seat seat, bool all)
+    private void CatchUp(TrackedStore tracked, bool all)
     {
         double? stoppedAt;
         lock (admitting)
         {
-            stoppedAt = seat.StoppedAt;
+            stoppedAt = tracked.StoppedAt;
         }
 
-        if (seat.Transcriber?.CatchUp(all || stoppedAt is not null) == true)
+        if (tracked.EntryBuilder?.CatchUp(all || stoppedAt is not null) == true)
         {
-            Pacer.Wake();
+            ThrottledWorker.Wake();
         }
 
-        if (stoppedAt is { } time && seat.Transcriber is not null)
+        if (stoppedAt is { } time && tracked.EntryBuilder is not null)
         {
             lock (reading)
             {
-                (seat.Transcriber, seat.History.IsStopped, seat.History.Clock) = (null, true, Stopped(time));
+                (tracked.EntryBuilder, tracked.History.IsStopped, tracked.History.Clock) = (null, true, Stopped(time));
             }
         }
 
@@ -138,7 +138,7 @@ internal sealed class Archive
     /// <summary>The largest history gives way first, so that a noisy store does not cost a quiet one its past.</summary>
     private void Trim()
     {
-        var histories = Array.ConvertAll(Seats(), seat => seat.History);
+        var histories = Array.ConvertAll(TrackedStores(), tracked => tracked.History);
         for (var excess = histories.Sum(history => history.Bytes) - Limits.MaxBytes; excess > 0;)
         {
             if (histories.Where(history => history.Finished.Count > 0).MaxBy(history => history.Bytes) is not { } largest)
@@ -157,23 +157,23 @@ internal sealed class Archive
 
     private bool TryDropStopped()
     {
-        var dropped = seats.Find(seat => seat.StoppedAt is not null) is { } oldest && seats.Remove(oldest);
+        var dropped = trackedStores.Find(tracked => tracked.StoppedAt is not null) is { } oldest && trackedStores.Remove(oldest);
         droppedStores += dropped ? 1 : 0;
         return dropped;
     }
 
-    private Seat[] Seats()
+    private TrackedStore[] TrackedStores()
     {
         lock (admitting)
         {
-            return [.. seats];
+            return [.. trackedStores];
         }
     }
 
     /// <summary>A store's place here. Once the store has stopped and been read, only its history stays.</summary>
-    private sealed record Seat(StoreHistory History)
+    private sealed record TrackedStore(StoreHistory History)
     {
-        public Transcriber? Transcriber { get; set; }
+        public EntryBuilder? EntryBuilder { get; set; }
 
         public double? StoppedAt { get; set; }
     }

@@ -1,14 +1,14 @@
 namespace Ferp.Testing;
 
 /// <summary>Checks off the steps and faults of a test store against what the test expects.</summary>
-internal sealed class Ledger<TState>(Harness harness)
+internal sealed class StepAssertions<TState>(TestDriver driver)
 {
     public bool Exhaustive { get; set; } = true;
 
     /// <summary>Sees to it that nothing is left over from before <paramref name="moment"/>. A relaxed store forgets steps, but not faults.</summary>
     public void Close(string moment)
     {
-        var left = harness.Events.ToArray();
+        var left = driver.Events.ToArray();
         if (left.OfType<Fault>().FirstOrDefault() is { } fault)
         {
             throw Unhandled(fault);
@@ -21,14 +21,14 @@ internal sealed class Ledger<TState>(Harness harness)
                 $"Assert each in order, starting with Receive(\"{((Occurrence)left[0]).Name}\", …), or set Exhaustive to false.");
         }
 
-        Array.ForEach(left, _ => harness.Events.TryDequeue(out var _));
+        Array.ForEach(left, _ => driver.Events.TryDequeue(out var _));
     }
 
     /// <summary>Checks the step that the test itself has just caused.</summary>
     public void ReceiveOwn(Eff action, Func<TState, TState>? expected)
     {
         // An action that threw took no step. Its fault is left for ReceiveFault, unless the test expected a new state.
-        var applied = harness.Events.OfType<Occurrence>().Any(step => ReferenceEquals(step.Subject, action));
+        var applied = driver.Events.OfType<Occurrence>().Any(step => ReferenceEquals(step.Subject, action));
         if (applied || expected is not null)
         {
             Receive(Names.Of(action), step => ReferenceEquals(step.Subject, action), expected);
@@ -83,8 +83,8 @@ internal sealed class Ledger<TState>(Harness harness)
 
     private object? Next(Func<object, bool> stopsAt, out List<object> skipped)
     {
-        harness.Await(_ => harness.Events.Any(stopsAt));
-        for (skipped = []; harness.Events.TryDequeue(out var news); skipped.Add(news))
+        driver.Await(_ => driver.Events.Any(stopsAt));
+        for (skipped = []; driver.Events.TryDequeue(out var news); skipped.Add(news))
         {
             if (stopsAt(news))
             {
@@ -97,9 +97,9 @@ internal sealed class Ledger<TState>(Harness harness)
 
     private TestStoreException NotThere(string wanted, List<object> skipped) => new(
         $"{wanted}, but {(skipped.Count == 0 ? "no step has been taken." : $"the only steps were:\n{Show.Lines(skipped.Select(Describe))}")}\n" +
-        (harness.Look() is var all && all.Any(errand => errand.IsUnderWay)
-            ? $"Real work gave nothing in {Show.Time(harness.Patience)}. Fake it, or raise TestStoreOptions.Patience.\n"
-            : "Answer a request, Emit an event or Advance the clock first.\n") + Errands.Describe(all));
+        (driver.Look() is var all && all.Any(pending => pending.IsUnderWay)
+            ? $"Real work gave nothing in {Show.Time(driver.Patience)}. Fake it, or raise TestStoreOptions.Patience.\n"
+            : "Answer a request, Emit an event or Advance the clock first.\n") + WorkLookup.Describe(all));
 
     private void Compare(Occurrence step, Func<TState, TState>? expected)
     {

@@ -3,7 +3,7 @@ using System.Diagnostics.CodeAnalysis;
 namespace Ferp.Testing;
 
 /// <summary>Sees through the wrappers that F# requests, feeds and messages travel in, so that a test names only its own types.</summary>
-internal static class Carriers
+internal static class FSharpWrappers
 {
     public static object? Open(object? subject) => subject is IValueCarrier carrier ? carrier.Carried : subject;
 

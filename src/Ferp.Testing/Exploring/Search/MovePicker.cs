@@ -1,11 +1,11 @@
 namespace Ferp.Testing;
 
 /// <summary>
-/// The leanings of one stretch of a random schedule. An even choice at each step almost never starves one request, repeats one
-/// action or leaves out another, and races hide in just those corners. So each mood turns some sorts of move off and others
+/// Picks the moves of one stretch of a random schedule, with a bias. An even choice at each step almost never starves one request, repeats one
+/// action or leaves out another, and races hide in just those corners. So each picker turns some sorts of move off and others
 /// up, gives each request a pace of its own, and echoes earlier values, so that keys collide.
 /// </summary>
-internal sealed class Mood
+internal sealed class MovePicker
 {
     private static readonly int[] Optional = [0, 0, 0, 8, 8, 8, 8, 32];
     private static readonly int[] Needed = [1, 1, 4, 8, 8, 16, 32, 64];
@@ -15,7 +15,7 @@ internal sealed class Mood
     /// <summary>How many values in sixteen echo an earlier one.</summary>
     private static readonly int[] Echoes = [0, 4, 8, 8, 12, 15];
 
-    private readonly Dice dice;
+    private readonly SeededRandom random;
     private readonly Run run;
     private readonly int echoes;
     private ulong leanings;
@@ -23,18 +23,18 @@ internal sealed class Mood
     private bool overtakes;
     private bool balances;
 
-    public Mood(Dice dice, Run run)
+    public MovePicker(SeededRandom random, Run run)
     {
-        (this.dice, this.run, echoes) = (dice, run, Echoes[dice.Below(Echoes.Length)]);
+        (this.random, this.run, echoes) = (random, run, Echoes[random.Below(Echoes.Length)]);
         ThreadBudget();
     }
 
-    public void ThreadBudget() => (leanings, even, overtakes, balances) = (dice.Next(), dice.OneIn(5), dice.OneIn(3), dice.OneIn(3));
+    public void ThreadBudget() => (leanings, even, overtakes, balances) = (random.Next(), random.OneIn(5), random.OneIn(3), random.OneIn(3));
 
     public Move Pick(List<Move> moves)
     {
         // The store's own queued turn comes first in the list.
-        if (moves[0].Kind >= MoveKind.Roll && (!overtakes || moves.Count == 1 || dice.OneIn(2)))
+        if (moves[0].Kind >= MoveKind.Roll && (!overtakes || moves.Count == 1 || random.OneIn(2)))
         {
             return Drawn(moves[0]);
         }
@@ -47,7 +47,7 @@ internal sealed class Mood
         }
 
         // An app with many inputs would otherwise seldom hear from what it has in flight.
-        if (balances && outside > inside && inside > 0 && dice.OneIn(2))
+        if (balances && outside > inside && inside > 0 && random.OneIn(2))
         {
             for (var i = 0; i < weights.Length; i++)
             {
@@ -55,7 +55,7 @@ internal sealed class Mood
             }
         }
 
-        return Drawn(moves[dice.Weighted(weights)]);
+        return Drawn(moves[random.Weighted(weights)]);
     }
 
     private static bool IsOutside(in Move move) => move.Kind is MoveKind.Input or MoveKind.Emit;
@@ -65,7 +65,7 @@ internal sealed class Mood
         if (IsOutside(move))
         {
             var total = 0;
-            for (var kind = run.Session.PaletteOf(move)?.Kinds ?? 1; kind-- > 0;)
+            for (var kind = run.Session.SamplePoolOf(move)?.Kinds ?? 1; kind-- > 0;)
             {
                 total += KindWeight(move, kind);
             }
@@ -86,42 +86,42 @@ internal sealed class Mood
 
     private int KindWeight(in Move move, int kind) => even ? 4 : Optional[Sort(move, kind)] * 64;
 
-    private int Sort(in Move move, int kind) => (int)(Dice.Mix(leanings, ((ulong)kind << 56) ^ ((ulong)move.Kind << 48) ^ ((ulong)move.Rule << 24) ^ (uint)move.Tag) & 7);
+    private int Sort(in Move move, int kind) => (int)(SeededRandom.Mix(leanings, ((ulong)kind << 56) ^ ((ulong)move.Kind << 48) ^ ((ulong)move.Rule << 24) ^ (uint)move.Tag) & 7);
 
-    private int PaceOf(in Move move, ulong leg = 0) => Pace[Dice.Mix(leanings + leg, ((ulong)move.Birth << 8) ^ (ulong)move.Ordinal) & 7];
+    private int PaceOf(in Move move, ulong leg = 0) => Pace[SeededRandom.Mix(leanings + leg, ((ulong)move.Birth << 8) ^ (ulong)move.Ordinal) & 7];
 
     private Move Drawn(Move move)
     {
         if (move.Kind is MoveKind.Pass)
         {
-            return dice.OneIn(2) ? move : move with { Draw = Math.Clamp(move.Draw * (1 + dice.Below(32)) / (dice.OneIn(4) ? 1 : 16), 1, Move.LongestPause) };
+            return random.OneIn(2) ? move : move with { Draw = Math.Clamp(move.Draw * (1 + random.Below(32)) / (random.OneIn(4) ? 1 : 16), 1, Move.LongestPause) };
         }
 
         var fromOutside = IsOutside(move);
-        var echoed = dice.Below(fromOutside ? 16 : 32) < echoes ? Earlier() : null;
+        var echoed = random.Below(fromOutside ? 16 : 32) < echoes ? Earlier() : null;
 
-        // Now and then any draw is taken, since a palette has only the commoner values.
-        if (fromOutside && run.Session.PaletteOf(move) is { } palette && !dice.OneIn(12))
+        // Now and then any draw is taken, since a sample pool has only the commoner values.
+        if (fromOutside && run.Session.SamplePoolOf(move) is { } pool && !random.OneIn(12))
         {
-            Span<int> weights = stackalloc int[palette.Kinds];
+            Span<int> weights = stackalloc int[pool.Kinds];
             for (var kind = 0; kind < weights.Length; kind++)
             {
                 weights[kind] = KindWeight(move, kind);
             }
 
-            return move with { Draw = palette.Draw(dice.Weighted(weights), Palette.AnyLeaf(echoed?.Value, dice), dice) };
+            return move with { Draw = pool.Draw(random.Weighted(weights), SamplePool.AnyLeaf(echoed?.Value, random), random) };
         }
 
         // Like generators give like values for one draw.
-        return move with { Draw = echoed is { Move.Draw: var draw } && (fromOutside || echoed.Value.Move.Kind == move.Kind) ? draw : dice.Below(dice.OneIn(2) ? 64 : Values.Draws) };
+        return move with { Draw = echoed is { Move.Draw: var draw } && (fromOutside || echoed.Value.Move.Kind == move.Kind) ? draw : random.Below(random.OneIn(2) ? 64 : ValueSource.Draws) };
     }
 
     /// <summary>One of the moves so far that drew a value, if a few tries find one.</summary>
-    private Played? Earlier()
+    private PlayedMove? Earlier()
     {
         for (var tries = 0; tries < 4 && run.Played.Count > 0; tries++)
         {
-            if (run.Played[dice.Below(run.Played.Count)] is { Values.IsFixed: false } played)
+            if (run.Played[random.Below(run.Played.Count)] is { Values.IsFixed: false } played)
             {
                 return played;
             }

@@ -3,7 +3,7 @@ using System.Buffers.Text;
 namespace Ferp.Testing;
 
 /// <summary>Writes a schedule as a short text, and reads it back in any process.</summary>
-internal static class Tokens
+internal static class ReplayTokens
 {
     private const string Prefix = "f1.";
     private const int MaxLength = 1_000_000;
@@ -23,7 +23,7 @@ internal static class Tokens
             {
                 MoveKind.Pass or MoveKind.Roll => [],
                 MoveKind.Input => [move.Rule, run.Session.Scenario.Inputs[move.Rule].Tag],
-                _ => [move.Rule, Dice.Tag(target!.ToString()), positions[move.Birth], move.Ordinal],
+                _ => [move.Rule, SeededRandom.Tag(target!.ToString()), positions[move.Birth], move.Ordinal],
             };
             Array.ForEach(rest, writer.Write7BitEncodedInt64);
         }
@@ -91,5 +91,5 @@ internal static class Tokens
         int Next() => reader.Read7BitEncodedInt() is >= 0 and var number ? number : throw new FormatException();
     }
 
-    private static ushort Checksum(ReadOnlySpan<byte> bytes) => (ushort)Dice.Tag(Convert.ToHexString(bytes) + Prefix);
+    private static ushort Checksum(ReadOnlySpan<byte> bytes) => (ushort)SeededRandom.Tag(Convert.ToHexString(bytes) + Prefix);
 }

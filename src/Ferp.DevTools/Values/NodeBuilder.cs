@@ -4,7 +4,7 @@ using Ferp.Functional;
 namespace Ferp.DevTools;
 
 /// <summary>Walks a value into nodes, within limits, whatever its code does. One thread uses it at a time.</summary>
-internal sealed class Capture(Secrets secrets, long maxBytes)
+internal sealed class NodeBuilder(Secrets secrets, long maxBytes)
 {
     public const int MaxDepth = 32;
     public const int MaxItems = 1000;
@@ -146,7 +146,7 @@ internal sealed class Capture(Secrets secrets, long maxBytes)
         depth++;
         try
         {
-            var node = Readers.For(value.GetType())(this, key, value);
+            var node = NodeReaders.For(value.GetType())(this, key, value);
             left -= node.Bytes - node.Items.Sum(item => item.Bytes);
             if (node.IsContainer && unsettled == before && !value.GetType().IsValueType)
             {

@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>Applies an action on the side, just before the store does, to learn whether it is pure.</summary>
-internal sealed class Trial
+internal sealed class PurityCheck
 {
     /// <summary>How many parts of a state are looked at for changes.</summary>
     public const int Reach = 100_000;
@@ -12,7 +12,7 @@ internal sealed class Trial
 
     private readonly StepResult<object?> first;
 
-    public Trial(ISubject app, Occurrence step, int repeats)
+    public PurityCheck(IAppUnderTest app, Occurrence step, int repeats)
     {
         var (action, state) = ((ActionEffect)step.Subject, step.Store.Loop.Steps.BoxedState);
         var before = Fingerprint.Of(state, Reach);
