@@ -35,7 +35,7 @@ let echo text after = Fx.request (Echo(text, after))
 
 /// Keeps a store off the thread pool, which would otherwise take over its queue when the machine stalls.
 type private CallersThreads() =
-    inherit Ferp.Functional.Driver()
+    inherit Ferp.Functional.WorkDriver()
     override _.SharesThreads = false
 
 /// A store on virtual time, which keeps its steps' names and its faults.

@@ -91,7 +91,7 @@ internal sealed class AppUnderTest<TState>(App<TState> app) : IAppUnderTest
     public StepResult<object?> Try(TurnLoop store, ActionEffect action, ChildPath? place)
     {
         var steps = (StepPipeline<TState>)store.Steps;
-        var applied = steps.Apply(action, place, steps.State);
+        var applied = steps.Apply(new(action), place, steps.State);
         return new(applied.State, applied.Effect, Failure: applied.Failure);
     }
 }

@@ -38,7 +38,8 @@ internal sealed class PurityCheck
         $"{(before is null ? "" : $"It was given {before}\n")}Return a changed copy instead: use 'with', and immutable collections such as Seq and Map.");
 
     /// <summary>Compares with what the store itself got.</summary>
-    public Verdict? Compare(Occurrence step) => Compare(step.Name, new(step.Value, step.Effect!, Failure: step.Error?.ToException()));
+    public Verdict? Compare(Occurrence step) =>
+        Compare(step.Name, new(step.Value, step.Effect!, Failure: step.Error is { } error ? new(Outcome.Failure(error, step.Subject)) : null));
 
     private Verdict? Compare(string name, StepResult<object?> second)
     {

@@ -94,7 +94,8 @@ internal sealed partial class Run
             MoveKind.Fire => Find(Simulation.Timers, move) is { } timer && FireUpTo(timer.Timer!.Due, timer) && Fire(move, timer),
             MoveKind.Pass => Pass(move),
             MoveKind.Answer or MoveKind.Lose => Find(Simulation.Requests, move) is { } request && End(move, request),
-            MoveKind.Serve => (Find(Simulation.Abandoned, move, TargetMatching.Exact) ?? Find(Simulation.Requests, move) ?? Find(Simulation.Abandoned, move)) is { IsServed: false } request && End(move, request),
+            MoveKind.Serve => (Find(Simulation.Abandoned, move, TargetMatching.Exact) ?? Find(Simulation.Requests, move) ?? Find(Simulation.Abandoned, move))
+                is { IsServed: false } request && End(move, request),
             MoveKind.Fail when Find(Simulation.Requests, move) is { } request => End(move, request),
             MoveKind.Emit or MoveKind.Fail or MoveKind.End => Find(Simulation.Sources, move) is { } source && Raise(move, source),
             _ => false,
@@ -116,7 +117,11 @@ internal sealed partial class Run
         resumed++;
         if (++sinceRest > MaxQueuedTurns)
         {
-            Simulation.PropertyChecker.Find(new(FailureKind.Fault, Names.Of(next.Subject!), "The store never rests", $"It has queued {Show.Count(MaxQueuedTurns, "turn")} for itself in a row. Put a Delay in a loop that is meant to go on."));
+            Simulation.PropertyChecker.Find(new(
+                FailureKind.Fault,
+                Names.Of(next.Subject!),
+                "The store never rests",
+                $"It has queued {Show.Count(MaxQueuedTurns, "turn")} for itself in a row. Put a Delay in a loop that is meant to go on."));
             return;
         }
 

@@ -67,8 +67,10 @@ internal sealed class Story
         (JournalEntryKind.Step, Occurrence { Error: not null } step) => $"{step.Name} throws",
         (JournalEntryKind.Step, Occurrence step) => Show.Step(step),
         (JournalEntryKind.Asks, var request) => $"asks {request}",
-        (JournalEntryKind.Queued, InterceptedWork { Answer: { } answer } intercepted) => $"{intercepted.Subject switch { TimeRequest => "Now", IdRequest => "NewId", _ => "Random" }} gives {Show.Value(answer)}",
-        (_, Occurrence other) => $"{entry.Kind switch { JournalEntryKind.Cancels => "cancels", JournalEntryKind.Starts => "starts", _ => "stops" }} {Show.Value(other.Subject)}{Show.In(other.Place)}",
+        (JournalEntryKind.Queued, InterceptedWork { Answer: { } answer } intercepted) =>
+            $"{intercepted.Subject switch { TimeRequest => "Now", IdRequest => "NewId", _ => "Random" }} gives {Show.Value(answer)}",
+        (_, Occurrence other) =>
+            $"{entry.Kind switch { JournalEntryKind.Cancels => "cancels", JournalEntryKind.Starts => "starts", _ => "stops" }} {Show.Value(other.Subject)}{Show.In(other.Place)}",
         _ => null,
     };
 

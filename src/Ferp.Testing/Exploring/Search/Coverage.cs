@@ -93,9 +93,11 @@ internal sealed class Coverage(Scenario scenario)
     [
         .. scenario.Inputs.Where((_, i) => !inputs[i]).Select(input => $"{input.Verb} of {input.Name} was never possible."),
         .. scenario.Answerers.Where(answerer => !workInfos.Exists(workInfo => workInfo.Answerer == answerer)).Select(answerer => $"The app never asked for {answerer.Selector}."),
-        .. workInfos.Where(workInfo => workInfo is { Answered: 0, Refusal: not null }).Select(workInfo => $"{workInfo.Name} was never answered: its function threw {Show.Value(workInfo.Refusal)}"),
+        .. workInfos.Where(workInfo => workInfo is { Answered: 0, Refusal: not null })
+            .Select(workInfo => $"{workInfo.Name} was never answered: its function threw {Show.Value(workInfo.Refusal)}"),
         .. scenario.Emitters.Where((_, i) => !emitters[i]).Select(emitter => $"No running subscription took the events given for {emitter}."),
-        .. scenario.Disruptions.Where((_, i) => !disruptions[i]).Select(disruption => $"Nothing called {disruption.Selector} was ever there to {(disruption.Kind is MoveKind.End ? "end" : "fail")}."),
+        .. scenario.Disruptions.Where((_, i) => !disruptions[i])
+            .Select(disruption => $"Nothing called {disruption.Selector} was ever there to {(disruption.Kind is MoveKind.End ? "end" : "fail")}."),
         .. workInfos.Where(workInfo => workInfo is { Request: null, Emitters: [] }).Select(workInfo => $"The subscription {workInfo.Name} was silent. Give it events with .Emit(…)."),
         .. Restless * 2 > schedules
             ? [$"{Number(Restless)} of {Show.Count(schedules, "schedule")} never went quiet, so WhenQuiet saw little of them. Eventually suits an app that polls."]
