@@ -36,7 +36,14 @@ internal class RecordingWatcher(HistoryBuffer histories) : StoreWatcher
 }
 
 /// <summary>A host drops a watcher whose type an app already has. As a type of its own, this one works beside an app's recorder.</summary>
-internal sealed class HostWatcher(HistoryBuffer histories, bool enabled) : RecordingWatcher(histories)
+internal sealed class HostWatcher(Inspector inspector) : RecordingWatcher(inspector.Recorder.HistoryBuffer)
 {
-    public override bool IsEnabled => enabled;
+    public override bool IsEnabled => inspector.IsOn;
+
+    public override void OnStarting(WatchedStore store)
+    {
+        inspector.TurnOnIfGuarded();
+        inspector.HasMissedAStore |= !inspector.IsOn;
+        base.OnStarting(store);
+    }
 }

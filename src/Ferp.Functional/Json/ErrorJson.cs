@@ -52,7 +52,7 @@ internal static class ErrorJson
         int? code = null;
         Error? inner = null;
         List<Error>? errors = null;
-        while (Parts.NextMember(ref reader) is { } name)
+        while (NestedJson.NextMember(ref reader) is { } name)
         {
             switch (name, reader.TokenType)
             {
@@ -66,12 +66,12 @@ internal static class ErrorJson
                     code = number;
                     break;
                 case ("inner", _) when inner is null:
-                    inner = Read(ref reader);
+                    inner = ReadAt(ref reader, (".", name, ""));
                     break;
                 case ("errors", JsonTokenType.StartArray) when errors is null:
                     errors = [];
                     while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
-                        errors.Add(Read(ref reader));
+                        errors.Add(ReadAt(ref reader, (".errors[", errors.Count, "]")));
                     break;
                 default:
                     throw Misshapen();
@@ -87,7 +87,9 @@ internal static class ErrorJson
         };
     }
 
-    private static JsonException Misshapen() => Parts.Misshapen(
+    private static Error ReadAt<TKey>(ref Utf8JsonReader reader, (string, TKey, string) step) => NestedJson.ReadAt(ref reader, static (ref reader, _) => Read(ref reader), 0, step);
+
+    private static JsonException Misshapen() => NestedJson.Misshapen(
         typeof(Error),
         """{"kind": "expected" or "exceptional", "code": ..., "message": ...}, or {"kind": "many", "errors": [...]}""");
 }
