@@ -78,7 +78,7 @@ internal static class InspectorEndpoints
         // It is written out in full first, so that a slow reader holds no lock.
         using var body = new MemoryStream();
         var after = long.TryParse(request.Query["after"], NumberStyles.None, CultureInfo.InvariantCulture, out var seq) ? seq : 0;
-        recorder.Archive.Write(body, request.Query["session"], after);
+        recorder.HistoryBuffer.Write(body, request.Query["session"], after);
         response.ContentLength = body.Length;
         body.Position = 0;
 

@@ -53,7 +53,7 @@ internal sealed class ObjectBuilder
         if (contract is { Kind: JsonTypeInfoKind.Object, Type.IsAbstract: false, Properties: [_, ..] members })
         {
             var startsAtZero = contract.ConstructorAttributeProvider is ConstructorInfo called
-                ? called.GetParameters() is [] && FSharpConverters.IsRecord(contract.Type)
+                ? called.GetParameters() is [] && FSharpTypes.IsRecord(contract.Type)
                 : contract.Type.IsValueType;
             _ = always || startsAtZero || members.Any(member => member.AssociatedParameter is { IsMemberInitializer: true }) ? new ObjectBuilder(contract, startsAtZero) : null;
         }
