@@ -10,7 +10,7 @@ namespace Ferp.Telemetry;
 /// <summary>Turns on spans and metrics. Both come from a source named <c>Ferp</c>.</summary>
 public static class FerpTelemetryExtensions
 {
-    private static readonly TelemetryWatcher Shared = new(new(), []);
+    private static readonly TelemetryWatcher Shared = new(new());
 
     /// <summary>Traces every store in the host, and collects the spans of stores that call <see cref="UseTelemetry"/>.</summary>
     /// <param name="builder">The tracing setup.</param>
@@ -45,7 +45,7 @@ public static class FerpTelemetryExtensions
         {
             var own = new FerpTelemetryOptions();
             configure(own);
-            watcher = new(own, []);
+            watcher = new(own);
         }
 
         options.Watchers = [.. options.Watchers.Where(other => other is not TelemetryWatcher), watcher];
@@ -55,8 +55,8 @@ public static class FerpTelemetryExtensions
     private static void WatchStores<TProvider>(IServiceCollection services)
     {
         services.AddOptions();
-        services.AddSingleton(provider => new ListenerStart(() => provider.GetService<TProvider>()));
         services.TryAddEnumerable(ServiceDescriptor.Singleton<StoreWatcher, TelemetryWatcher>(
-            static provider => new(provider.GetRequiredService<IOptions<FerpTelemetryOptions>>().Value, provider.GetServices<ListenerStart>())));
+            static provider => new(provider.GetRequiredService<IOptions<FerpTelemetryOptions>>().Value)));
+        services.TryAddEnumerable(ServiceDescriptor.Singleton<StoreWatcher, ProviderStarter<TProvider>>(static provider => new(provider)));
     }
 }

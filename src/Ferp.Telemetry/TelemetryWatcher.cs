@@ -3,30 +3,28 @@ using Ferp.Functional;
 namespace Ferp.Telemetry;
 
 /// <summary>Resolves one of OpenTelemetry's providers, which is when it starts to listen. The host would do so only after the stores' first steps.</summary>
-internal sealed record ListenerStart(Action Run);
+internal sealed class ProviderStarter<TProvider>(IServiceProvider services) : StoreWatcher
+{
+    private int started;
+
+    public override bool IsEnabled => false;
+
+    public override void OnStarting(WatchedStore store) => _ = Interlocked.Exchange(ref started, 1) == 0 ? services.GetService(typeof(TProvider)) : null;
+}
 
 /// <summary>Turns what stores do into spans and measurements, while someone listens for either.</summary>
 internal sealed class TelemetryWatcher : StoreWatcher
 {
     private readonly Spans spans;
     private readonly Measurements measurements = new();
-    private IEnumerable<ListenerStart> unstarted;
 
-    public TelemetryWatcher(FerpTelemetryOptions options, IEnumerable<ListenerStart> listeners) => (spans, unstarted) = (new(this, options), listeners);
+    public TelemetryWatcher(FerpTelemetryOptions options) => spans = new(this, options);
 
     public override bool IsEnabled => Spans.Enabled || Instruments.Enabled;
 
     public override bool NeedsTimes => Instruments.Enabled;
 
-    public override void OnStarting(WatchedStore store)
-    {
-        foreach (var listener in Interlocked.Exchange(ref unstarted, []))
-        {
-            listener.Run();
-        }
-
-        measurements.Attach(store);
-    }
+    public override void OnStarting(WatchedStore store) => measurements.Attach(store);
 
     public override void OnStopped(WatchedStore store) => Gauges.Remove(store);
 

@@ -52,7 +52,7 @@ public sealed class StorageTests(TestSilo silo) : IDisposable
     [InlineData("unwritten", typeof(StorageException))]
     public async Task A_message_of_two_steps_is_stored_whole_with_its_id_or_not_at_all(string second, Type heard)
     {
-        var (note, writes) = (silo.Note(), 0);
+        var (note, writes) = (silo.Client.GetStore(TestSilo.Notes, $"two steps, {second}"), 0);
         await note.SendAsync(new Append("a"));
         Storage.BeforeWrite = _ => second is "unwritten" ? throw new IOException("It is full.") : Task.CompletedTask;
 

@@ -175,12 +175,12 @@ public class CommitTests
 
         host.Time.Advance(4 * Second);
         answer.SetResult("d");
-        Assert.Equal(("", 5), (host.Store.State, host.Faults.Count));
+        Assert.Equal(("", 1), (host.Store.State, host.Faults.Count));
         storage.FailsWrites = false;
         host.Time.Advance(Second);
 
         await host.Store.IdleAsync().WaitAsync(Hosted.Patience);
-        Assert.Equal(("abcd", "\"abcd\"", 1), (host.Store.State, storage.Stored!.Json, runs));
+        Assert.Equal(("abctickd", "\"abctickd\"", 1), (host.Store.State, storage.Stored!.Json, runs));
 
         static Eff Append(string more) => Effects.Act<string>(text => (text + more, Effects.None));
     }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ferp.Functional;
 
 public static partial class Effects
@@ -24,19 +26,18 @@ internal sealed record LiftedEffect(ChildSlot Slot, Eff Inner) : BuiltInEffect
 /// <summary>Tells that a child has given way to another in a single step, which the state alone cannot show.</summary>
 internal sealed record ReplaceEffect(ChildSlot Slot) : BuiltInEffect
 {
-    /// <summary>Whether the step that returned it has acted on it. One that was inside a function acts when it is reached.</summary>
-    public bool WasSeen { get; set; }
+    // It is kept apart from the effect, which is a value.
+    private static readonly ConditionalWeakTable<ReplaceEffect, object?> Seen = [];
 
     internal override string DefaultName => "Start";
 
-    public bool Equals(ReplaceEffect? other) => other is not null && Slot.Equals(other.Slot);
-
-    public override int GetHashCode() => Slot.GetHashCode();
+    /// <summary>Notes that the step which returned it has acted on it. One that was inside a function acts when it is reached.</summary>
+    public void MarkSeen() => Seen.TryAdd(this, null);
 
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
         var place = ChildPath.Under(loop, at.Owner.Place, Slot);
-        if (!WasSeen)
+        if (!Seen.TryGetValue(this, out _))
         {
             var restarts = new Restarts { Children = { place } };
             loop.Children?.Follow(loop.Steps.BoxedState, restarts);

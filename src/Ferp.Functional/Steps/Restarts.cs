@@ -20,7 +20,7 @@ internal sealed class Restarts
         {
             if (part is ReplaceEffect replace)
             {
-                replace.WasSeen = true;
+                replace.MarkSeen();
                 (found ??= new()).Children.Add(new(within, replace.Slot));
             }
 

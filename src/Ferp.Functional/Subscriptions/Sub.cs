@@ -65,7 +65,7 @@ public abstract class Sub : IEquatable<Sub>
 
     /// <inheritdoc/>
     public bool Equals(Sub? other) =>
-        other is not null && GetType() == other.GetType() && (Traits == (object)other.Traits || Equals(Traits.Key, other.Traits.Key)) && HasSameSource(other);
+        other is not null && GetType() == other.GetType() && (Traits == (object)other.Traits || Sameness.Equivalent(Traits.Key, other.Traits.Key)) && HasSameSource(other);
 
     /// <inheritdoc/>
     public sealed override bool Equals(object? obj) => Equals(obj as Sub);
@@ -87,7 +87,7 @@ public abstract class Sub : IEquatable<Sub>
 
     /// <summary>Compares with another of the same type.</summary>
     private protected virtual bool HasSameSource(Sub other) =>
-        Equals(Argument, other.Argument)
+        Sameness.Equivalent(Argument, other.Argument)
         && (Function is not { } function || (IgnoresCaptures ? Functions.SameCode(function, other.Function!) : Functions.Same(function, other.Function!)));
 
     private Sub WithLifecycle(SubTraits traits) => this is GroupSub

@@ -29,7 +29,8 @@ public enum OccurrenceKind
 public sealed class Occurrence
 {
     private readonly WatcherSet watchers;
-    private object? notes;
+    private object? firstNote;
+    private object?[]? notes;
 
     internal Occurrence(WatcherSet watchers, int audience, long id, OccurrenceKind kind, object subject, Occurrence? cause)
     {
@@ -143,6 +144,10 @@ public sealed class Occurrence
     {
         (Previous, Effect) = (previous, effect);
         End(Outcome.Success(state));
+        if (ReferenceEquals(effect, Effects.None))
+        {
+            watchers.Reach(effect);
+        }
     }
 
     internal void Cancel()
@@ -154,7 +159,7 @@ public sealed class Occurrence
     private ref object? NoteOf(StoreWatcher watcher)
     {
         var index = watchers.IndexOf(watcher);
-        return ref watchers.Count == 1 ? ref notes : ref ((object?[])(notes ??= new object?[watchers.Count]))[index];
+        return ref index == 0 ? ref firstNote : ref (notes ??= new object?[watchers.Count])[index];
     }
 
     /// <summary>Timestamps of the store's clock, and the span that an event came from.</summary>

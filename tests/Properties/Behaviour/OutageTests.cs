@@ -111,7 +111,7 @@ public class OutageTests() : InMode(Mode.Durable)
         var rig = new Rig();
         var effect = rig.Act(1, Effects.Batch(Effects.Thunk(() => fun(rig.Store.Storage!.GoDown)().Return(rig.Act(2))), rig.Act(3)));
 
-        var sent = (settles ? rig.Store.SettleAsync(effect) : rig.Store.RunAsync(effect)).AsTask();
+        var sent = settles ? rig.Store.SettleAsync(effect).AsTask() : rig.Store.RunAsync(effect).AsTask();
         await (settles ? Task.CompletedTask : sent.Soon());
         rig.Store.Storage!.ComeBack();
 

@@ -65,6 +65,17 @@ public class TimerTests
         Assert.Contains(words, Assert.ThrowsAny<ArgumentException>(Bad).Message);
     }
 
+    [Fact]
+    public void A_subscription_restarts_when_only_the_error_in_its_key_changes()
+    {
+        var rig = new Rig(app: new(0) { Subscribe = n => [Subscriptions.Job(FinFail<int>(Error.New($"e{n / 2}")), new Ask(n))] });
+
+        rig.Store.Dispatch(Rig.Count);
+        rig.Store.Dispatch(Rig.Count);
+
+        Assert.Equal(["start 0", "start 2"], rig.Trace);
+    }
+
     [Theory]
     [InlineData(9, 4)]
     [InlineData(10, 1)]

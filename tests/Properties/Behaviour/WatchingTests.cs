@@ -31,7 +31,7 @@ public class WatchingTests
         Assert.Equal((0, "Thunk(Fan)"), (log.Seen[1].Previous, $"{log.Seen[1].Effect}"));
         Assert.Equal(Rig.Ms(5), log.Seen[4].Duration);
         Assert.Equal([2, 8, 9, 10], log.Seen.Where(occurrence => occurrence.QueueWait is not null).Select(occurrence => occurrence.Id));
-        Assert.Equal(["init", "Fan", "Batch"], log.Reaches.Take(3));
+        Assert.Equal(["init", "None", "Go", "Fan", "Batch"], log.Reaches.Take(5));
     }
 
     [Fact]

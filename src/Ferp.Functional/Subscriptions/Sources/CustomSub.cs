@@ -36,7 +36,7 @@ internal sealed class CustomSub<TState, TArg>(Delegate source, TArg argument) : 
     }
 
     private protected override bool HasSameSource(Sub other) =>
-        other is CustomSub<TState, TArg> custom && Functions.Same(source, custom.source) && EqualityComparer<TArg>.Default.Equals(argument, custom.argument);
+        other is CustomSub<TState, TArg> custom && Functions.Same(source, custom.source) && Sameness.Equivalent(argument, custom.argument);
 }
 
 /// <summary>A source's way into the store, which goes dead when the source is stopped.</summary>
