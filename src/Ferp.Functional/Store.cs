@@ -135,7 +135,7 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
         steps.State = initial;
         Loop.Commits = committer is null ? null : new TurnCommits<TState>(steps, committer);
         var waiter = new WaitingCaller();
-        Loop.Work(new OpeningTurn(Loop, Effects.Act<TState>(new Opening(effect).Apply, "init")) { Waiter = waiter });
+        Loop.Work(new OpeningTurn(Effects.Act<TState>(new Opening(effect).Apply, "init")) { Waiter = waiter });
         return waiter.Task;
     }
 

@@ -46,14 +46,14 @@ internal sealed class TurnScript
         return this;
     }
 
-    public T Step<T>(Func<T> apply, Func<T, bool> succeeded)
+    public (TState, Eff) Step<TState>(Func<(TState, Eff Effect)> apply)
     {
         steps += IsRecording ? 1 : -1;
         if (IsRecording)
         {
             var result = apply();
             answers.Enqueue((null, result));
-            Changes |= succeeded(result);
+            Changes |= result.Effect is not FailedStep;
             return result;
         }
 
@@ -63,7 +63,7 @@ internal sealed class TurnScript
             answers.Dequeue();
         }
 
-        return (T)answers.Dequeue().Answer!;
+        return ((TState, Eff))answers.Dequeue().Answer!;
     }
 
     public Eff? Continue(IPureContinuation continuation, ref Outcome outcome)

@@ -49,63 +49,74 @@ internal sealed class StepPipeline<TState>(TurnLoop loop, App<TState> app) : ISt
     {
         var watched = loop.Watchers is { Audience: not 0 and var audience } watchers ? watchers.BeginStep(audience, action.AsEffect(), at) : null;
         var previous = State;
-        var result = loop.Script is { } script ? Recall(script, action, at.Owner.Place) : Apply(action, at.Owner.Place, previous);
-        if (result.Failure is { } failure)
+        var (state, effect) = loop.Script is { } script ? Recall(script, action, at.Owner.Place) : Apply(action, at.Owner.Place, previous);
+        if (effect is FailedStep failed)
         {
-            return new FailedStep(failure, watched);
+            return failed.In(watched);
         }
 
-        loop.Current?.Stepped(null, result.Child);
         at.Cause = watched ?? action.Subject;
         if (IsFollowed)
         {
-            Follow(new(action.Subject, previous, result.State, result.Effect), at);
+            Follow(new(action.Subject, previous, state, effect), at);
         }
         else
         {
-            State = result.State;
+            State = state;
         }
 
-        watched?.EndStep(previous, result.State, result.Effect);
-        return !ReferenceEquals(result.Effect, Effects.None) && ChildScopes.TryHandOver(loop, at.Owner.Place, ref at) ? result.Effect : null;
+        loop.Current?.Stepped(loop, null);
+        watched?.EndStep(previous, state, effect);
+        return !ReferenceEquals(effect, Effects.None) && ChildScopes.TryHandOver(loop, at.Owner.Place, ref at) ? effect : null;
     }
 
     Eff? IStepPipeline.Step(ActionEffect action, ref EffectCursor at) => Step(new(action), ref at);
 
-    /// <summary>Calls an action, in the store's own culture, and changes nothing.</summary>
-    public StepResult<TState> Apply(in StepAction<TState> action, ChildPath? place, TState state)
-    {
-        var caller = loop.Culture.Enter();
-        try
-        {
-            var (next, effect, child) = (state, Effects.None, (object?)null);
-            if (place is null)
-            {
-                (next, effect) = action.Apply(state, app);
-            }
-            else if (place.TryFind(state, out child))
-            {
-                (child, effect) = place.Slot.Apply(action.AsEffect(), child);
-                next = (TState)place.PutInto(state, child)!;
-            }
-
-            return new(next, effect ?? throw Effects.NullFrom("action", action.Subject), child);
-        }
-        catch (Exception exception)
-        {
-            return Failed(Outcome.OfStep(FaultKind.Action, exception, action.AsEffect(), place));
-        }
-        finally
-        {
-            caller?.Dispose();
-        }
-    }
+    /// <summary>Calls an action, in the store's own culture, and changes nothing. A throw gives a <see cref="FailedStep"/> as the effect.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (TState State, Eff Effect) Apply(in StepAction<TState> action, ChildPath? place, TState state) =>
+        loop.Culture.IsCurrent ? Call(action, place, state) : CallInOwnCulture(action, place, state);
 
     public Type TypeAt(ChildPath? place) => place?.Slot.ChildType ?? typeof(TState);
 
     public void Close() => listeners.Close(State);
 
-    private static StepResult<TState> Failed(in Outcome outcome) => new(default!, Effects.None, Failure: new(outcome));
+    private (TState, Eff) Call(in StepAction<TState> action, ChildPath? place, TState state)
+    {
+        try
+        {
+            var (next, effect) = place is null && action.Function is { } own ? own(state) : Route(action.AsEffect(), place, state);
+            return (next, effect ?? throw Effects.NullFrom("action", action.Subject));
+        }
+        catch (Exception exception)
+        {
+            return (default!, FailedStep.Of(exception, action.AsEffect(), place));
+        }
+    }
+
+    private (TState, Eff) CallInOwnCulture(in StepAction<TState> action, ChildPath? place, TState state)
+    {
+        using var caller = loop.Culture.Enter();
+        return Call(action, place, state);
+    }
+
+    /// <summary>Gives a message to the update function, or a child's step to the child.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private (TState, Eff) Route(ActionEffect action, ChildPath? place, TState state)
+    {
+        if (place is null)
+        {
+            return action.Apply(state, app.Messages);
+        }
+
+        if (!place.TryFind(state, out var child))
+        {
+            return (state, Effects.None);
+        }
+
+        (child, var effect) = place.Slot.Apply(action, child);
+        return ((TState)place.PutInto(state, child)!, effect);
+    }
 
     private void Follow(in Step<TState> step, in EffectCursor at)
     {
@@ -134,8 +145,8 @@ internal sealed class StepPipeline<TState>(TurnLoop loop, App<TState> app) : ISt
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private StepResult<TState> Recall(TurnScript script, StepAction<TState> action, ChildPath? place) =>
+    private (TState, Eff) Recall(TurnScript script, StepAction<TState> action, ChildPath? place) =>
         script.Failure is { } failure
-            ? Failed(failure.Origin is null ? failure with { Origin = action.AsEffect(), Place = place } : failure)
-            : script.Step(() => Apply(action, place, State), static result => result.Failure is null);
+            ? (default!, new FailedStep(failure.Origin is null ? failure with { Origin = action.AsEffect(), Place = place } : failure))
+            : script.Step(() => Apply(action, place, State));
 }

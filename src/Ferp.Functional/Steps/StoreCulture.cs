@@ -12,9 +12,15 @@ internal readonly struct StoreCulture()
     private readonly CultureInfo formats = CultureInfo.CurrentCulture;
     private readonly CultureInfo texts = CultureInfo.CurrentUICulture;
 
+    public bool IsCurrent
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ReferenceEquals(CultureInfo.CurrentCulture, formats) && ReferenceEquals(CultureInfo.CurrentUICulture, texts);
+    }
+
     /// <summary>Makes it the current culture, and gives the way back if that was a change.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Change? Enter() => ReferenceEquals(CultureInfo.CurrentCulture, formats) && ReferenceEquals(CultureInfo.CurrentUICulture, texts) ? null : new(this);
+    public Change? Enter() => IsCurrent ? null : new(this);
 
     private void Set() => (CultureInfo.CurrentCulture, CultureInfo.CurrentUICulture) = (formats, texts);
 

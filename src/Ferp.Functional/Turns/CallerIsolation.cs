@@ -31,7 +31,11 @@ internal struct CallerIsolation
     public void Leave()
     {
         ExecutionContext.Restore(context!);
-        SynchronizationContext.SetSynchronizationContext(synchronization);
+        if (SynchronizationContext.Current != synchronization)
+        {
+            SynchronizationContext.SetSynchronizationContext(synchronization);
+        }
+
         if (wasSuppressed)
         {
             _ = ExecutionContext.SuppressFlow();

@@ -5,7 +5,6 @@ internal class DispatchTurn(Eff? effect) : Turn
 {
     private readonly ExecutionContext caller = AmbientContexts.Current;
     private bool hasAnswered;
-    private bool isBare;
 
     public WaitingCaller? Waiter { get; set; }
 
@@ -54,9 +53,8 @@ internal class DispatchTurn(Eff? effect) : Turn
             return null;
         }
 
-        var first = Open(loop, out at);
-        (AwaitsOwnStep, isBare) = (After is null, first is ActionEffect);
-        return first;
+        AwaitsOwnStep = After is null;
+        return Open(loop, out at);
     }
 
     public override void End(TurnLoop loop)
@@ -77,16 +75,16 @@ internal class DispatchTurn(Eff? effect) : Turn
         }
     }
 
-    public override void Stepped(Exception? failure, object? child)
+    public override void Stepped(TurnLoop loop, Exception? failure)
     {
         if (failure is not null && (AwaitsOwnStep || (IsAllOrNothing && Script?.Failure is not null)))
         {
             Waiter?.Fail(failure);
         }
-        else if (AwaitsOwnStep && isBare)
+        else if (AwaitsOwnStep && Waiter is { Place: { } place } && ChildScopes.TryFind(loop, place, out var child))
         {
-            // A step inside other effects may be another child's, whose state is no answer for this waiter.
-            Waiter?.Value = child;
+            // The answer, should the rest of the turn remove the child.
+            Waiter.Value = child;
         }
 
         AwaitsOwnStep = false;

@@ -34,8 +34,8 @@ internal abstract class Turn
     {
     }
 
-    /// <summary>Hears of each step of the turn: its failure, or the child's new state if it was a child's.</summary>
-    public virtual void Stepped(Exception? failure, object? child)
+    /// <summary>Hears of each step of the turn, once it has been published or has failed.</summary>
+    public virtual void Stepped(TurnLoop loop, Exception? failure)
     {
     }
 

@@ -15,6 +15,9 @@ public abstract class StoreWatcher
     /// <summary>Whether it is told after the other watchers, so as to see the spans that they start.</summary>
     internal virtual bool ComesLast => false;
 
+    /// <summary>Whether it is told of <see cref="OnReached"/>.</summary>
+    internal virtual bool FollowsEffects => false;
+
     /// <summary>A store is about to take its first step.</summary>
     public virtual void OnStarting(WatchedStore store)
     {

@@ -8,6 +8,7 @@ internal sealed class WatcherSet(TurnLoop loop, IEnumerable<StoreWatcher> given)
     private const int Everyone = -1;
 
     private readonly StoreWatcher[] watchers = [.. given.Distinct().OrderBy(watcher => watcher.ComesLast)];
+    private readonly bool followsEffects = given.Any(watcher => watcher.FollowsEffects);
     private long lastId;
 
     public TurnLoop Loop => loop;
@@ -38,7 +39,7 @@ internal sealed class WatcherSet(TurnLoop loop, IEnumerable<StoreWatcher> given)
 
     public void Reach(Eff effect)
     {
-        if (effect is not InternalEffect && Audience is not 0 and var audience)
+        if (followsEffects && effect is not InternalEffect && Audience is not 0 and var audience)
         {
             Tell(audience, effect, static (watcher, effect) => watcher.OnReached(effect));
         }

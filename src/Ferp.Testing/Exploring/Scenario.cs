@@ -95,6 +95,6 @@ internal sealed class AppUnderTest<TState>(App<TState> app) : IAppUnderTest
     {
         var steps = (StepPipeline<TState>)store.Steps;
         var applied = steps.Apply(new(action), place, steps.State);
-        return new(applied.State, applied.Effect, Failure: applied.Failure?.Value.Exception);
+        return new(applied.State, applied.Effect, Failure: (applied.Effect as FailedStep)?.Failure.Exception);
     }
 }

@@ -209,6 +209,8 @@ internal sealed class TestDriver : WorkDriver
     {
         public override void OnStarting(WatchedStore store) => driver.store = store.Loop;
 
+        internal override bool FollowsEffects => true;
+
         internal override void OnReached(Eff effect) => driver.OnReached?.Invoke(effect);
 
         public override void OnEnded(Occurrence occurrence) => driver.Ended(occurrence);

@@ -94,6 +94,8 @@ public class WatchingTests
 
         public override void OnStopped(WatchedStore store) => Lines.Add("detached");
 
+        internal override bool FollowsEffects => true;
+
         internal override void OnReached(Eff effect) => Reaches.Add(Names.Of(effect));
 
         public override void OnBegan(Occurrence occurrence)

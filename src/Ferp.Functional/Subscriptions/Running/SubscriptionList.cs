@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Ferp.Functional;
 
@@ -53,18 +54,25 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
 
     private void Read(IEnumerable<Sub?> listed)
     {
-        wanted.Clear();
         if (listed is IList<Sub?> { Count: <= MaxLength and var count } list)
         {
-            // This makes no enumerator.
+            // This makes no enumerator, and clears only what is left over.
+            var length = 0;
+            CollectionsMarshal.SetCount(wanted, Math.Max(count, wanted.Count));
+            var slots = CollectionsMarshal.AsSpan(wanted);
             for (var i = 0; i < count; i++)
             {
-                Want(list[i]);
+                if (list[i] is { } sub)
+                {
+                    slots[length++] = sub;
+                }
             }
 
+            CollectionsMarshal.SetCount(wanted, length);
             return;
         }
 
+        wanted.Clear();
         foreach (var (index, sub) in listed.Index())
         {
             if (index == MaxLength)
@@ -73,15 +81,10 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
                 throw new LimitException($"A list of subscriptions is longer than {MaxLength}, the limit. Is it endless?");
             }
 
-            Want(sub);
-        }
-    }
-
-    private void Want(Sub? sub)
-    {
-        if (sub is not null)
-        {
-            wanted.Add(sub);
+            if (sub is not null)
+            {
+                wanted.Add(sub);
+            }
         }
     }
 

@@ -98,6 +98,8 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
 
     public override void OnStarting(WatchedStore store) => simulation.Store = store.Loop;
 
+    internal override bool FollowsEffects => true;
+
     internal override void OnReached(Eff effect)
     {
         if (effect is ThrottleEffect { Interval: var interval } && !(simulation.Throttles ??= []).Contains(interval))
