@@ -151,13 +151,16 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
     {
         if (Loop.Commits is not null || (steps.IsFollowed && !TurnLoop.IsThreadFit))
         {
-            return Loop.Stamped(new DispatchTurn(Effects.Act(action, name)));
+            return TurnFor(action, name);
         }
 
         var at = new EffectCursor(Loop.Caller, null);
         var effect = steps.Step(new(action, name ?? (object)action), ref at);
         return Loop.RestOf(effect, at.Cause);
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private DispatchTurn TurnFor(Func<TState, (TState, Eff)> action, string? name) => Loop.Stamped(new DispatchTurn(Effects.Act(action, name)));
 
     // A closure would show the effect to watchers as the step's argument.
     private sealed class Opening(Eff effect)

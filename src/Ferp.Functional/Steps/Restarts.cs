@@ -8,13 +8,10 @@ internal sealed class Restarts
     public List<Transition> Moves { get; } = [];
 
     /// <summary>What is noted in the effect of a step that was taken in a place, or null if nothing is.</summary>
-    public static Restarts? In(Eff effect, ChildPath? place)
-    {
-        if (ReferenceEquals(effect, Effects.None))
-        {
-            return null;
-        }
+    public static Restarts? In(Eff effect, ChildPath? place) => ReferenceEquals(effect, Effects.None) ? null : Search(effect, place);
 
+    private static Restarts? Search(Eff effect, ChildPath? place)
+    {
         Restarts? found = null;
         foreach (var (part, within) in Transitions.PartsOf(effect, place))
         {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ferp.Functional;
 
 /// <summary>What a step applies. A dispatched function comes bare, so that a dispatch need make no object.</summary>
@@ -11,6 +13,7 @@ internal readonly struct StepAction<TState>(Func<TState, (TState, Eff)>? functio
     /// <summary>What the step is named for: its effect, its alias or its function.</summary>
     public object Subject => subject;
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public ActionEffect AsEffect() => subject as ActionEffect ?? new ActEffect<TState>(function!) { GivenName = subject as string };
 
     public Func<TState, (TState, Eff)>? Function => function;

@@ -45,11 +45,12 @@ internal sealed class StepPipeline<TState>(TurnLoop loop, App<TState> app) : ISt
     /// A step, in its one order: apply, publish, then let children, subscriptions and observers follow. Returns the effect
     /// to run next, if there is one. In a durable store, the result has already been worked out and stored.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Eff? Step(in StepAction<TState> action, ref EffectCursor at)
     {
-        var watched = loop.Watchers is { Audience: not 0 and var audience } watchers ? watchers.BeginStep(audience, action.AsEffect(), at) : null;
+        var watched = loop.Watchers is { Audience: not 0 and var audience } ? BeginWatching(audience, action, at) : null;
         var previous = State;
-        var (state, effect) = loop.Script is { } script ? Recall(script, action, at.Owner.Place) : Apply(action, at.Owner.Place, previous);
+        var (state, effect) = loop.Script is { } script ? Recall(script, action.AsEffect(), at.Owner.Place) : Apply(action, at.Owner.Place, previous);
         if (effect is FailedStep failed)
         {
             return failed.In(watched);
@@ -58,7 +59,7 @@ internal sealed class StepPipeline<TState>(TurnLoop loop, App<TState> app) : ISt
         at.Cause = watched ?? action.Subject;
         if (IsFollowed)
         {
-            Follow(new(action.Subject, previous, state, effect), at);
+            Follow(action.Subject, state, effect, at);
         }
         else
         {
@@ -94,6 +95,7 @@ internal sealed class StepPipeline<TState>(TurnLoop loop, App<TState> app) : ISt
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private (TState, Eff) CallInOwnCulture(in StepAction<TState> action, ChildPath? place, TState state)
     {
         using var caller = loop.Culture.Enter();
@@ -118,35 +120,44 @@ internal sealed class StepPipeline<TState>(TurnLoop loop, App<TState> app) : ISt
         return ((TState)place.PutInto(state, child)!, effect);
     }
 
-    private void Follow(in Step<TState> step, in EffectCursor at)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private Occurrence BeginWatching(int audience, in StepAction<TState> action, in EffectCursor at)
     {
-        loop.Isolate();
-        using var caller = loop.Culture.Enter();
-        listeners.Admit(step.Previous);
-        State = step.State;
+        loop.Isolate(marks: IsFollowed);
+        return loop.Watchers!.BeginStep(audience, action.AsEffect(), at);
+    }
 
-        var restarts = Subscribe is null && loop.Children is null ? null : Restarts.In(step.Effect, at.Owner.Place);
-        loop.Children?.Follow(step.State, restarts);
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Follow(object action, TState state, Eff effect, in EffectCursor at)
+    {
+        loop.Isolate(marks: true);
+        var previous = State;
+        using var caller = loop.Culture.Enter();
+        listeners.Admit(previous);
+        State = state;
+
+        var restarts = Subscribe is null && loop.Children is null ? null : Restarts.In(effect, at.Owner.Place);
+        loop.Children?.Follow(state, restarts);
         if (Subscribe is { } subscribe && loop.Shutdown is not { Begun: true })
         {
-            (loop.Subscriptions ??= new(loop)).Follow(subscribe, step.State, restarts, at.Cause);
+            (loop.Subscriptions ??= new(loop)).Follow(subscribe, state, restarts, at.Cause);
         }
 
         try
         {
-            observe?.Invoke(step);
+            observe?.Invoke(new(action, previous, state, effect));
         }
         catch (Exception exception)
         {
             loop.Report(FaultKind.Observer, nameof(app.Observe), exception, at.Cause);
         }
 
-        listeners.Tell(step.State, at.Cause);
+        listeners.Tell(state, at.Cause);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private (TState, Eff) Recall(TurnScript script, StepAction<TState> action, ChildPath? place) =>
+    private (TState, Eff) Recall(TurnScript script, ActionEffect action, ChildPath? place) =>
         script.Failure is { } failure
-            ? (default!, new FailedStep(failure.Origin is null ? failure with { Origin = action.AsEffect(), Place = place } : failure))
-            : script.Step(() => Apply(action, place, State));
+            ? (default!, new FailedStep(failure.Origin is null ? failure with { Origin = action, Place = place } : failure))
+            : script.Step(() => Apply(new(action), place, State));
 }

@@ -9,7 +9,7 @@ internal struct CallerIsolation
 
     public readonly bool IsEntered => context is not null;
 
-    public void Enter(TurnLoop loop)
+    public void Enter(TurnLoop? inside)
     {
         context = ExecutionContext.Capture();
         wasSuppressed = context is null;
@@ -20,7 +20,12 @@ internal struct CallerIsolation
             context = AmbientContexts.Current;
         }
 
-        ExecutionContext.Restore(AmbientContexts.Inside(loop, wasSuppressed ? AmbientContexts.Empty : context!));
+        if (inside is not null || wasSuppressed)
+        {
+            var caller = wasSuppressed ? AmbientContexts.Empty : context!;
+            ExecutionContext.Restore(inside is null ? caller : AmbientContexts.Inside(inside, caller));
+        }
+
         if (SynchronizationContext.Current is { } own)
         {
             synchronization = own;

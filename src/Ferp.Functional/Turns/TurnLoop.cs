@@ -174,12 +174,13 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
     public void Release(WaitingCaller waiter) => (waiter.Next, ready) = (ready, waiter);
 
     /// <summary>Makes the thread fit to run followers and watchers, which a turn has already done.</summary>
-    public void Isolate()
+    /// <param name="marks">Whether the app's own code will run, which must be known to be inside the store. A mark makes each span cost more.</param>
+    public void Isolate(bool marks)
     {
         if (thread == 0)
         {
             (thread, TurnNumber) = (Environment.CurrentManagedThreadId, ++turns);
-            isolation.Enter(this);
+            isolation.Enter(marks ? this : null);
         }
     }
 
@@ -218,6 +219,7 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
 
     void IThreadPoolWorkItem.Execute() => Work(handed);
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private DispatchTurn? EndIsolation(Eff? effect, object? cause)
     {
         if (isolation.IsEntered)

@@ -50,7 +50,6 @@ internal sealed class WatcherSet(TurnLoop loop, IEnumerable<StoreWatcher> given)
 
     public Occurrence BeginStep(int audience, ActionEffect action, in EffectCursor at)
     {
-        loop.Isolate();
         if (loop.Current is null)
         {
             // It has come straight from its caller, and not by the interpreter.

@@ -32,7 +32,7 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
 
         var name = occurrence.Name;
         var span = Start(SpanNames.Of(work, name), ref parent, ref depth, occurrence, ambient);
-        occurrence[watcher] = new Trace(span?.Source == Source ? span.Context : parent, depth) { Span = span };
+        occurrence[watcher] = span?.Source == Source ? span : new Trace(parent, depth, span);
         if (span is not { IsAllDataRequested: true })
         {
             return;
@@ -54,10 +54,7 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
 
     public void End(Occurrence occurrence)
     {
-        // What follows keeps its cause, which must not keep the span.
-        var trace = (Trace?)occurrence[watcher];
-        using var span = trace?.Span;
-        trace?.Span = null;
+        using var span = SpanOf(occurrence);
         if (span is not { IsAllDataRequested: true })
         {
             return;
@@ -96,7 +93,7 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
     /// <summary>Gives a span of its own to a fault that no action's or effect's span records.</summary>
     public void Fault(WatchedStore store, Fault fault, Occurrence? during)
     {
-        var recorded = during is { Kind: OccurrenceKind.Step } && fault.Kind is FaultKind.Action or FaultKind.Commit && during[watcher] is Trace { Span: not null }
+        var recorded = during is { Kind: OccurrenceKind.Step } && fault.Kind is FaultKind.Action or FaultKind.Commit && SpanOf(during) is { IsStopped: false }
             || (during is { Kind: not OccurrenceKind.Subscription, Error: { } error } && Conventions.WorkOf(during) is not null && IsSame(error.ToException(), fault.Exception));
         if (!Enabled || recorded)
         {
@@ -124,12 +121,17 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
     private static void Record(Activity span, Exception exception) =>
         span.SetStatus(ActivityStatusCode.Error, exception.Message).AddTag(Conventions.ErrorType, Conventions.TypeOf(exception)).AddException(exception);
 
+    private Activity? SpanOf(Occurrence occurrence) => occurrence[watcher] is var note && note is Trace trace ? trace.Carrier : (Activity?)note;
+
     /// <summary>The parent of what a cause leads to. For a dispatch it is the caller's span, which may itself be under one of ours.</summary>
     private (ActivityContext Parent, int Depth) TraceAfter(Occurrence? cause, Activity? ambient)
     {
-        if (cause?[watcher] is Trace { Depth: > 0 } trace)
+        switch (cause?[watcher])
         {
-            return (trace.Parent, trace.Depth);
+            case Activity own:
+                return (own.Context, own.GetTagItem(Conventions.Depth) as int? ?? 1);
+            case Trace { Depth: > 0 } trace:
+                return (trace.Parent, trace.Depth);
         }
 
         for (var span = ambient; span is not null; span = span.Parent)
@@ -190,9 +192,6 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
         return carrier;
     }
 
-    /// <summary>The note on an occurrence: the parent for whatever it leads to, how many spans deep that is in its trace, and its own span.</summary>
-    private sealed record Trace(ActivityContext Parent, int Depth)
-    {
-        public Activity? Span { get; set; }
-    }
+    /// <summary>The note on an occurrence that has no span to be its note: the parent for whatever it leads to, and how many spans deep that is.</summary>
+    private sealed record Trace(ActivityContext Parent, int Depth, Activity? Carrier = null);
 }

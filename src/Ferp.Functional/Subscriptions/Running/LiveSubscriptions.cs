@@ -55,7 +55,10 @@ internal sealed class LiveSubscriptions(TurnLoop loop)
         }
 
         listing--;
-        Restart(restarts);
+        if (restarts is not null || Stopping.Count + Starting.Count > 0)
+        {
+            Restart(restarts);
+        }
     }
 
     /// <summary>Applies the changes so far, and restarts the sources that a new child or a phase entered anew has taken over from the old.</summary>
@@ -78,10 +81,7 @@ internal sealed class LiveSubscriptions(TurnLoop loop)
             }
         }
 
-        if (Stopping.Count + Starting.Count > 0)
-        {
-            Apply();
-        }
+        Apply();
     }
 
     public void StopAll()

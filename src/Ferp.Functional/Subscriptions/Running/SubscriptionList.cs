@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Ferp.Functional;
 
@@ -21,6 +20,11 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
 
     public void Follow(IEnumerable<Sub?>? listed, LiveSubscriptions changes)
     {
+        if (listed is IList<Sub?> list && KeepsEverySource(list))
+        {
+            return;
+        }
+
         Read(listed ?? throw new InvalidOperationException("The list of subscriptions is null. Return an empty list, [], for none."));
         if (!IsInPlace())
         {
@@ -52,30 +56,34 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
         entries = [];
     }
 
-    private void Read(IEnumerable<Sub?> listed)
+    /// <summary>The usual case, a list of the same sources as before, in one pass that makes no object. Each takes its newest handlers.</summary>
+    private bool KeepsEverySource(IList<Sub?> listed)
     {
-        if (listed is IList<Sub?> { Count: <= MaxLength and var count } list)
+        var (count, kept) = (listed.Count, 0);
+        for (var i = 0; i < count && count <= MaxLength; i++)
         {
-            // This makes no enumerator, and clears only what is left over.
-            var length = 0;
-            CollectionsMarshal.SetCount(wanted, Math.Max(count, wanted.Count));
-            var slots = CollectionsMarshal.AsSpan(wanted);
-            for (var i = 0; i < count; i++)
+            if (listed[i] is { } sub)
             {
-                if (list[i] is { } sub)
+                if (kept == entries.Count || entries[kept] is not { Run: not null } entry || !sub.Equals(entry.Sub))
                 {
-                    slots[length++] = sub;
+                    return false;
                 }
-            }
 
-            CollectionsMarshal.SetCount(wanted, length);
-            return;
+                entry.Sub = sub;
+                kept++;
+            }
         }
 
+        return kept == entries.Count && count <= MaxLength;
+    }
+
+    private void Read(IEnumerable<Sub?> listed)
+    {
         wanted.Clear();
-        foreach (var (index, sub) in listed.Index())
+        var length = 0;
+        foreach (var sub in listed)
         {
-            if (index == MaxLength)
+            if (++length > MaxLength)
             {
                 wanted.Clear();
                 throw new LimitException($"A list of subscriptions is longer than {MaxLength}, the limit. Is it endless?");
