@@ -4,7 +4,7 @@ using LanguageExt;
 
 namespace Ferp.Benchmarks.Core;
 
-/// <summary>One child's step, among siblings that each have a timer and an effect in flight. The children take turns.</summary>
+/// <summary>One child's step, among siblings that each have a timer and an effect in flight.</summary>
 public class BusySiblings
 {
     private static readonly Children<Map<string, Counter>, string, Counter> Ordered = Child.Keyed(Whole<Map<string, Counter>>());
@@ -16,6 +16,10 @@ public class BusySiblings
 
     [Params(100, 10_000)]
     public int Count { get; set; }
+
+    /// <summary>Whether each step is another child's. That misses the processor's caches, and gives the collector more to keep.</summary>
+    [Params(false, true)]
+    public bool TakeTurns { get; set; }
 
     [GlobalSetup(Target = nameof(InMap))]
     public void StartMap() => inMap = Start(Ordered);
@@ -33,7 +37,7 @@ public class BusySiblings
 
     private static IEnumerable<Sub?> Timer(Counter s) => [Subscriptions.Every(TimeSpan.FromHours(1), Counter.Increment)];
 
-    private int Next() => turn = (turn + 37) % Count;
+    private int Next() => TakeTurns ? turn = (turn + 37) % Count : Count / 3;
 
     private Func<int, bool> Start<TMap>(Children<TMap, string, Counter> each)
         where TMap : struct

@@ -30,8 +30,9 @@ internal sealed class MapDifference
 
     private static readonly ConcurrentDictionary<Type, Layout?> Layouts = [];
 
-    private readonly Dictionary<object, object?> was = [];
-    private readonly List<(object? Key, object? Value)> now = [];
+    private readonly List<object> changed = [];
+    private Dictionary<object, object?>? gone;
+    private List<(object Key, object? Value)>? come;
 
     /// <summary>The keys that were added, removed or given another value, or null if the maps cannot be read.</summary>
     public static List<object>? KeysBetween(object before, object after)
@@ -43,17 +44,16 @@ internal sealed class MapDifference
         }
 
         // An entry that has only moved to another node is in both.
-        List<object> keys = [];
-        foreach (var (key, value) in difference.now)
+        foreach (var (key, value) in difference.come ?? Enumerable.Empty<(object, object?)>())
         {
-            if (!difference.was.Remove(key!, out var old) || !RuntimeHelpers.Equals(old, value))
+            if (difference.gone is null || !difference.gone.Remove(key, out var old) || !RuntimeHelpers.Equals(old, value))
             {
-                keys.Add(key!);
+                difference.changed.Add(key);
             }
         }
 
-        keys.AddRange(difference.was.Keys);
-        return keys;
+        difference.changed.AddRange(difference.gone?.Keys ?? Enumerable.Empty<object>());
+        return difference.changed;
     }
 
     private static Layout? LayoutOf(Type type) =>
@@ -67,32 +67,22 @@ internal sealed class MapDifference
         ? null
         : Array.Find(type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic), field => field.Name.Split('@')[0] == name) ?? Field(type.BaseType, name);
 
-    private static bool TryRead(object? node, out object?[] nodes, out (object? Key, object? Value)[] entries)
+    private static bool TryRead(object? held, out Node node)
     {
-        (nodes, entries) = ([], []);
-        if (node is null || Layouts.GetOrAdd(node.GetType(), LayoutOf) is not { } layout)
+        node = default;
+        if (held is null || Layouts.GetOrAdd(held.GetType(), LayoutOf) is not { } layout)
         {
-            return node is null;
+            return held is null;
         }
 
-        nodes = layout.Nodes switch
-        {
-            [var left, var right] => [left.GetValue(node), right.GetValue(node)],
-            [var only] => only.GetValue(node) is var inner && inner is object?[] many ? many : [inner],
-            _ => [],
-        };
-        entries = layout.Entries switch
-        {
-            [var key, var value] => [(key.GetValue(node), value.GetValue(node))],
+        node = new(Read(layout.Nodes, 0), Read(layout.Nodes, 1), Read(layout.Entries, 0), Read(layout.Entries, 1), layout.Entries.Length == 2);
 
-            // LanguageExt's empty tree is a node with no branches, and an entry that means nothing.
-            [var field] when nodes is not [null, null] => field.GetValue(node) is var held && held is Array items ? [.. items.Cast<object>().Select(Entry)] : [Entry(held!)],
-            _ => [],
-        };
+        // LanguageExt's empty tree is a node with no branches, and an entry that means nothing.
+        node = layout.Nodes.Length == 2 && node is { Left: null, IsKeyAndValue: false } ? default : node;
         return true;
-    }
 
-    private static (object?, object?) Entry(object pair) => (((ITuple)pair)[0], ((ITuple)pair)[1]);
+        object? Read(FieldInfo[] fields, int index) => index < fields.Length ? fields[index].GetValue(held) : null;
+    }
 
     private bool TryWalk(object? before, object? after)
     {
@@ -101,32 +91,30 @@ internal sealed class MapDifference
             return true;
         }
 
-        if (!TryRead(before, out var oldNodes, out var oldEntries) || !TryRead(after, out var newNodes, out var newEntries))
+        if (!TryRead(before, out var old) || !TryRead(after, out var fresh))
         {
             return false;
         }
 
-        for (var i = 0; i < Math.Max(oldEntries.Length, newEntries.Length); i++)
+        if (!RuntimeHelpers.Equals(old.Entries, fresh.Entries) || !RuntimeHelpers.Equals(old.Value, fresh.Value))
         {
-            var (old, fresh) = (i < oldEntries.Length ? oldEntries[i] : default, i < newEntries.Length ? newEntries[i] : default);
-            if (!RuntimeHelpers.Equals(old.Key, fresh.Key) || !RuntimeHelpers.Equals(old.Value, fresh.Value))
+            for (var i = 0; i < Math.Max(old.EntryCount, fresh.EntryCount); i++)
             {
-                _ = old.Key is not null && was.TryAdd(old.Key, old.Value);
-                now.AddRange(fresh.Key is null ? [] : [fresh]);
+                Note(old.Entry(i), fresh.Entry(i));
             }
         }
 
         // A branch that comes or goes shifts those after it, so the shared ones are taken off the end first.
-        var (oldCount, newCount) = (oldNodes.Length, newNodes.Length);
-        while (oldCount > 0 && newCount > 0 && oldNodes[oldCount - 1] == newNodes[newCount - 1])
+        var (oldCount, newCount) = (old.BranchCount, fresh.BranchCount);
+        while (oldCount > 0 && newCount > 0 && old.Branch(oldCount - 1) == fresh.Branch(newCount - 1))
         {
             (oldCount, newCount) = (oldCount - 1, newCount - 1);
         }
 
         for (var i = 0; i < Math.Max(oldCount, newCount); i++)
         {
-            var (old, fresh) = (i < oldCount ? oldNodes[i] : null, i < newCount ? newNodes[i] : null);
-            if (old != fresh && !TryWalk(old, fresh))
+            var (left, right) = (i < oldCount ? old.Branch(i) : null, i < newCount ? fresh.Branch(i) : null);
+            if (left != right && !TryWalk(left, right))
             {
                 return false;
             }
@@ -135,5 +123,51 @@ internal sealed class MapDifference
         return true;
     }
 
+    private void Note((object? Key, object? Value) old, (object? Key, object? Value) fresh)
+    {
+        if (RuntimeHelpers.Equals(old.Key, fresh.Key))
+        {
+            if (old.Key is not null && !RuntimeHelpers.Equals(old.Value, fresh.Value))
+            {
+                changed.Add(old.Key);
+            }
+
+            return;
+        }
+
+        if (old.Key is not null)
+        {
+            (gone ??= [])[old.Key] = old.Value;
+        }
+
+        if (fresh.Key is not null)
+        {
+            (come ??= []).Add((fresh.Key, fresh.Value));
+        }
+    }
+
     private sealed record Layout(FieldInfo[] Entries, FieldInfo[] Nodes);
+
+    /// <param name="Left">A branch, or an array of all the branches.</param>
+    /// <param name="Right">The other branch.</param>
+    /// <param name="Entries">A pair, an array of pairs, or a key.</param>
+    /// <param name="Value">That key's value.</param>
+    /// <param name="IsKeyAndValue">Whether its one entry is in two fields.</param>
+    private readonly record struct Node(object? Left, object? Right, object? Entries, object? Value, bool IsKeyAndValue)
+    {
+        private readonly object?[]? branches = Left as object?[];
+        private readonly Array? pairs = IsKeyAndValue ? null : Entries as Array;
+
+        public int BranchCount => branches?.Length ?? 2;
+
+        public int EntryCount => pairs?.Length ?? 1;
+
+        public object? Branch(int index) => branches is not null ? branches[index] : index == 0 ? Left : Right;
+
+        public (object?, object?) Entry(int index) =>
+            index >= EntryCount ? default
+            : IsKeyAndValue ? (Entries, Value)
+            : (pairs?.GetValue(index) ?? Entries) is ITuple pair ? (pair[0], pair[1])
+            : default;
+    }
 }
