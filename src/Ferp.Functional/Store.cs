@@ -146,21 +146,24 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
     /// The one short cut, which only the mailbox's owner may take: a dispatch goes down the pipeline before it has a turn,
     /// and gets one only for what is left. A commit needs the turn first, as does a caller whose thread is unfit for followers.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private DispatchTurn? Begin(Func<TState, (TState, Eff)> action, string? name)
     {
         if (Loop.Commits is not null || (steps.IsFollowed && !TurnLoop.IsThreadFit))
         {
-            return TurnFor(action, name);
+            return Loop.Stamped(new DispatchTurn(Effects.Act(action, name)));
         }
 
-        var at = new EffectCursor(Loop.Caller, null);
-        var effect = steps.Step(new(action, name ?? (object)action), ref at);
-        return Loop.RestOf(effect, at.Cause);
+        try
+        {
+            var at = new EffectCursor(Loop.Caller, null);
+            var effect = steps.Step(new(action, name ?? (object)action), ref at);
+            return Loop.RestOf(effect, at.Cause);
+        }
+        catch (Exception stray)
+        {
+            return Loop.RestAfter(stray);
+        }
     }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private DispatchTurn TurnFor(Func<TState, (TState, Eff)> action, string? name) => Loop.Stamped(new DispatchTurn(Effects.Act(action, name)));
 
     // A closure would show the effect to watchers as the step's argument.
     private sealed class Opening(Eff effect)

@@ -3,11 +3,8 @@ using System.Runtime.CompilerServices;
 namespace Ferp.Functional;
 
 /// <summary>Runs a store's turns, one at a time, on whichever thread owns the mailbox. The parts of a store meet here.</summary>
-internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
+internal sealed partial class TurnLoop : WatchedStore, IThreadPoolWorkItem
 {
-    private const int ShortestPause = 32;
-    private const int LongestPause = 128;
-    private const int ShortQueue = 64;
     private const int DeepQueue = 4096;
     private const int YieldEvery = 1024;
 
@@ -16,7 +13,6 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
     private int opened;
     private WaitingCaller? ready;
     private HashSet<WaitingCaller>? idle;
-    private CallerIsolation isolation;
     private long turns;
     private Shutdown? shutdown;
 
@@ -27,9 +23,6 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
         Interpreter = new(this);
         Watchers = options.Watchers.Count == 0 ? null : new(this, options.Watchers);
     }
-
-    /// <summary>Whether this thread can run a store's turns as it is. An await would come back to another scheduler.</summary>
-    public static bool IsThreadFit => RuntimeHelpers.TryEnsureSufficientExecutionStack() && TaskScheduler.Current == TaskScheduler.Default;
 
     public StoreOptions Options { get; }
 
@@ -45,9 +38,6 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
 
     /// <summary>The scope of the effects that belong to the store itself.</summary>
     public CancelScope Root { get; } = CancelScope.NewRoot();
-
-    /// <summary>The owner of a step that runs before it has a turn.</summary>
-    public WorkOwner Caller { get; }
 
     public KeyTable Keys => field ??= new(this);
 
@@ -89,27 +79,6 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
         }
 
         return isFirst;
-    }
-
-    /// <summary>Waits a few microseconds for a busy store, since a step ends sooner than a turn can be queued.</summary>
-    public bool TryEnterSoon()
-    {
-        if (thread == Environment.CurrentManagedThreadId)
-        {
-            return false;
-        }
-
-        // A shorter pause has two senders take turns at every step, and each then waits for the other core's cache.
-        for (var pause = ShortestPause; pause <= LongestPause && Mailbox.Length < ShortQueue; pause *= 2)
-        {
-            Thread.SpinWait(pause);
-            if (Mailbox.TryEnter())
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     /// <summary>Accepts a turn from outside, unless the store has stopped or its queue is full.</summary>
@@ -173,31 +142,6 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
     /// <summary>Lets a waiter go once this turn has ended, so that it finds an idle store idle.</summary>
     public void Release(WaitingCaller waiter) => (waiter.Next, ready) = (ready, waiter);
 
-    /// <summary>Makes the thread fit to run followers and watchers, which a turn has already done.</summary>
-    /// <param name="marks">Whether the app's own code will run, which must be known to be inside the store. A mark makes each span cost more.</param>
-    public void Isolate(bool marks)
-    {
-        if (thread == 0)
-        {
-            (thread, TurnNumber) = (Environment.CurrentManagedThreadId, ++turns);
-            isolation.Enter(marks ? this : null);
-        }
-    }
-
-    /// <summary>The turn for what a step left to do, if it ran before it had one and left anything.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public DispatchTurn? RestOf(Eff? effect, object? cause) => effect is null && !isolation.IsEntered ? null : EndIsolation(effect, cause);
-
-    /// <summary>Runs the rest of the owner's turn, if there is any, and then the queue.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Finish(Turn? rest)
-    {
-        if (rest is not null || Mailbox.Leave())
-        {
-            Work(rest);
-        }
-    }
-
     /// <summary>Runs a turn, if one is given, and then the queue. Only the mailbox's owner calls this.</summary>
     public void Work(Turn? first)
     {
@@ -218,24 +162,6 @@ internal sealed class TurnLoop : WatchedStore, IThreadPoolWorkItem
     }
 
     void IThreadPoolWorkItem.Execute() => Work(handed);
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private DispatchTurn? EndIsolation(Eff? effect, object? cause)
-    {
-        if (isolation.IsEntered)
-        {
-            isolation.Leave();
-            thread = 0;
-        }
-
-        if (effect is null && ready is null && (idle is null || EffectsInFlight > 0) && Interpreter.IsIdle)
-        {
-            TurnNumber = 0;
-            return null;
-        }
-
-        return new(effect ?? Effects.None) { After = cause };
-    }
 
     private void Accept(Turn turn, Mailbox.Admission admission)
     {

@@ -6,7 +6,7 @@ namespace Ferp.Functional.Watching;
 /// </summary>
 public abstract class StoreWatcher
 {
-    /// <summary>Whether to be told of occurrences just now. It is asked at every step, so it must be cheap, and must not throw.</summary>
+    /// <summary>Whether to be told of occurrences just now. It is asked at every step, so it must be cheap.</summary>
     public virtual bool IsEnabled => true;
 
     /// <summary>Whether steps and thunks should be timed. Reading the clock costs more than a step does.</summary>

@@ -102,11 +102,20 @@ internal sealed class WatcherSet(TurnLoop loop, IEnumerable<StoreWatcher> given)
         var bits = 0;
         for (var i = 0; i < watchers.Length; i++)
         {
-            bits |= (!timed || watchers[i].NeedsTimes) && watchers[i].IsEnabled ? 1 << i : 0;
+            try
+            {
+                bits |= (!timed || watchers[i].NeedsTimes) && watchers[i].IsEnabled ? 1 << i : 0;
+            }
+            catch (Exception exception)
+            {
+                Report(watchers[i], exception);
+            }
         }
 
         return bits;
     }
+
+    private void Report(StoreWatcher watcher, Exception exception) => loop.Tell(loop.Options.OnFault, new Fault(FaultKind.Observer, Names.Of(watcher), exception));
 
     private void Tell<T>(int audience, T news, Action<StoreWatcher, T> tell)
     {
@@ -121,7 +130,7 @@ internal sealed class WatcherSet(TurnLoop loop, IEnumerable<StoreWatcher> given)
             }
             catch (Exception exception)
             {
-                loop.Tell(loop.Options.OnFault, new Fault(FaultKind.Observer, Names.Of(watchers[i]), exception));
+                Report(watchers[i], exception);
             }
         }
     }

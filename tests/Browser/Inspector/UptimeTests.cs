@@ -61,7 +61,9 @@ public sealed class UptimeTests(Chromium chromium) : IDisposable
 
         await tab["#effects-tab"].ClickAsync();
         await tab["#span"].SelectOptionAsync("All");
-        await Expect(tab["#lifelines .flow:has-text('Target[shop]') .name"]).ToHaveTextAsync(["Every", "Probing"]);
+
+        // The alert comes a few seconds after the outage, so it may have a lifeline by now.
+        await Expect(tab["#lifelines .flow:has-text('Target[shop]'):not(:has-text('Alerting')) .name"]).ToHaveTextAsync(["Every", "Probing"]);
         await tab["#waterfall .flow.related:has-text('try 2')"].First.ClickAsync();
         await Expect(tab["#work"]).ToContainTextAsync("Caused by Retry");
 

@@ -43,6 +43,20 @@ public class OccurrenceTests
     }
 
     [Fact]
+    public void A_throw_from_a_watchers_switch_or_from_the_clock_that_times_a_step_is_a_fault_and_the_store_goes_on()
+    {
+        var clock = new BreakableClock();
+        var (switched, timed) = (new Rig(options => options.Watchers = [new BrokenSwitch()]), new Rig(options => (options.Watchers, options.TimeProvider) = ([notes], clock)));
+
+        clock.ThrowsOnce = true;
+        System.Array.ForEach([switched, timed, timed], rig => rig.Store.Dispatch(Rig.Count));
+
+        Assert.Equal((1, 1), (switched.Store.State, timed.Store.State));
+        Assert.Equal(["BrokenSwitch"], switched.Faults.Select(fault => fault.Name).Distinct());
+        Assert.Equal("Store", Assert.Single(timed.Faults).Name);
+    }
+
+    [Fact]
     public void A_store_takes_up_to_32_watchers()
     {
         var many = Enumerable.Range(0, 33).Select(_ => new Notes()).ToArray();
@@ -106,6 +120,22 @@ public class OccurrenceTests
     }
 
     private (int, Eff) Own(int n) => (n + notes.Seen.Count, Effects.None);
+
+    private sealed class BrokenSwitch : StoreWatcher
+    {
+        public override bool IsEnabled => throw new IOException();
+    }
+
+    private sealed class BreakableClock : TimeProvider
+    {
+        public bool ThrowsOnce { get; set; }
+
+        public override long GetTimestamp()
+        {
+            (var throws, ThrowsOnce) = (ThrowsOnce, false);
+            return throws ? throw new IOException() : 0;
+        }
+    }
 
     private sealed class Unprintable
     {
