@@ -8,6 +8,9 @@ namespace Ferp.Functional.DI;
 /// <summary>What all the stores of one app share: its options, joined to the host's runners, logger and watchers.</summary>
 internal sealed class StoreSetup
 {
+    [ThreadStatic]
+    private static bool isResolvingWatchers;
+
     public StoreSetup(AppRegistration app, IServiceProvider root)
     {
         var own = root.GetRequiredService<IOptionsMonitor<StoreOptions>>().Get(app.OptionsName);
@@ -16,7 +19,7 @@ internal sealed class StoreSetup
         Options = own.Copy();
         (Options.Name, Options.StuckJobs) = (name, []);
         Options.Runners = RunnerTable.Build(app, own, root);
-        Options.Watchers = [.. own.Watchers, .. root.GetServices<StoreWatcher>().Where(watcher => own.Watchers.All(mine => mine.GetType() != watcher.GetType()))];
+        Options.Watchers = [.. own.Watchers, .. WatchersOf(root).Where(watcher => own.Watchers.All(mine => mine.GetType() != watcher.GetType()))];
 
         // With nowhere to log to, the store's own last resort stands: standard error.
         if (logger.IsEnabled(LogLevel.Error) || root.GetServices<ILoggerProvider>().Any())
@@ -29,6 +32,26 @@ internal sealed class StoreSetup
     public StoreOptions Options { get; }
 
     public ILogger Logger { get; }
+
+    /// <summary>The container cannot see this cycle, since it goes through a factory, and would hang.</summary>
+    private static IEnumerable<StoreWatcher> WatchersOf(IServiceProvider root)
+    {
+        if (isResolvingWatchers)
+        {
+            throw new InvalidOperationException(
+                "A StoreWatcher takes a store in its constructor, but every store needs its watchers first. Take IServiceProvider, and resolve the store when it is used.");
+        }
+
+        try
+        {
+            isResolvingWatchers = true;
+            return root.GetServices<StoreWatcher>();
+        }
+        finally
+        {
+            isResolvingWatchers = false;
+        }
+    }
 }
 
 internal static partial class StoreLog

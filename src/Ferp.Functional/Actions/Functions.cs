@@ -38,22 +38,28 @@ internal static class Functions
 
     public static object Origin(Delegate function) => function.Target is IFunctionWrapper wrapper ? wrapper.Origin : function.Method;
 
-    /// <summary>The variables that a function captured. A method has none, whatever object it belongs to.</summary>
-    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "Where metadata has been trimmed, there are no arguments to give.")]
+    /// <summary>The variables that a function captured. If a builder made it, only the builder's parameters, in their order.</summary>
     public static IReadOnlyList<KeyValuePair<string, object?>> Arguments(object? function)
     {
         var closure = function is Delegate { Target: var target } ? target : function;
-        return closure switch
+        if (closure is IFunctionWrapper wrapper)
         {
-            IFunctionWrapper wrapper => wrapper.Arguments,
+            return wrapper.Arguments;
+        }
 
-            // C# calls the class of a closure <>c__DisplayClass0_0, and F# calls it name@12.
-            not null when closure.GetType().Name.AsSpan().ContainsAny('<', '@') =>
-                [.. closure.GetType().GetFields(BindingFlags.Instance | BindingFlags.Public).SelectMany(field =>
-                    field.Name.StartsWith("CS$", StringComparison.Ordinal) ? Arguments(field.GetValue(closure))
-                    : field.Name.StartsWith('<') ? []
-                    : [new(field.Name, field.GetValue(closure))])],
-            _ => [],
-        };
+        var captured = Captured(closure).ToList();
+        return function is Delegate lambda && captured.Count > 0 && MethodNames.BuilderParameters(lambda) is { } parameters
+            ? [.. parameters.SelectMany(name => captured.Where(variable => variable.Key == name))]
+            : captured;
     }
+
+    // C# calls the class of a closure <>c__DisplayClass0_0, and F# calls it name@12. A method has none, whatever object it belongs to.
+    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "Where metadata has been trimmed, there are no arguments to give.")]
+    private static IEnumerable<KeyValuePair<string, object?>> Captured(object? closure) =>
+        closure is null || !closure.GetType().Name.AsSpan().ContainsAny('<', '@')
+            ? []
+            : closure.GetType().GetFields(BindingFlags.Instance | BindingFlags.Public).SelectMany(field =>
+                field.Name.StartsWith("CS$", StringComparison.Ordinal) ? Captured(field.GetValue(closure))
+                : field.Name.StartsWith('<') ? []
+                : [new(field.Name, field.GetValue(closure))]);
 }

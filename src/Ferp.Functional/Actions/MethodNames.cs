@@ -14,6 +14,8 @@ internal static class MethodNames
     private const string Trimmed = "Where metadata has been trimmed, the enclosing member's name is used.";
     private const BindingFlags Statics = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
 
+    private static readonly ConditionalWeakTable<MethodInfo, string[]?> Builders = [];
+
     public static string Of(Delegate function)
     {
         var method = function.Method;
@@ -22,12 +24,7 @@ internal static class MethodNames
             return method.Name;
         }
 
-        var owner = method.DeclaringType!;
-        while (owner.Name.StartsWith("<>", StringComparison.Ordinal) && owner.DeclaringType is { } outer)
-        {
-            owner = outer;
-        }
-
+        var owner = OwnerOf(method.DeclaringType!);
         var member = method.Name[..method.Name.LastIndexOf('>')].Trim('<', '>', '$');
         return LocalFunction(method) ?? LocalBuilder(owner, method) ?? member switch
         {
@@ -36,6 +33,19 @@ internal static class MethodNames
             _ => member.StartsWith("get_", StringComparison.Ordinal) ? member[4..] : member,
         };
     }
+
+    /// <summary>The parameters of the builders that a lambda is named for, overloads included, or null if it is written in some other method.</summary>
+    public static string[]? BuilderParameters(Delegate lambda) => Builders.GetOrAdd(lambda.Method, static (method, lambda) =>
+    {
+        var (owner, name) = (OwnerOf(method.DeclaringType!), Names.Of(lambda));
+        var builders = MethodsIn(owner).Where(each => (LocalFunction(each) ?? each.Name) == name && each.ReturnType.IsSubclassOf(typeof(Delegate))).ToList();
+        return builders.Count == 0 ? null : [.. builders.Select(each => each.GetParameters()).OrderByDescending(all => all.Length).SelectMany(all => all).Select(each => each.Name!).Distinct()];
+    }, lambda);
+
+    private static Type OwnerOf(Type type) => type.Name.StartsWith("<>", StringComparison.Ordinal) && type.DeclaringType is { } outer ? OwnerOf(outer) : type;
+
+    private static IEnumerable<MethodInfo> MethodsIn(Type owner) =>
+        owner.GetNestedTypes(BindingFlags.NonPublic).Append(owner).SelectMany(type => type.GetMethods(Statics | BindingFlags.Instance));
 
     /// <summary>A local function is compiled as <c>&lt;Outer&gt;g__Name|0_1</c>.</summary>
     private static string? LocalFunction(MethodInfo method) =>
@@ -53,8 +63,7 @@ internal static class MethodNames
 
         byte[] load = [0xFE, 0x06, 0, 0, 0, 0];
         BinaryPrimitives.WriteInt32LittleEndian(load.AsSpan(2), lambda.MetadataToken);
-        return owner.GetNestedTypes(BindingFlags.NonPublic).Append(owner)
-            .SelectMany(type => type.GetMethods(Statics | BindingFlags.Instance))
+        return MethodsIn(owner)
             .Where(method => LocalFunction(method) is not null && method.GetMethodBody()?.GetILAsByteArray().AsSpan().IndexOf(load) >= 0)
             .Select(LocalFunction)
             .FirstOrDefault();

@@ -24,7 +24,7 @@ internal sealed class CancelScope
     /// <summary>The nearest effect around this one that waits for all of its parts.</summary>
     public CompletionGroup? Group { get; }
 
-    /// <summary>The entry for its key or its child, in the table that finds it.</summary>
+    /// <summary>What it is the scope of: the entry of a key or of a child, or the run of a source.</summary>
     public object? Listing { get; set; }
 
     /// <summary>Called once, when it is closed or cancelled.</summary>

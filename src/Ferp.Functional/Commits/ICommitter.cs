@@ -25,12 +25,17 @@ internal abstract class CommitStage
     /// <summary>Starts an effect, once whatever must come first has been done.</summary>
     public abstract Eff? Start(Eff effect, ref EffectCursor at);
 
+    /// <summary>Sets a turn aside before it runs, if it must wait for storage.</summary>
+    public virtual bool PutsOff(Turn turn) => false;
+
     public virtual void Ended(Turn turn)
     {
     }
 
-    /// <summary>Whether a failure was a state that cannot be stored, which trying again would not mend.</summary>
-    public virtual bool IsRefusal(Exception failure) => false;
+    /// <summary>The store has stopped its subscriptions, or is about to cancel its effects.</summary>
+    public virtual void Stop(bool aborted)
+    {
+    }
 
     /// <summary>Takes a fault in place of those who would hear of it.</summary>
     public virtual bool Absorbs(FaultKind kind, object subject, Exception exception, ChildPath? place) => false;

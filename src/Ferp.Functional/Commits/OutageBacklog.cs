@@ -1,51 +1,57 @@
 namespace Ferp.Functional;
 
 /// <summary>
-/// The turns that storage failed and that nobody could send again, oldest first. Only the first tries storage, and only
-/// when it is back, so they keep their order and nothing spins. Senders' turns pass them, and fail at once.
+/// The turns that nobody could send again, while storage is down. The first is the one whose commit failed, and the rest wait
+/// behind it without beginning. They all go back to the front of the queue together, so nothing passes them and nothing spins.
 /// </summary>
 internal sealed class OutageBacklog(TurnLoop loop)
 {
-    private readonly LinkedList<(Turn Turn, CancelScope Wait)> order = [];
-    private readonly Dictionary<Turn, LinkedListNode<(Turn Turn, CancelScope Wait)>> seats = [];
+    private List<Turn> turns = [];
+    private int sweepAt = 1024;
 
-    public int Count => order.Count;
+    public int Count => turns.Count;
 
-    public bool IsAheadOf(Turn turn) => order.First is { } first && first.Value.Turn != turn;
-
-    /// <summary>Sets the running turn aside, from an effect on. It is queued again when its time has come, or when its work is cancelled.</summary>
+    /// <summary>Sets the running turn aside, from an effect on, until a task ends or the store stops.</summary>
     public Eff? Add(Turn turn, Eff effect, in EffectCursor at, Task? back)
     {
-        var wait = CancelScope.Lasting(at.Owner.Scope);
-        wait.OnEnd = () =>
-        {
-            loop.EffectsInFlight--;
-            loop.Post(turn);
-        };
-        loop.EffectsInFlight++;
         (turn.Remainder, turn.Script) = (loop.Interpreter.SetAside(effect, at), null);
-        turn.Waits(loop, true);
-
-        var seat = seats.GetValueOrDefault(turn) ?? (seats[turn] = order.AddLast((turn, wait)));
-        seat.Value = (turn, wait);
-        if (seat == order.First)
+        Add(turn);
+        if (back is not null)
         {
-            loop.PostAfter(back!, () => wait.Close(loop));
+            loop.PostAfter(back, () => Release(static _ => true));
         }
 
         return null;
     }
 
-    public void Remove(Turn turn)
+    public void Add(Turn turn)
     {
-        if (seats.Remove(turn, out var seat))
+        if (turns.Count >= sweepAt)
         {
-            if (seat == order.First && seat.Next is { Value.Wait: var next })
-            {
-                loop.Post(() => next.Close(loop));
-            }
-
-            order.Remove(seat);
+            // Senders can still start work and cancel it.
+            turns.RemoveAll(static each => each is PendingEffect { IsCancelled: true });
+            sweepAt = Math.Max(sweepAt, turns.Count * 2);
         }
+
+        turn.IsPutOff = true;
+        turn.Waits(loop, true);
+        turns.Add(turn);
+    }
+
+    /// <summary>The store is stopping. Its stopped sources must hear at once, and once the grace period is over, so must all.</summary>
+    public void Stop(bool aborted)
+    {
+        if (aborted && turns.Count(static turn => turn is PendingEffect { IsCancelled: false, Remainder: null }) is > 0 and var lost)
+        {
+            loop.Report(FaultKind.Commit, nameof(StoreOptions.ShutdownGrace), loop.Stopped($"storage did not come back in time for the results that were waiting, {lost} in all"));
+        }
+
+        Release(turn => aborted || turn is EventTurn);
+    }
+
+    private void Release(Predicate<Turn> which)
+    {
+        loop.Mailbox.PutBack(turns.FindAll(which));
+        turns = turns.FindAll(turn => !which(turn));
     }
 }

@@ -96,6 +96,8 @@ internal sealed class Rehearsal<TState> : CommitStage
             return null;
         }
 
+        // A sequence, a timeout or a catch may take the failure of a step, which is no less a throw for that.
+        thrown ??= (effect as FailedStep)?.Failure;
         if (needsSubscriptions && effect is ActionEffect)
         {
             // A step may stop the subscription that the rest of the turn belongs to.
@@ -103,12 +105,20 @@ internal sealed class Rehearsal<TState> : CommitStage
             steps.Subscribe = subscribe is not null && scopes?.TryFollow(subscribe, State) == true ? subscribe : null;
         }
 
-        return effect.Start(standIn, ref at);
+        try
+        {
+            return effect.Start(standIn, ref at);
+        }
+        catch (Exception exception) when (effect is RaiseEffect or LiftedEffect)
+        {
+            thrown ??= Outcome.OfStep(FaultKind.Effect, exception, effect, at.Owner.Place);
+            throw;
+        }
     }
 
     public override bool Absorbs(FaultKind kind, object subject, Exception exception, ChildPath? place)
     {
-        if (kind is FaultKind.Action or FaultKind.Limit || subject is RaiseEffect or LiftedEffect)
+        if (kind is FaultKind.Limit || subject is IPureContinuation)
         {
             thrown ??= Outcome.OfStep(kind, exception, subject, place);
         }

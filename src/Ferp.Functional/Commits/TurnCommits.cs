@@ -12,6 +12,7 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
     private const int MaxCopiedInTurn = 200_000;
 
     private OutageBacklog? backlog;
+    private bool isAbandoned;
     private int copied;
     private int unshared;
 
@@ -21,25 +22,61 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
 
     public override Eff? Start(Eff effect, ref EffectCursor at)
     {
+        var turn = Loop.Current!;
+        if (effect is FailedStep or Stored)
+        {
+            return effect.Start(Loop, ref at);
+        }
+
+        if (isAbandoned || (turn.Script?.Failure is not null && !turn.IsAtOwnWork))
+        {
+            return Abandon(turn.Script!, effect, ref at);
+        }
+
         if (effect.IsBoundary)
         {
             Loop.Script = null;
         }
 
-        // Steps inside a sequence or a catch are rehearsed from its start, so that those which it joins are stored together too.
-        var isUnknown = effect is ActionEffect ? Loop.Script is not { HasStep: true } : effect is CompletionFx && Loop.Script is null;
+        // A sender's turn is rehearsed from its start, so that nothing of it begins unless it is stored. So are a sequence and
+        // a catch, so that the steps which they join are stored together too.
+        var isUnknown = effect is ActionEffect
+            ? Loop.Script is not { HasStep: true }
+            : Loop.Script is null && effect is not (InternalEffect or { IsBoundary: true }) && (effect is CompletionFx || !turn.IsAtOwnWork);
         return isUnknown ? Store(effect, ref at) : effect.Start(Loop, ref at);
     }
 
-    public override void Ended(Turn turn)
+    public override bool PutsOff(Turn turn)
     {
-        (turn.Script, copied) = (null, 0);
-        backlog?.Remove(turn);
+        if (Waiting > 0 && turn.WaitsOutOutages)
+        {
+            backlog!.Add(turn);
+            return true;
+        }
+
+        if (turn.IsPutOff)
+        {
+            turn.IsPutOff = false;
+            turn.Waits(Loop, false);
+        }
+
+        return false;
     }
 
-    public override bool IsRefusal(Exception failure) => committer.IsRefusal(failure);
+    public override void Ended(Turn turn) => (turn.Script, copied, isAbandoned) = (null, 0, false);
+
+    public override void Stop(bool aborted) => backlog?.Stop(aborted);
+
+    private static Eff FirstStepOf(Eff effect) => effect.Unfold().FirstOrDefault(part => part is ActionEffect) ?? effect;
 
     private static Outcome Unstored(Exception failure) => Outcome.OfStep(FaultKind.Commit, failure, null, null);
+
+    /// <summary>Work whose result cannot be stored would only be done again, and lost again, however its error is wrapped on the way.</summary>
+    private static void StopRetries(Turn turn, in EffectCursor at, Exception refusal)
+    {
+        at.Owner.Retry?.IsHopeless = true;
+        turn.Scope?.Outwards().Select(scope => scope.Listing).OfType<SourceRun>().FirstOrDefault()?.MarkStuck(refusal);
+    }
 
     private Eff? Store(Eff effect, ref EffectCursor at)
     {
@@ -58,16 +95,10 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
             return Play(script, effect, ref at);
         }
 
-        if (IsBehindBacklog(turn))
-        {
-            turn.Discarded();
-            return backlog!.Add(turn, effect, at, null);
-        }
-
         List<Turn> sharers = [];
         foreach (var next in unshared == 0 ? Loop.Mailbox.Peek() : [])
         {
-            if (sharers.Count + 1 == MaxShared || next.Remainder is not null || IsBehindBacklog(next, begun: false) || !rehearsal.TryPlayNext(next))
+            if (sharers.Count + 1 == MaxShared || next.Remainder is not null || (Waiting > 0 && next.WaitsOutOutages) || !rehearsal.TryPlayNext(next))
             {
                 break;
             }
@@ -80,9 +111,6 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
         var stored = new Stored(this, effect, script, sharers, CommitAsync(rehearsal.State));
         return stored.Commit.IsCompleted ? stored : Loop.Interpreter.Suspend(stored.Commit, stored, at);
     }
-
-    private bool IsBehindBacklog(Turn turn, bool begun = true) =>
-        backlog?.IsAheadOf(turn) == true && (begun ? turn.IsAtOwnWork : turn is not DispatchTurn);
 
     private async Task<Exception?> CommitAsync(TState state)
     {
@@ -100,22 +128,29 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
 
     private Eff? AfterFailure(Stored stored, Exception failure, ref EffectCursor at)
     {
-        var (turn, refused) = (Loop.Current!, IsRefusal(failure));
+        var (turn, refused) = (Loop.Current!, committer.IsRefusal(failure));
 
         // Senders fail together, even one whose action threw, since it did so on a state that has now never been.
-        stored.Sharers.ForEach(next => next.Script = refused || next is not DispatchTurn ? null : next.Script!.Fail(Unstored(failure)));
+        stored.Sharers.ForEach(next => next.Script = refused || next is not DispatchTurn || !next.Script!.HasStep ? null : next.Script.Fail(Unstored(failure)));
         if (refused && stored.Sharers.Count > 0)
         {
             unshared = stored.Sharers.Count + 1;
             return Store(stored.Effect, ref at);
         }
 
-        if (refused || !turn.IsAtOwnWork || committer.WhenBack() is not { } back)
+        // If storage will not be back, a source still pauses, and so keeps the items that it has not given.
+        var back = refused || !turn.IsAtOwnWork ? null : committer.WhenBack();
+        if (refused)
+        {
+            StopRetries(turn, at, failure);
+        }
+
+        if (back is null && (refused || turn is not EventTurn))
         {
             return Play(stored.Script.Fail(Unstored(failure)), stored.Effect, ref at);
         }
 
-        Loop.Report(FaultKind.Commit, stored.Effect.Unfold().FirstOrDefault(part => part is ActionEffect) ?? stored.Effect, failure, at.Cause, place: at.Owner.Place);
+        Loop.Report(FaultKind.Commit, FirstStepOf(stored.Effect), failure, at.Cause, place: at.Owner.Place);
         return (backlog ??= new(Loop)).Add(turn, stored.Effect, at, back);
     }
 
@@ -123,7 +158,14 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
     {
         Loop.Script = Loop.Current!.Script = script;
         at.Owner.Enter();
-        return effect.Start(Loop, ref at);
+        return script.Failure is not null && !Loop.Current.IsAtOwnWork ? Abandon(script, effect, ref at) : effect.Start(Loop, ref at);
+    }
+
+    /// <summary>A sender's turn has failed as a whole. It hears so once, and nothing else of the turn is started.</summary>
+    private Eff? Abandon(TurnScript script, Eff effect, ref EffectCursor at)
+    {
+        (var hasHeard, isAbandoned, var failure) = (isAbandoned, true, script.Failure!.Value);
+        return hasHeard ? null : effect is ActionEffect ? effect.Start(Loop, ref at) : new FailedStep(failure with { Origin = failure.Origin ?? FirstStepOf(effect) });
     }
 
     /// <summary>Takes up a turn once its commit has ended.</summary>

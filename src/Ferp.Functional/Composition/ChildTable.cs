@@ -74,6 +74,7 @@ internal sealed class ChildTable(TurnLoop loop)
         if (create && siblings is null)
         {
             parent.Children.Add(siblings = new(parent, place.Slot));
+            parent.Siblings?.HasGrandchildren = true;
         }
 
         return siblings?.Nodes.GetValueOrDefault(key) ?? (create ? siblings!.Nodes[key] = new(place, siblings, key) : null);
@@ -128,14 +129,16 @@ internal sealed class ChildTable(TurnLoop loop)
 
         public Dictionary<HashedKey, Node> Nodes { get; } = [];
 
+        public bool HasGrandchildren { get; set; }
+
         /// <summary>Those that may have changed since the last step.</summary>
         public IEnumerable<Node> ChangedIn(object? state)
         {
             try
             {
                 (var before, map) = (map, Nodes.Count > FewEnoughToLookUp ? slot.MapIn(state) : null);
-                return before is not null && map is not null && MapDifference.KeysBetween(before, map) is { } keys
-                    ? [.. keys.Select(key => Nodes.GetValueOrDefault(new(key))).OfType<Node>()]
+                return before is not null && map is not null && MapDifference.Between(before, map) is { } changes && changes.TrueForAll(FindsItsNodes)
+                    ? [.. changes.Select(change => Nodes.GetValueOrDefault(new(change.Key))).OfType<Node>()]
                     : Nodes.Values;
             }
             catch (Exception)
@@ -145,5 +148,12 @@ internal sealed class ChildTable(TurnLoop loop)
                 return Nodes.Values;
             }
         }
+
+        /// <summary>
+        /// An ordered map may take keys for one that are not equal, if the user wrote their comparison. Work may then be under
+        /// another spelling of a changed key, which matters when a child or a grandchild may have gone.
+        /// </summary>
+        private bool FindsItsNodes(MapDifference.Change change) =>
+            (!change.IsRemoval && !HasGrandchildren) || change.Key is IConvertible or Guid || map!.GetType().GetGenericTypeDefinition() == typeof(LanguageExt.HashMap<,>);
     }
 }

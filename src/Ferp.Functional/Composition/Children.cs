@@ -54,13 +54,12 @@ public sealed class Children<TParent, TKey, TChild>
             {
                 Map = parent => lens.Get(parent),
             },
-            (parent, access, subscribe) => new EachChildSub<TMap>(lens.Get(parent), access, subscribe, find, list));
+            (parent, access, subscribe) => new EachChildSub<TMap>(lens.Get(parent), access, subscribe, list));
 
     private sealed class EachChildSub<TMap>(
         TMap map,
         ChildAccess<TParent, TChild> access,
         Func<TChild, IEnumerable<Sub?>> subscribe,
-        Func<TMap, TKey, (bool, TChild)> find,
         Func<TMap, IEnumerable<(TKey Key, TChild Child)>> list) : EachChildSub(subscribe)
     {
         private readonly TMap map = map;
@@ -72,7 +71,7 @@ public sealed class Children<TParent, TKey, TChild>
 
         internal override List<(object Key, GroupSub? Child)>? ChangesSince(EachChildSub earlier) =>
             earlier is EachChildSub<TMap> each && ReferenceEquals(access, each.access) && Functions.Same(Function, each.Function)
-                ? MapDifference.KeysBetween(each.map!, map!)?.ConvertAll(key => (key, find(map, (TKey)key) is (true, var child) ? (GroupSub?)Of((TKey)key, child) : null))
+                ? MapDifference.Between(each.map!, map!)?.ConvertAll(change => (change.Key, change.IsRemoval ? null : (GroupSub?)Of((TKey)change.Key, (TChild)change.New!)))
                 : null;
 
         // Comparing two maps by value would cost as much as visiting their children.

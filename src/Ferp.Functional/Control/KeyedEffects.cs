@@ -40,8 +40,12 @@ internal sealed record CancelEffect(object Key) : BuiltInEffect
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
         var key = new ScopeKey(at.Owner.Place, Key);
-        at.Owner.Retry?.Release(loop, key);
-        loop.Keys.Cancel(key);
+        if (at.Owner.Retry?.HasLost(key) != true)
+        {
+            at.Owner.Retry?.Release(loop, key);
+            loop.Keys.Cancel(key);
+        }
+
         return null;
     }
 

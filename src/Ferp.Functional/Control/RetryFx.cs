@@ -22,7 +22,7 @@ internal sealed record RetryFx<T>(Fx<T> Source, Schedule Schedule, Func<Error, b
     private sealed class Tries(RetryFx<T> retry, TurnLoop loop, bool isOutermost) : IContinuation
     {
         private IEnumerator<Duration>? delays;
-        private bool isWaiting;
+        private ScopeKey[]? waitsUnder;
 
         public Eff? Continue(ref Outcome outcome, ref EffectCursor at)
         {
@@ -49,25 +49,25 @@ internal sealed record RetryFx<T>(Fx<T> Source, Schedule Schedule, Func<Error, b
 
         private Eff? Next(in Outcome outcome, RetriedKeys keys)
         {
-            if (isWaiting && outcome.Error is null)
+            if (waitsUnder is not null && outcome.Error is null)
             {
-                isWaiting = false;
+                // It has been superseded, and ends as a cancelled effect does.
+                (var isOver, waitsUnder) = (waitsUnder.Any(keys.IsCancelled), null);
                 keys.BeginTry();
-                return retry.Source;
+                return isOver ? null : retry.Source;
             }
 
-            // Work whose result cannot be stored would only be done again, and lost again.
-            if (outcome.Error is not { } error || outcome.Kind is FaultKind.Commit || retry.When?.Invoke(error) == false
+            if (outcome.Error is not { } error || keys.IsHopeless || retry.When?.Invoke(error) == false
                 || Durations.Next(delays ??= retry.Schedule.Run().GetEnumerator()) is not { } delay)
             {
                 delays?.Dispose();
                 return null;
             }
 
-            // Where the keyed part is all that there is to try, losing the key ends the wait too.
-            isWaiting = true;
-            var wait = new DelayFx<Unit>(delay, default) { GivenName = "Retry" };
-            return keys.Only(loop) is { } key && !retry.Source.Unfold().Any(part => part is BatchEffect or SequenceEffect) ? new UnderKey(wait, key).ToFx() : wait;
+            // The members of a batch are tried apart. Anything else is one piece of work, which ends when it loses a key.
+            waitsUnder = typeof(T) == typeof(Unit) && !retry.Source.Unfold().Any(part => part is BatchEffect) ? keys.Held(loop) : [];
+            Eff wait = new DelayFx<Unit>(delay, default) { GivenName = "Retry" };
+            return waitsUnder is [] ? wait : waitsUnder.Aggregate(wait, (inner, key) => new UnderKey(inner, key)).ToFx();
         }
     }
 
@@ -91,11 +91,16 @@ internal sealed class RetriedKeys(TurnLoop owner, CancelScope home)
     private System.Collections.Generic.HashSet<ScopeKey>? lost;
     private int tries;
 
+    /// <summary>Whether a try has led to a state that cannot be stored.</summary>
+    public bool IsHopeless { get; set; }
+
+    public bool IsCancelled(ScopeKey key) => held![key].Hold.Cancelled;
+
     public bool HasLost(ScopeKey key) => lost?.Contains(key) == true;
 
     public bool RanBefore(ScopeKey key) => held?.TryGetValue(key, out var entry) == true && entry.Try < tries;
 
-    public ScopeKey? Only(TurnLoop loop) => loop == owner && held?.Count == 1 && held.First() is { Value.Hold.Cancelled: false } only ? only.Key : null;
+    public ScopeKey[] Held(TurnLoop loop) => loop == owner && held is not null ? [.. held.Keys.Where(key => !IsCancelled(key))] : [];
 
     public void BeginTry()
     {
@@ -114,7 +119,7 @@ internal sealed class RetriedKeys(TurnLoop owner, CancelScope home)
 
     public void Release(TurnLoop loop, ScopeKey key)
     {
-        if (loop == owner && !HasLost(key) && held?.Remove(key, out var entry) == true)
+        if (loop == owner && held?.Remove(key, out var entry) == true)
         {
             entry.Hold.Close(loop);
         }

@@ -8,9 +8,9 @@ internal static class Durations
 {
     public static readonly TimeSpan Longest = TimeSpan.FromDays(49);
 
-    /// <summary>A time to wait. One that has passed means now.</summary>
+    /// <summary>A time to wait. One that has passed means now. In a list of subscriptions, one that is too long fails only when it is reached.</summary>
     public static TimeSpan Checked(TimeSpan time, [CallerArgumentExpression(nameof(time))] string? parameter = null) =>
-        time <= Longest ? time < TimeSpan.Zero ? TimeSpan.Zero : time : throw TooLong(time, parameter);
+        time <= Longest || LiveSubscriptions.IsListing ? time < TimeSpan.Zero ? TimeSpan.Zero : time : throw TooLong(time, parameter);
 
     /// <summary>A time limit. To .NET, minus one millisecond means no limit, and it must not be taken for one that has passed.</summary>
     public static TimeSpan Limit(TimeSpan limit) => limit != Timeout.InfiniteTimeSpan

@@ -76,7 +76,7 @@ internal sealed record DelayFx<T>(TimeSpan Time, T Value) : BuiltInEffect<T>, ID
 
     public void Begin(PendingEffect wait) => wait.Sleep(Time);
 
-    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => PendingEffect.Start(loop, this, at);
+    internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => Time > Durations.Longest ? throw Durations.TooLong(Time, null) : PendingEffect.Start(loop, this, at);
 
     internal override string Print(Printer print) => Value is Eff then ? $"Delay({Time}, {print.Print(then)})" : $"Delay({Time})";
 }

@@ -25,6 +25,11 @@ internal sealed class Interpreter(TurnLoop loop)
     /// <summary>Runs a turn. If it has to wait for a commit, returns that: call <see cref="Run"/> once it has ended.</summary>
     public Task? Begin(Turn turn)
     {
+        if (loop.Commits?.PutsOff(turn) == true)
+        {
+            return null;
+        }
+
         (Steps, effects, loop.Script) = (turn.StepsTaken, 0, turn.Script);
         var (effect, at) = (default(Eff), default(EffectCursor));
         try
@@ -129,7 +134,6 @@ internal sealed class Interpreter(TurnLoop loop)
     {
         (var effect, at, frames, Steps) = turn.Remainder!;
         (depth, turn.Remainder) = (frames.Length, null);
-        turn.Waits(loop, false);
         return effect;
     }
 

@@ -49,6 +49,10 @@ internal sealed class PendingEffect : Turn
 
     public ChildPath? Place => at.Owner.Place;
 
+    public override bool WaitsOutOutages => !IsCancelled;
+
+    public override CancelScope Scope => at.Owner.Scope;
+
     public Occurrence? Occurrence { get; private set; }
 
     public bool IsCancelled { get; private set; }

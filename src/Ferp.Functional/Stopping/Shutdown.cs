@@ -69,7 +69,7 @@ internal sealed class Shutdown(TurnLoop loop)
 
     public void OnQueueEmpty()
     {
-        if (!Begun || Finished || (!Aborted && (loop.EffectsInFlight > (tooLate?.Count ?? 0) || loop.Subscriptions?.Cleanups.Any == true)))
+        if (!Begun || Finished || (!Aborted && (loop.EffectsInFlight > (tooLate?.Count ?? 0) || loop.Commits?.Waiting > 0 || loop.Subscriptions?.Cleanups.Any == true)))
         {
             return;
         }
@@ -122,12 +122,13 @@ internal sealed class Shutdown(TurnLoop loop)
 
         (Begun, began) = (true, loop.Now);
         loop.Subscriptions?.StopAll();
+        loop.Commits?.Stop(aborted: false);
         foreach (var wait in loop.Root.Descendants().OfType<PendingEffect>())
         {
             Consider(wait);
         }
 
-        var busy = loop.EffectsInFlight > 0 || loop.Mailbox.Length > 0 || loop.Subscriptions?.Cleanups.Any == true;
+        var busy = loop.HasWorkInFlight || loop.Mailbox.Length > 0 || loop.Subscriptions?.Cleanups.Any == true;
         if (busy && loop.Options.ShutdownGrace > TimeSpan.Zero)
         {
             // The real clock counts too: a virtual one that nobody advances must not hold a stop for ever.
@@ -152,6 +153,7 @@ internal sealed class Shutdown(TurnLoop loop)
             realTimer?.Dispose();
             loop.Discard(storeTimer);
             loop.Subscriptions?.Cleanups.Abandon();
+            loop.Commits?.Stop(aborted: true);
             loop.Root.CancelMembers(loop);
         }
     }

@@ -69,7 +69,7 @@ internal class DispatchTurn(Eff? effect) : Turn
     /// <summary>What the sender asked for has been stored, and the rest is the store's to finish.</summary>
     public override void Waits(TurnLoop loop, bool waits)
     {
-        if (!Settles && !IsAllOrNothing)
+        if (waits && !Settles && !IsAllOrNothing)
         {
             End(loop);
         }

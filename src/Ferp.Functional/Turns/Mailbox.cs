@@ -94,6 +94,17 @@ internal sealed class Mailbox
         return turn;
     }
 
+    /// <summary>Puts turns back at the front, in their order. For the owner only, during a turn.</summary>
+    public void PutBack(List<Turn> turns)
+    {
+        Interlocked.Add(ref gate, turns.Count);
+        for (var i = turns.Count - 1; i >= 0; i--)
+        {
+            (turns[i].Next, head) = (head, turns[i]);
+            tail ??= head;
+        }
+    }
+
     /// <summary>The turns that wait, oldest first, left in place. For the owner only.</summary>
     public IEnumerable<Turn> Peek()
     {

@@ -16,13 +16,22 @@ internal abstract class Turn
     /// <summary>Its steps, if they were worked out early to share a commit.</summary>
     public TurnScript? Script { get; set; }
 
-    /// <summary>What is left of it, while it waits for storage to come back.</summary>
+    /// <summary>Whether it waits for storage to come back.</summary>
+    public bool IsPutOff { get; set; }
+
+    /// <summary>What is left of it, if it had begun when it was put off.</summary>
     public Interpreter.Remainder? Remainder { get; set; }
 
     public virtual int StepsTaken => 0;
 
     /// <summary>Whether its next step comes of the store's own work, and so has no sender who could send it again.</summary>
     public virtual bool IsAtOwnWork => true;
+
+    /// <summary>Whether it must wait behind the turns that storage has failed.</summary>
+    public virtual bool WaitsOutOutages => Remainder is not null;
+
+    /// <summary>The scope of the work that it comes of.</summary>
+    public virtual CancelScope? Scope => null;
 
     /// <summary>Whether a throw at any of its steps undoes those that would be stored with it.</summary>
     public virtual bool IsAllOrNothing => false;

@@ -65,6 +65,8 @@ internal sealed partial class TurnLoop : WatchedStore, IThreadPoolWorkItem
     /// <summary>Numbers the turn that is running, from 1. It is 0 between turns, and in a step that nothing follows or watches.</summary>
     public long TurnNumber { get; private set; }
 
+    public bool HasWorkInFlight => EffectsInFlight > 0 || Commits?.Waiting > 0;
+
     public int IdleWaiters => idle?.Count ?? 0;
 
     public long Now => Options.TimeProvider.GetTimestamp();
@@ -209,7 +211,7 @@ internal sealed partial class TurnLoop : WatchedStore, IThreadPoolWorkItem
 
     private bool EndTurn(Turn turn)
     {
-        if (turn.Remainder is null)
+        if (!turn.IsPutOff)
         {
             turn.End(this);
             Commits?.Ended(turn);
@@ -218,7 +220,7 @@ internal sealed partial class TurnLoop : WatchedStore, IThreadPoolWorkItem
         if ((idle is not null || shutdown is not null) && Mailbox.Length == 0)
         {
             shutdown?.OnQueueEmpty();
-            if (EffectsInFlight == 0 && idle is not null)
+            if (!HasWorkInFlight && idle is not null)
             {
                 idle.ToList().ForEach(Release);
                 idle = null;

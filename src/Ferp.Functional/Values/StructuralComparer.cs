@@ -15,6 +15,7 @@ internal static class StructuralComparer
 {
     private const string Compiles = "The comparison for each type is compiled at run time.";
     private const int MaxLazyItems = 100_000;
+    private const int SmallMap = 32;
 
     private static readonly ConditionalWeakTable<Type, Compare<object>?> ByRuntimeType = [];
 
@@ -107,6 +108,12 @@ internal static class StructuralComparer
             return false;
         }
 
+        // Two versions of a large map differ in a few nodes, which may be far from the start.
+        if (!isLazy && shape.Count(a) > SmallMap && MapDifference.Between(a, b)?.Exists(HasAnotherValue) == true)
+        {
+            return false;
+        }
+
         var (ours, theirs) = ((IEnumerable<TItem>)a, (IEnumerable<TItem>)b);
         using IEnumerator<TItem> left = ours.GetEnumerator(), right = theirs.GetEnumerator();
         for (var index = 0; left.MoveNext(); index++)
@@ -124,6 +131,9 @@ internal static class StructuralComparer
 
         return !right.MoveNext();
     }
+
+    private static bool HasAnotherValue(MapDifference.Change change) =>
+        change is { Old: not null, New: not null } && !Sameness.Unchanged(change.Old, change.New, arraysByItems: true);
 
     // The order of a hashed collection depends on what was added and removed before.
     private static bool SameInAnyOrder<TItem>(TypeShape shape, IEnumerable<TItem> ours, IEnumerable<TItem> theirs)

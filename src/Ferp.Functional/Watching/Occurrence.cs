@@ -61,7 +61,7 @@ public sealed class Occurrence
         _ => Kind is OccurrenceKind.Request ? Subject : null,
     };
 
-    /// <summary>What a step's builder was given, by name: for <c>Add(2)</c>, <c>n</c> is 2. These are the variables that the action captured.</summary>
+    /// <summary>What a step's builder was given, by name: for <c>Add(2)</c>, <c>n</c> is 2. One that the action does not use is left out.</summary>
     public IReadOnlyList<KeyValuePair<string, object?>> Arguments => Subject is ActionEffect { Function: { } action } ? Functions.Arguments(action) : [];
 
     /// <summary>What led to it, or null for a dispatch. It is there only during <see cref="StoreWatcher.OnBegan"/>, so that a loop keeps no history alive.</summary>
@@ -120,10 +120,10 @@ public sealed class Occurrence
         set => NoteOf(watcher) = value;
     }
 
-    /// <summary>Its name, with its message or its arguments, such as <c>Add(2)</c>.</summary>
+    /// <summary>Its name, with its message or its arguments, such as <c>Add(n: 2)</c>.</summary>
     public override string ToString() => Input is { } input && Kind is not OccurrenceKind.Subscription ? $"{input}"
         : Subject is Sub ? $"{Subject}"
-        : Arguments is [_, ..] arguments ? $"{Name}({string.Join(", ", arguments.Select(argument => argument.Value))})"
+        : Arguments is [_, ..] arguments ? $"{Name}({string.Join(", ", arguments.Select(argument => $"{argument.Key}: {argument.Value}"))})"
         : Name;
 
     /// <summary>The action or subscription behind a cursor's cause.</summary>

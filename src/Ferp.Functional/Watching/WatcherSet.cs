@@ -119,6 +119,7 @@ internal sealed class WatcherSet(TurnLoop loop, IEnumerable<StoreWatcher> given)
 
     private void Tell<T>(int audience, T news, Action<StoreWatcher, T> tell)
     {
+        using var caller = loop.Culture.Enter();
         for (var i = 0; i < watchers.Length; i++)
         {
             try

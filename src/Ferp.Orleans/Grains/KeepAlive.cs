@@ -57,7 +57,7 @@ internal sealed class KeepAlive(StoreGrain grain, WorkDriver inner, TimeSpan per
         {
             Reminder.Expected();
         }
-        else if (held && loop.EffectsInFlight == 0 && loop.Subscriptions?.Cleanups.Any != true && !loop.Mailbox.IsClosed)
+        else if (held && !loop.HasWorkInFlight && loop.Subscriptions?.Cleanups.Any != true && !loop.Mailbox.IsClosed)
         {
             held = false;
             grain.GrainContext.Scheduler.QueueAction(End);

@@ -23,6 +23,15 @@ public sealed class RegistrationTests
     }
 
     [Fact]
+    public async Task A_watcher_that_takes_a_store_is_refused_by_name()
+    {
+        var refusal = await Assert.ThrowsAsync<InvalidOperationException>(async () => await TestHost.StartAsync(services =>
+            services.AddSingleton<Ferp.Functional.Watching.StoreWatcher, NeedsStore>().AddFerp(Shop.App)));
+
+        Assert.StartsWith("A StoreWatcher takes a store in its constructor", refusal.Message);
+    }
+
+    [Fact]
     public async Task An_app_in_the_message_style_is_hosted_like_any_other()
     {
         await using var host = await TestHost.StartAsync(services =>
@@ -79,5 +88,10 @@ public sealed class RegistrationTests
             TestHost.StartAsync(services => services.AddFerp(Shop.App).DecorateRunner<RunnerTests.Doubling>()));
 
         Assert.Contains("decorates the runner of GetPrice, but has none", failure.Message);
+    }
+
+    private sealed class NeedsStore(Store<Shop> store) : Ferp.Functional.Watching.StoreWatcher
+    {
+        public override bool IsEnabled => store.State is not null;
     }
 }

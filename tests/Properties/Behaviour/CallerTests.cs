@@ -17,7 +17,7 @@ public class CallerTests
         var (own, visitor, seen) = (CultureInfo.CurrentCulture, new CultureInfo("da-DK"), new System.Collections.Generic.HashSet<string>());
         T See<T>(string who, T value) => (seen.Add($"{who} {CultureInfo.CurrentCulture == own && CultureInfo.CurrentUICulture != visitor}"), value).value;
         var child = Child.Of(Lens<int, int>.New(n => See("lens", n), n => _ => n)).On<int>(_ => See("handler", Effects.None));
-        var rig = InMode.With(mode, () => new Rig(app: new(0) { Subscribe = _ => See<Sub[]>("subscribe", []) }));
+        var rig = InMode.With(mode, () => new Rig(options => options.Watchers = [new Notes { Ended = _ => See("watcher", 0) }], new(0) { Subscribe = _ => See<Sub[]>("subscribe", []) }));
 
         foreach (var onlyTexts in new[] { true, false })
         {
@@ -28,7 +28,7 @@ public class CallerTests
             Assert.Equal((onlyTexts ? own : visitor, visitor, false), (CultureInfo.CurrentCulture, CultureInfo.CurrentUICulture, waiting.IsCompleted));
         }
 
-        Assert.Equal(["action True", "effect False", "handler True", "lens True", "subscribe True", "wait True", "watch True"], seen.Order());
+        Assert.Equal(["action True", "effect False", "handler True", "lens True", "subscribe True", "wait True", "watch True", "watcher True"], seen.Order());
     }
 
     [Theory]

@@ -16,12 +16,14 @@ public class OccurrenceTests
         rig.Store.Dispatch(Add(2, "why").Named("Alias"));
         rig.Store.Dispatch(Inner.Lift(Nested(3)));
         rig.Store.Dispatch(Own);
+        rig.Store.Dispatch(n => (n + rig.Trace.Count, Effects.None), "Inline");
         rig.Store.Send("hello");
         rig.Run(Effects.Batch(Effects.Defer(Effects.None), Effects.Delay(Rig.Ms(1)), Effects.Call(_ => Task.FromResult(1), "Work")));
 
         Assert.Equal(
             [
-                "Step init  ", "Subscription Job(k) k ", "Request Ask { Id = 1 } Ask { Id = 1 } ", "Step Alias(2, why)  ", "Step Nested(4, 3)  Int32", "Step Own  ", "Step hello hello ",
+                "Step init  ", "Subscription Job(k) k ", "Request Ask { Id = 1 } Ask { Id = 1 } ", "Step Alias(n: 2, reason: why)  ", "Step Nested(outer: 3)  Int32", "Step Own  ", $"Step Inline(rig: {rig})  ",
+                "Step hello hello ",
                 "Delay Defer  ", "Delay Delay  ", "Defer Work  ",
             ],
             notes.Seen.Select(each => $"{each.Kind} {each} {each.Input} {each.Child}"));
@@ -105,7 +107,7 @@ public class OccurrenceTests
 
     private static (int, Eff) Bad(int n) => throw new IOException();
 
-    private static Func<int, (int, Eff)> Add(int n, string reason) => total => (total + n + reason.Length, Effects.None);
+    private static Func<int, (int, Eff)> Add(int n, string reason) => total => (total + reason.Length + n, Effects.None);
 
     private static Func<int, (int, Eff)> Nested(int outer)
     {

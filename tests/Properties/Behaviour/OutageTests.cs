@@ -42,7 +42,7 @@ public class OutageTests() : InMode(Mode.Durable)
     }
 
     [Fact]
-    public void Neither_a_new_event_nor_a_new_result_passes_those_that_waited_even_through_a_second_outage()
+    public void Nothing_passes_those_that_waited_even_through_a_second_outage()
     {
         Rig<string> rig = null!;
         rig = new(new("") { Subscribe = _ => [Events()], Observe = step => Interrupt(step.State) });
@@ -51,24 +51,65 @@ public class OutageTests() : InMode(Mode.Durable)
         rig.Store.Storage!.GoDown();
         Range(1, 3).Iter(n => Raised!(this, n));
         rig.Store.Storage.ComeBack();
-        Assert.Equal("1s", rig.Store.State);
+        Assert.Equal("12", rig.Store.State);
         rig.Store.Storage.ComeBack();
 
-        Assert.Equal("1s2394", rig.Store.State);
+        Assert.Equal("12394", rig.Store.State);
 
         void Interrupt(string state)
         {
             if (state is "1")
             {
-                rig.Store.Dispatch(text => (text + "s", Effects.None));
                 rig.End(0);
                 Raised!(this, 4);
             }
-            else if (state is "1s")
+            else if (state is "12")
             {
                 rig.Store.Storage!.GoDown();
             }
         }
+    }
+
+    [Fact]
+    public void A_later_result_is_not_judged_on_a_state_that_lacks_an_earlier_one_and_they_share_a_commit()
+    {
+        var (each, rig) = (Child.Keyed(Lens<Map<int, int>, Map<int, int>>.New(map => map, map => _ => map)), new Rig<Map<int, int>>(new(Empty)));
+        rig.Store.Run(new Ask(1).Map(_ => Effects.Act<Map<int, int>>(map => (map.Add(1, 0), Effects.None))));
+        Range(0, 3).Iter(_ => rig.Store.Run(new Ask(2).Map(_ => each[1].Lift(Effects.Act<int>(Rig.Count)))));
+
+        rig.Store.Storage!.GoDown();
+        Range(0, 4).Iter(_ => rig.End(0));
+        rig.Store.Storage.ComeBack();
+
+        Assert.Equal([Map<int, int>(), Map((1, 3))], rig.Store.Storage.Stored);
+    }
+
+    [Fact]
+    public void A_timeout_does_not_cancel_a_result_that_only_waits_for_storage_and_a_polling_timer_pauses()
+    {
+        var rig = new Rig(app: new(0) { Subscribe = _ => [Subscriptions.Every(Rig.Ms(2), new Ask(7))] });
+        rig.Run(((Eff)new Ask(1).Map(_ => rig.Act(1))).Timeout(Rig.Ms(5)).Retry(Schedule.Forever));
+
+        rig.Store.Storage!.GoDown();
+        rig.End(0);
+        rig.Advance(50);
+        rig.Store.Storage.ComeBack();
+
+        Assert.Equal(["start 1", "fault down", "act 1", "start 7"], rig.Trace);
+    }
+
+    [Fact]
+    public void Results_that_senders_cancel_during_an_outage_do_not_pile_up()
+    {
+        var rig = new Rig();
+        rig.Store.Storage!.GoDown();
+
+        rig.Run(Effects.Defer(rig.Act(0)));
+        Range(1, 3000).Iter(n => rig.Run(Effects.Defer(rig.Act(n)).Latest("k")));
+
+        Assert.InRange(rig.Store.Loop.Commits!.Waiting, 2, 1024);
+        rig.Store.Storage.ComeBack();
+        Assert.Equal(["fault down", "act 0", "act 3000"], rig.Trace);
     }
 
     [Fact]
@@ -86,21 +127,19 @@ public class OutageTests() : InMode(Mode.Durable)
     }
 
     [Fact]
-    public async Task A_waiting_result_that_is_cancelled_leaves_at_once_and_the_rest_keep_waiting()
+    public async Task A_waiting_result_can_be_cancelled_and_the_rest_are_stored_whole()
     {
         var rig = new Rig();
         var settled = rig.Store.SettleAsync(new Ask(1).Map(_ => rig.Act(1)).Cancellable("k")).AsTask();
         rig.Run(new Ask(2).Map(_ => Effects.Sequence(rig.Act(2), rig.Act(3))));
         rig.Store.Storage!.GoDown();
-        rig.Drain();
 
-        Assert.False(settled.IsCompleted);
-        rig.Run(Effects.Cancel("k"));
-        Assert.Equal((0, 1), (await settled.Soon(), rig.Store.Loop.Commits!.Waiting));
+        rig.Drain().Run(Effects.Cancel("k"));
         rig.Store.Storage.ComeBack();
 
+        Assert.Equal(0, await settled.Soon());
         Assert.Equal([0, 2], rig.Store.Storage.Stored);
-        Assert.Equal((0, 0), (rig.Store.Loop.EffectsInFlight, rig.Store.Loop.Root.Descendants().Count));
+        Assert.Equal((true, 0), (rig.IsIdle, rig.Store.Loop.Root.Descendants().Count));
     }
 
     [Theory]
@@ -126,7 +165,9 @@ public class OutageTests() : InMode(Mode.Durable)
         Func<IDispatcher<string>, IDisposable> keep = dispatcher => (source = dispatcher).Apply(_ => Subscriptions.Cleanup(() => { }));
         var rig = new Rig<string>(new("") { Subscribe = _ => [Events(), Subscriptions.Of(keep)] });
         rig.Store.Run(new Ask(9).Map(n => Effects.Act(Append(n))));
+        rig.Store.Run(new Ask(8).Map(n => Effects.Act(Append(n))));
         rig.Store.Storage!.GoDown();
+        rig.End(0);
         rig.End(0);
         Range(1, 3).Iter(n => Raised!(this, n));
         var own = source.TryDispatchAsync(Append(5)).AsTask();
@@ -139,6 +180,7 @@ public class OutageTests() : InMode(Mode.Durable)
         Assert.Equal(
             [
                 "down", "The subscription 'OutageTests event' stopped while storage was down, so what it had already taken was not applied.",
+                "The store 'String' has stopped: storage did not come back in time for the results that were waiting, 1 in all.",
                 "The store 'String' has stopped: storage did not come back in time for a step that was waiting.",
             ],
             rig.Faults.Select(fault => fault.Exception.Message));

@@ -12,12 +12,16 @@ public class RetriedKeyTests
     [InlineData("through a timeout")]
     [InlineData("through a lift")]
     [InlineData("twice")]
+    [InlineData("in a sequence")]
+    [InlineData("under two keys")]
     public void A_newer_effect_under_the_key_ends_a_retry_that_is_waiting(string around)
     {
         Eff Find(int id) => new Ask(id).Map(_ => rig.Act(id)).Latest("find").Apply(keyed => around switch
         {
             "through a timeout" => keyed.Timeout(Rig.Ms(50)),
             "through a lift" => Whole.Lift(keyed),
+            "in a sequence" => Effects.Sequence(Effects.Cancel("find"), keyed),
+            "under two keys" => keyed.Cancellable("page"),
             "twice" => keyed.Retry(Thrice),
             _ => keyed,
         }).Retry(Thrice);
@@ -43,6 +47,28 @@ public class RetriedKeyTests
         rig.Advance(2);
 
         Assert.Equal(["start 1", "start 2", "start 2", "start 2"], rig.Trace);
+    }
+
+    [Fact]
+    public void A_batch_that_has_lost_a_key_no_longer_cancels_it()
+    {
+        Eff Find(int id) => Effects.Batch(Effects.Cancel("k"), new Ask(id).Map(_ => rig.Act(id)).Cancellable("k")).Retry(Thrice);
+
+        rig.Run(Find(1)).End(0, fails: true);
+        rig.Run(Find(2)).Advance(2);
+
+        Assert.Equal(["start 1", "start 2", "act 2"], rig.Drain().Trace);
+    }
+
+    [Fact]
+    public void A_sequence_that_has_lost_its_key_does_not_start_over()
+    {
+        Eff Find(int id) => Effects.Sequence(rig.Act(id), new Ask(id).Latest("k")).Retry(Thrice);
+
+        rig.Run(Find(1)).End(0, fails: true);
+        rig.Run(Find(2)).Advance(5);
+
+        Assert.Equal(["act 1", "start 1", "act 2", "start 2"], rig.Trace);
     }
 
     [Fact]

@@ -22,15 +22,16 @@ public class SiblingTests
             after[key] = value;
         }
 
-        var changed = after.Where(entry => before.GetValueOrDefault(entry.Key) != entry.Value).Select(entry => entry.Key).Order();
-        Assert.All(first.Zip([map, hashed, (object)fsharp]), maps => Assert.Equal(changed, MapDifference.KeysBetween(maps.Item1, maps.Item2)!.Cast<Clashing>().Order()));
+        var changed = after.Where(entry => before.GetValueOrDefault(entry.Key) != entry.Value).Select(entry => (entry.Key, entry.Value)).Order();
+        Assert.All(first.Zip([map, hashed, (object)fsharp]), maps => Assert.Equal(changed, MapDifference.Between(maps.Item1, maps.Item2)!.Select(change => ((Clashing)change.Key, (int?)change.New ?? 0)).Order()));
     }
 
     [Fact]
     public void A_map_that_cannot_be_read_has_no_difference_to_give()
     {
-        Assert.Null(MapDifference.KeysBetween(new Dictionary<int, int>(), Map((1, 1))));
-        Assert.Equal([0], MapDifference.KeysBetween(default(Map<int, int>), Map((0, 1)))!);
+        Assert.Null(MapDifference.Between(new Dictionary<int, int>(), Map((1, 1))));
+        Assert.Equal([new(0, null, 1)], MapDifference.Between(default(Map<int, int>), Map((0, 1)))!);
+        Assert.Equal([new(0, 1, null, IsRemoval: true)], MapDifference.Between(Map((0, 1)), default(Map<int, int>))!);
     }
 
     [Fact]
@@ -51,6 +52,31 @@ public class SiblingTests
         Assert.Equal([1050, 300], listed);
         Assert.Equal([60, 60, 70, 70], rig.Pending.Where(work => work.Cancel.IsCancellationRequested).Select(work => work.Id));
         Assert.Equal([70, 300], rig.Pending.Skip(400).Select(work => work.Id));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Work_under_another_spelling_of_a_key_ends_with_its_child_or_its_grandchild(bool nested)
+    {
+        var each = Child.Keyed(Lens<Map<Caseless, Map<int, int>>, Map<Caseless, Map<int, int>>>.New(map => map, map => _ => map));
+        var rig = new Rig<Map<Caseless, Map<int, int>>>(new(toMap(Enumerable.Range(0, 9).Select(n => (new Caseless($"K{n}"), Map((0, 0)))))));
+        rig.Store.Run(Effects.Batch(Range(0, 9).Select(n => each[new($"k{n}")].Lift(nested ? Children()[0].Lift(new Ask(n)) : new Ask(n)))));
+
+        rig.Store.Dispatch(map => (map, Effects.None));
+        rig.Store.Dispatch(map => (nested ? map.SetItem(new("K3"), Map<int, int>()) : map.Remove(new("K3")), Effects.None));
+
+        Assert.Equal([3], rig.Pending.Where(work => work.Cancel.IsCancellationRequested).Select(work => work.Id));
+    }
+
+    [Fact]
+    public void A_change_at_the_end_of_a_large_map_is_found_without_comparing_the_rest()
+    {
+        var map = toMap(Enumerable.Range(0, 1000).Select(n => (n, new Counted(n, () => lookUps++))));
+
+        Assert.False(Sameness.Unchanged(map, map.SetItem(999, new Counted(-1, () => lookUps++))));
+        Assert.Equal(1, lookUps);
+        Assert.True(Sameness.Unchanged(map, map.SetItem(999, new Counted(999, () => { }))));
     }
 
     [Fact]
@@ -99,6 +125,22 @@ public class SiblingTests
     }
 
     private Children<Map<int, int>, int, int> Children() => Child.Keyed(Lens<Map<int, int>, Map<int, int>>.New(map => (lookUps++, map).map, map => _ => map));
+
+    private sealed record Caseless(string Text) : IComparable<Caseless>
+    {
+        public int CompareTo(Caseless? other) => StringComparer.OrdinalIgnoreCase.Compare(Text, other?.Text);
+    }
+
+    private readonly struct Counted(int n, Action compared) : IEquatable<Counted>
+    {
+        private readonly int n = n;
+
+        public bool Equals(Counted other) => fun(compared)().Return(n == other.n);
+
+        public override bool Equals(object? obj) => obj is Counted other && Equals(other);
+
+        public override int GetHashCode() => n;
+    }
 
     private readonly record struct Clashing(int N) : IComparable<Clashing>, IComparable
     {

@@ -38,6 +38,7 @@ public class TimerTests
     [InlineData("Every", "at most 49 days")]
     [InlineData("After", "at most 49 days")]
     [InlineData("Job", "'key'")]
+    [InlineData("Job", "at most 49 days")]
     [InlineData("From", "'source'")]
     [InlineData("Every", "'key'")]
     [InlineData("Every", "must not be blank")]
@@ -50,6 +51,7 @@ public class TimerTests
             ("Every", "at least 1 ms") => Subscriptions.Every(TimeSpan.Zero, Effects.None),
             ("Every", "at most 49 days") => Subscriptions.Every(TimeSpan.FromDays(50), Effects.None),
             ("After", _) => Subscriptions.After(TimeSpan.FromDays(50), Effects.None),
+            ("Job", "at most 49 days") => Subscriptions.Job(0, Effects.Delay(TimeSpan.FromDays(50))),
             ("Job", _) => Subscriptions.Job(null!, Effects.None),
             ("From", _) => Subscriptions.From((Feed<int>)null!, _ => Effects.None),
             (_, "'key'") => every.WithKey(null!),
@@ -93,34 +95,29 @@ public class TimerTests
     [Law]
     public void Each_item_of_a_list_expires_by_its_own_timer((Few Gap, Few Dismiss)[] arrivals, Few form)
     {
-        var rig = new Rig<Lst<int>>(new App<Lst<int>, int>(Empty, (item, list) => (list.Remove(item), Effects.None))
+        var rig = new Rig<Lst<int>>(new App<Lst<int>, int>(Empty, (item, list) => (item < 0 ? list.RemoveAt(0) : list.Remove(item), Effects.None))
         {
-            Subscribe = list => list.AsEnumerable().Select(item => (form.N % 3) switch
+            Subscribe = list => [.. list.AsEnumerable().Select(item => form.N switch
             {
-                0 => Subscriptions.For(item, Expiry),
-                1 => Subscriptions.After(Rig.Ms(6), Effects.Send(item)),
-                _ => Expiry(item).First(),
-            }),
+                0 or 1 => Subscriptions.For(item, Expiry),
+                2 => Subscriptions.After(Rig.Ms(6), Effects.Send(item)),
+                3 => Subscriptions.For(-1, Expiry),
+                4 => Subscriptions.After(Rig.Ms(6), Effects.Send(-1)),
+                5 => Subscriptions.After(Rig.Ms(6), Effects.Defer(Effects.Act<Lst<int>>(list => (list.Remove(item), Effects.None)))),
+                _ => Subscriptions.After<Lst<int>>(Rig.Ms(6), list => (list.Remove(item), Effects.None)),
+            })],
         });
         var (now, due) = (0, new SortedDictionary<int, int>());
 
         foreach (var (item, (gap, dismiss)) in arrivals.Index())
         {
-            // Timers that differ only in a closure can be told apart only by their own events.
-            var gone = form.N % 3 == 2 ? -1 : item - dismiss.N - 1;
-            if (form.N % 3 != 0 || due.Count < 2)
+            // Only a slice or a message tells which of the look-alikes a user has dismissed.
+            if (form.N <= 2 && due.Remove(item - dismiss.N - 1))
             {
-                rig.Store.Send(gone);
+                rig.Store.Send(item - dismiss.N - 1);
             }
 
-            rig.Store.Dispatch(list => (list.Remove(gone).Add(item), Effects.None));
-            due.Remove(gone);
-            if (due.Count > 0 && form.N % 3 == 0 && gone > due.Keys.Last())
-            {
-                // A new last item in place of the old last one is that one's update.
-                return;
-            }
-
+            rig.Store.Dispatch(list => (list.Add(item), Effects.None));
             due[item] = now + 6;
             rig.Advance(gap.N + 1);
             now += gap.N + 1;
@@ -128,7 +125,38 @@ public class TimerTests
             Assert.Equal(due.Keys, rig.Store.State.AsEnumerable());
         }
 
-        static IEnumerable<Sub?> Expiry(int item) => [Subscriptions.After<Lst<int>>(Rig.Ms(6), list => (list.Remove(item), Effects.None))];
+        static IEnumerable<Sub?> Expiry(int item) => [Subscriptions.After(Rig.Ms(6), Effects.Send(item))];
+    }
+
+    [Fact]
+    public void An_item_that_comes_as_another_expires_has_a_timer_of_its_own()
+    {
+        var rig = new Rig<Lst<int>>(new(List(0)) { Subscribe = list => [.. list.AsEnumerable().Select(item => Subscriptions.For(item, Replace))] });
+        rig.Advance(2);
+        rig.Store.Dispatch(list => (list.Add(1), Effects.None));
+
+        rig.Advance(11);
+
+        Assert.Equal([4, 5], rig.Store.State.AsEnumerable());
+        Assert.Empty(rig.Warnings);
+
+        static IEnumerable<Sub?> Replace(int item) => [Subscriptions.After<Lst<int>>(Rig.Ms(5), list => (list.Remove(item).Add(item + 2), Effects.None))];
+    }
+
+    [Fact]
+    public void An_item_that_moves_and_changes_in_one_step_keeps_its_timer()
+    {
+        var polls = new List<int>();
+        Func<(int Id, int Unread), IEnumerable<Sub?>> poll = chat => [Subscriptions.Every(Rig.Ms(5), Effects.Thunk(() => fun(() => polls.Add(chat.Id))().Return(Effects.None)))];
+        var rig = new Rig<(int Id, int Unread)[]>(new([(1, 0), (2, 0)]) { Subscribe = chats => [.. chats.Select(chat => Subscriptions.For(chat, poll))] });
+
+        for (var i = 0; i < 5; i++)
+        {
+            rig.Advance(2);
+            rig.Store.Dispatch(chats => ([(chats[1].Id, chats[1].Unread + 1), chats[0]], Effects.None));
+        }
+
+        Assert.Equal([1, 1, 2, 2], polls.Order());
     }
 
     [Fact]

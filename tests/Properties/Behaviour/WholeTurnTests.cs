@@ -22,17 +22,21 @@ public class WholeTurnTests() : InMode(Mode.Durable)
         Assert.Equal((1111, 3), (rig.Store.State, calls));
     }
 
-    [Fact]
-    public void A_refused_turn_takes_none_of_its_steps_and_leaves_what_follows_a_thunk()
+    [Theory]
+    [InlineData("a sender", new[] { 0 }, new[] { "Commit First" })]
+    [InlineData("a result", new[] { 0, 5 }, new[] { "Commit First", "Commit Second" })]
+    public void A_refused_turn_takes_none_of_its_steps_and_only_a_results_other_effects_go_on(string from, int[] stored, string[] faults)
     {
         var rig = new Rig();
         rig.Store.Storage!.Refuses = n => n > 100;
+        var turn = Effects.Batch(
+            new Ask(2).Throttle(0, Rig.Ms(9)), Effects.Act<int>(n => (n + 1, new Ask(1)), "First"), Effects.Act<int>(n => (n + 100, Effects.None), "Second"), Effects.Thunk(() => Add(5)));
 
-        rig.Run(Effects.Batch(Effects.Act<int>(n => (n + 1, new Ask(1)), "First"), Effects.Act<int>(n => (n + 100, Effects.None), "Second"), Effects.Thunk(() => Add(5))));
+        rig.Run(from is "a sender" ? turn : Effects.Defer(turn)).Run(new Ask(3).Throttle(0, Rig.Ms(9)));
 
-        Assert.Equal([0, 5], rig.Store.Storage.Stored);
-        Assert.Equal([(FaultKind.Commit, "First"), (FaultKind.Commit, "Second")], rig.Faults.Select(fault => (fault.Kind, fault.Name)));
-        Assert.Empty(rig.Pending);
+        Assert.Equal(stored, rig.Store.Storage.Stored);
+        Assert.Equal(faults, rig.Faults.Select(fault => $"{fault.Kind} {fault.Name}"));
+        Assert.Equal(from is "a sender" ? 3 : 2, Assert.Single(rig.Pending).Id);
     }
 
     [Fact]
@@ -41,18 +45,29 @@ public class WholeTurnTests() : InMode(Mode.Durable)
         var rig = new Rig();
         rig.Store.Storage!.Refuses = n => n > 100;
 
-        rig.Run(((Eff)new Ask(1).Map(_ => Add(1, Add(100)))).Retry(Schedule.Forever).Catch(_ => Add(7))).End(0);
+        rig.Run(((Eff)new Ask(1).Map(_ => Add(1, Add(100)))).Catch(_ => Effects.Fail<int>("wrapped")).Retry(Schedule.Forever).Catch(_ => Add(7))).End(0);
 
         Assert.Equal([0, 7], rig.Store.Storage.Stored);
         Assert.Equal(["start 1"], rig.Trace);
     }
 
-    [Fact]
-    public void A_job_whose_result_is_refused_stops_and_is_stuck_until_it_is_unlisted()
+    [Theory]
+    [InlineData("as it is")]
+    [InlineData("wrapped")]
+    [InlineData("raised")]
+    [InlineData("at its end")]
+    public void A_job_whose_result_is_refused_stops_and_is_stuck_until_it_is_unlisted(string how)
     {
+        var job = how switch
+        {
+            "wrapped" => Subscriptions.Job("pay", ((Eff)new Ask(1).Map(_ => Add(100))).Catch(error => Effects.Fail<int>(error.Message))),
+            "raised" => Subscriptions.Job("pay", Whole.Lift(new Ask(1).Map(_ => Effects.Raise("up")))),
+            "at its end" => Subscriptions.Job("pay", new Ask(1)).OnEnd(Add(100)),
+            _ => Subscriptions.Job("pay", new Ask(1).Map(_ => Add(100))),
+        };
         var rig = new Rig(options => options.StuckJobs = [], new(0)
         {
-            Subscribe = n => [n == 1 ? Subscriptions.Job("pay", new Ask(1).Map(_ => Add(100))).Retry(Schedule.spaced(1)) : null],
+            Subscribe = n => [n == 1 ? job.Retry(Schedule.spaced(1)) : null],
         });
         rig.Store.Storage!.Refuses = n => n > 100;
 
@@ -66,20 +81,24 @@ public class WholeTurnTests() : InMode(Mode.Durable)
 
     [Theory]
     [InlineData("Throws")]
+    [InlineData("Throws", true)]
+    [InlineData("String", true)]
+    [InlineData("Bad")]
     [InlineData("String")]
     [InlineData("Lift")]
     [InlineData("MaxStepsPerTurn")]
-    public async Task A_throw_anywhere_in_a_message_undoes_it_and_its_sender_hears(string thrower)
+    public async Task A_throw_anywhere_in_a_message_undoes_it_and_its_sender_hears(string thrower, bool isCaught = false)
     {
         var rig = new Rig(options => options.MaxStepsPerTurn = 2);
         var second = thrower switch
         {
             "Throws" => Throws,
             "String" => Whole.Lift(Effects.Raise("bad")),
+            "Bad" => Effects.Pure(0).Map(Bad),
             "Lift" => Child.Of(Lens<string, int>.New(_ => 0, _ => text => text)).Lift(Add(1)),
             _ => Add(1, Add(1)),
         };
-        var (before, message, after) = (new Message(Add(10)), new Message(Add(1, Effects.Batch(new Ask(1), second))), new Message(Add(20)));
+        var (before, message, after) = (new Message(Add(10)), new Message(Add(1, Effects.Batch(new Ask(1), isCaught ? second.Timeout(Rig.Ms(1)).Catch(_ => Add(7)) : second))), new Message(Add(20)));
         Task<int>[] sent = [];
 
         rig.Run(Effects.Thunk(() =>
@@ -95,11 +114,11 @@ public class WholeTurnTests() : InMode(Mode.Durable)
     }
 
     [Fact]
-    public async Task A_message_may_catch_its_own_throw_and_a_failed_effect_does_not_undo_it()
+    public async Task A_failed_effect_does_not_undo_a_message()
     {
         var rig = new Rig();
 
-        var state = await new Message(Add(1, Effects.Batch(Throws.Catch(_ => Add(10)), Effects.Fail<int>("no")))).SendAsync<int>(rig.Store.Loop, default).Soon();
+        var state = await new Message(Add(1, Effects.Batch(Add(10), Effects.Fail<int>("no")))).SendAsync<int>(rig.Store.Loop, default).Soon();
 
         Assert.Equal((11, "Fail"), (state, Assert.Single(rig.Faults).Name));
     }
@@ -151,6 +170,8 @@ public class WholeTurnTests() : InMode(Mode.Durable)
 
         Assert.Equal([Rig.Ms(5), null], notes.Seen.Skip(1).Select(step => step.Duration));
     }
+
+    private static Eff Bad(int _) => throw new IOException("bad");
 
     private static Eff Add(int amount, Eff? then = null) => Effects.Act<int>(n => (n + amount, then ?? Effects.None));
 

@@ -49,7 +49,7 @@ public class WatchingPage
         Assert.Equal(
             """
             #1 from #0, Shop: init ok
-            #2 from #0, Order[A-1]: Pay(250) ok
+            #2 from #0, Order[A-1]: Pay(cents: 250) ok
             #3 from #2, Order[A-1]: Charge { Cents = 250 } failed: declined
             fault in #3, Order[A-1]: Charge
 

@@ -62,18 +62,10 @@ public class MixtureLaws
             var tries = failing.Store.Storage!.Tries;
             Make(failing, move, ticks: false);
             Assert.True(move.Kind is MoveKind.Dispatch || failing.Store.Storage.Tries <= tries + 1, "It must try storage once, and then wait.");
-            var wasPutOff = failing.Store.Storage.Tries > tries && move.Kind is not MoveKind.Dispatch;
-            var overtaken = failing.Store.Loop.Commits!.Waiting > 1;
             failing.Store.Storage.ComeBack();
 
-            Assert.Equal(0, failing.Store.Loop.Commits.Waiting);
+            Assert.Equal(0, failing.Store.Loop.Commits!.Waiting);
             Assert.Equal($"{failing.Store.State}", $"{failing.Store.Storage.Stored[^1]}");
-            if (wasPutOff && overtaken)
-            {
-                // Turns that were queued behind it may have started their own work meanwhile, so the two can differ from here on.
-                return;
-            }
-
             Assert.Equal($"{steady.Store.State}", $"{failing.Store.State}");
             Assert.Equal(steady.Pending.Select(work => work.Id), failing.Pending.Select(work => work.Id));
         }

@@ -17,6 +17,10 @@ internal sealed class EventTurn(SourceRun run, Eff? effect, object? raised = nul
 
     public override bool IsAtOwnWork => true;
 
+    public override bool WaitsOutOutages => !run.IsStopped;
+
+    public override CancelScope Scope => run.Owner.Scope;
+
     public override object Subject => effect ?? (object)run.Sub;
 
     /// <summary>Its source goes on waiting too, and so sends no more.</summary>
@@ -26,7 +30,7 @@ internal sealed class EventTurn(SourceRun run, Eff? effect, object? raised = nul
         {
             run.HasTickWaiting = waits;
         }
-        else if (!waits && run.IsStopped && AwaitsOwnStep)
+        else if (!waits && run.IsStopped && (Remainder is null ? run.Sub is IHandlesEvents { ReadsInTurn: false } : AwaitsOwnStep))
         {
             var dropped = Dropped();
             Waiter?.Fail(dropped);
@@ -44,6 +48,7 @@ internal sealed class EventTurn(SourceRun run, Eff? effect, object? raised = nul
             run.HasTickWaiting = false;
         }
 
+        run.HasFired = true;
         if (run.IsStopped)
         {
             Waiter?.Fail(Dropped());

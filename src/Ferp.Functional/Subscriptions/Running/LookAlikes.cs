@@ -15,25 +15,23 @@ internal sealed class LookAlikes : IEqualityComparer<Subscription>
     {
         if (olds.Length + places.Length > 2 && wanted[places[0]].Item is not null)
         {
-            var byItem = olds.GroupBy(old => old.Sub.Item).ToDictionary(same => same.Key!, same => new Queue<Subscription>(same));
-            foreach (var i in places)
+            var byItem = olds.ToLookup(old => old.Sub.Item);
+            foreach (var same in places.GroupBy(i => wanted[i].Item))
             {
-                matches[i] = byItem.TryGetValue(wanted[i].Item!, out var same) && same.TryDequeue(out var old) ? old : null;
+                Pair([.. byItem[same.Key]], [.. same], matches, raiser);
             }
         }
 
-        // The rest go by order. A group's slice has changed only if it stands behind the same item as before: otherwise it is another item.
+        // The rest go by order. When the raiser's item has gone and another has come further on, that is a new item, and not it.
         var taken = places.Select(i => matches[i]).OfType<Subscription>().ToHashSet();
-        var isGroup = wanted[places[0]] is GroupSub;
-        var left = Gaps(olds, old => taken.Contains(old) ? old : null, isGroup);
-        foreach (var gap in Gaps(places, i => matches[i], isGroup))
+        var (left, open) = (olds.Where(old => !taken.Contains(old)).ToList(), places.Where(i => matches[i] is null).ToList());
+        if (open.Count > 0 && left.Find(old => old.Sub is GroupSub && old.Holds(raiser)) is { } own
+            && olds.TakeWhile(old => old != own).Count(taken.Contains) < places.TakeWhile(i => i != open[0]).Count())
         {
-            var candidates = left[gap.Key];
-            foreach (var (i, old) in gap.Zip(candidates.Count() > gap.Count() ? candidates.Where(old => !old.Holds(raiser)) : candidates))
-            {
-                matches[i] = old;
-            }
+            left.Remove(own);
         }
+
+        Pair(left, open, matches, raiser);
     }
 
     /// <summary>A group that has both moved and changed may be matched with the wrong entry, or with none. This lets its members keep running.</summary>
@@ -61,23 +59,15 @@ internal sealed class LookAlikes : IEqualityComparer<Subscription>
 
     public int GetHashCode(Subscription source) => HashCode.Combine(source.Sub, source.Group is { } group ? GetHashCode(group) : 0);
 
-    /// <summary>The unmatched ones, by the match that they stand behind, or else all together.</summary>
-    private static ILookup<Subscription?, T> Gaps<T>(T[] all, Func<T, Subscription?> match, bool apart)
+    /// <summary>Pairs them off in order. If some must go, the first is the raiser, then those whose timers are spent, then the last.</summary>
+    private static void Pair(List<Subscription> olds, List<int> places, Subscription?[] matches, Subscription? raiser)
     {
-        Subscription? behind = null;
-        List<(Subscription? Behind, T Each)> unmatched = [];
-        foreach (var each in all)
+        var gone = olds.Count > places.Count && places.Count > 0
+            ? olds.AsEnumerable().Reverse().OrderBy(old => old.Holds(raiser) ? 0 : old.HasSpentTimer() ? 1 : 2).Take(olds.Count - places.Count)
+            : [];
+        foreach (var (i, old) in places.Zip(olds.Except(gone)))
         {
-            if (match(each) is { } known)
-            {
-                behind = apart ? known : null;
-            }
-            else
-            {
-                unmatched.Add((behind, each));
-            }
+            matches[i] = old;
         }
-
-        return unmatched.ToLookup(one => one.Behind, one => one.Each);
     }
 }

@@ -14,6 +14,7 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
     private volatile bool stopped;
     private bool hasTickWaiting;
     private bool hasDropped;
+    private bool isStuck;
     private int ended;
     private long startedAt;
 
@@ -36,6 +37,9 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
 
     /// <summary>Whether no further event can be applied, because the source or the store is stopping.</summary>
     public bool IsRefusing => stopped || loop.Mailbox.IsClosed;
+
+    /// <summary>Whether the turn of one of its events has begun.</summary>
+    public bool HasFired { get; set; }
 
     public bool HasTickWaiting
     {
@@ -144,6 +148,16 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
 
     public void Report(Exception exception) => loop.Report(FaultKind.Subscription, Sub, exception, cause, occurrence, Place);
 
+    /// <summary>A step that it led to cannot be stored. If it is a job, it is not tried again, and health says so while it is listed.</summary>
+    public void MarkStuck(Exception refusal)
+    {
+        if (Sub is JobSub && !stopped)
+        {
+            isStuck = true;
+            loop.Options.StuckJobs?[this] = $"The job {Description} has stopped, because its result cannot be stored. {refusal.Message}";
+        }
+    }
+
     /// <summary>Says, once, that it stopped while items that it had taken were waiting for storage.</summary>
     public void ReportDropped(Exception exception)
     {
@@ -161,7 +175,7 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
             return;
         }
 
-        started = true;
+        (started, Owner.Scope.Listing) = (true, this);
         loop.RunningSubscriptions++;
         Owner.Enter();
         occurrence = loop.Watchers?.Begin(OccurrenceKind.Subscription, Sub, new(Owner, cause));
@@ -204,12 +218,7 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
             Subscription.Retries = null;
         }
 
-        // A job whose result cannot be stored would only do its work again, and lose it again.
-        if (Sub is JobSub && loop.Commits?.IsRefusal(error.ToException()) == true)
-        {
-            loop.Options.StuckJobs?[this] = $"The job {Description} has stopped, because its result cannot be stored. {error.Message}";
-        }
-        else if (Sub.Traits.Retry is { } schedule && Sub.Traits.RetryWhen?.Invoke(error) != false
+        if (!isStuck && Sub.Traits.Retry is { } schedule && Sub.Traits.RetryWhen?.Invoke(error) != false
             && Durations.Next(Subscription.Retries ??= schedule.Run().GetEnumerator()) is { } delay)
         {
             loop.Warn($"The subscription {Description} failed, and starts again in {delay}: {error.Message}");

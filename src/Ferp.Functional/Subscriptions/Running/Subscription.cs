@@ -34,6 +34,13 @@ internal sealed class Subscription(Sub sub, ChildPath? place, Subscription? grou
     /// <summary>Whether it is a source, or a group with that source somewhere in it.</summary>
     public bool Holds(Subscription? source) => source is not null && (source == this || Holds(source.Group));
 
+    public bool HasSpentTimer()
+    {
+        List<Subscription> sources = [];
+        Collect(sources);
+        return sources.Exists(source => source is { Sub: TimerSub { Repeats: false }, Run.HasFired: true });
+    }
+
     /// <summary>Carries on with the run of an equal entry, which is left with none.</summary>
     public void TakeOver(Subscription old)
     {

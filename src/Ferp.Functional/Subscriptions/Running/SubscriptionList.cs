@@ -56,25 +56,32 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
         entries = [];
     }
 
-    /// <summary>The usual case, a list of the same sources as before, in one pass that makes no object. Each takes its newest handlers.</summary>
+    /// <summary>The usual case, a list of the same sources as before, which makes no object. Each takes its newest handlers.</summary>
     private bool KeepsEverySource(IList<Sub?> listed)
     {
         var (count, kept) = (listed.Count, 0);
         for (var i = 0; i < count && count <= MaxLength; i++)
         {
-            if (listed[i] is { } sub)
+            if (listed[i] is { } sub && (kept == entries.Count || entries[kept++] is not { Run: not null } entry || !sub.Equals(entry.Sub)))
             {
-                if (kept == entries.Count || entries[kept] is not { Run: not null } entry || !sub.Equals(entry.Sub))
-                {
-                    return false;
-                }
-
-                entry.Sub = sub;
-                kept++;
+                return false;
             }
         }
 
-        return kept == entries.Count && count <= MaxLength;
+        if (kept != entries.Count || count > MaxLength)
+        {
+            return false;
+        }
+
+        for (var i = count - 1; i >= 0; i--)
+        {
+            if (listed[i] is { } sub)
+            {
+                entries[--kept].Sub = sub;
+            }
+        }
+
+        return true;
     }
 
     private void Read(IEnumerable<Sub?> listed)

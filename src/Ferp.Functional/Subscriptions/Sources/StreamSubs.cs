@@ -6,6 +6,9 @@ namespace Ferp.Functional;
 internal interface IHandlesEvents
 {
     Type EventType { get; }
+
+    /// <summary>Whether an item stays in its source until its turn begins.</summary>
+    bool ReadsInTurn { get; }
 }
 
 internal abstract class HandlerSub<TEvent>(object source, Func<TEvent, Eff> handler) : Sub, IHandlesEvents
@@ -13,6 +16,8 @@ internal abstract class HandlerSub<TEvent>(object source, Func<TEvent, Eff> hand
     private readonly Func<TEvent, Eff> handler = handler ?? throw new ArgumentNullException(nameof(handler));
 
     public Type EventType => typeof(TEvent);
+
+    public virtual bool ReadsInTurn => false;
 
     internal sealed override object Argument { get; } = source ?? throw new ArgumentNullException(nameof(source));
 
@@ -65,6 +70,8 @@ internal sealed class StreamSub<TEvent>(IAsyncEnumerable<TEvent> stream, Func<TE
 internal sealed class ChannelSub<TEvent>(ChannelReader<TEvent> reader, Func<TEvent, Eff> handler) : HandlerSub<TEvent>(reader, handler)
 {
     private static readonly object Ready = new();
+
+    public override bool ReadsInTurn => true;
 
     internal override string DefaultName => Names.Of(typeof(ChannelReader<TEvent>));
 

@@ -30,12 +30,12 @@ internal sealed class MapDifference
 
     private static readonly ConcurrentDictionary<Type, Layout?> Layouts = [];
 
-    private readonly List<object> changed = [];
+    private readonly List<Change> changed = [];
     private Dictionary<object, object?>? gone;
     private List<(object Key, object? Value)>? come;
 
     /// <summary>The keys that were added, removed or given another value, or null if the maps cannot be read.</summary>
-    public static List<object>? KeysBetween(object before, object after)
+    public static List<Change>? Between(object before, object after)
     {
         var difference = new MapDifference();
         if (!difference.TryWalk(before, after))
@@ -46,13 +46,14 @@ internal sealed class MapDifference
         // An entry that has only moved to another node is in both.
         foreach (var (key, value) in difference.come ?? Enumerable.Empty<(object, object?)>())
         {
-            if (difference.gone is null || !difference.gone.Remove(key, out var old) || !RuntimeHelpers.Equals(old, value))
+            object? old = null;
+            if (difference.gone?.Remove(key, out old) != true || !RuntimeHelpers.Equals(old, value))
             {
-                difference.changed.Add(key);
+                difference.changed.Add(new(key, old, value));
             }
         }
 
-        difference.changed.AddRange(difference.gone?.Keys ?? Enumerable.Empty<object>());
+        difference.changed.AddRange(difference.gone?.Select(entry => new Change(entry.Key, entry.Value, null, IsRemoval: true)) ?? []);
         return difference.changed;
     }
 
@@ -129,7 +130,7 @@ internal sealed class MapDifference
         {
             if (old.Key is not null && !RuntimeHelpers.Equals(old.Value, fresh.Value))
             {
-                changed.Add(old.Key);
+                changed.Add(new(old.Key, old.Value, fresh.Value));
             }
 
             return;
@@ -145,6 +146,9 @@ internal sealed class MapDifference
             (come ??= []).Add((fresh.Key, fresh.Value));
         }
     }
+
+    /// <summary>What became of a key. One that was added had no old value.</summary>
+    internal readonly record struct Change(object Key, object? Old, object? New, bool IsRemoval = false);
 
     private sealed record Layout(FieldInfo[] Entries, FieldInfo[] Nodes);
 
