@@ -46,6 +46,7 @@ internal sealed class OutageBacklog(TurnLoop loop)
             loop.Report(FaultKind.Commit, nameof(StoreOptions.ShutdownGrace), loop.Stopped($"storage did not come back in time for the results that were waiting, {lost} in all"));
         }
 
+        turns.ForEach(static turn => (turn as PendingEffect)?.Source?.ReportDropped(null));
         Release(turn => aborted || turn is EventTurn);
     }
 

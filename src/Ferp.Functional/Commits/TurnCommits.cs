@@ -75,7 +75,7 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
     private static void StopRetries(Turn turn, in EffectCursor at, Exception refusal)
     {
         at.Owner.Retry?.IsHopeless = true;
-        turn.Scope?.Outwards().Select(scope => scope.Listing).OfType<SourceRun>().FirstOrDefault()?.MarkStuck(refusal);
+        turn.Source?.MarkStuck(refusal);
     }
 
     private Eff? Store(Eff effect, ref EffectCursor at)

@@ -33,6 +33,9 @@ internal abstract class Turn
     /// <summary>The scope of the work that it comes of.</summary>
     public virtual CancelScope? Scope => null;
 
+    /// <summary>The run of the subscription that it comes of, if it comes of one.</summary>
+    public SourceRun? Source => Scope?.Outwards().Select(scope => scope.Listing).OfType<SourceRun>().FirstOrDefault();
+
     /// <summary>Whether a throw at any of its steps undoes those that would be stored with it.</summary>
     public virtual bool IsAllOrNothing => false;
 

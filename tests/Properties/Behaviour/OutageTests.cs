@@ -187,6 +187,26 @@ public class OutageTests() : InMode(Mode.Durable)
         Assert.Equal("", rig.Store.State);
     }
 
+    [Theory]
+    [InlineData("had taken an item", 1)]
+    [InlineData("had an item's result waiting", 1)]
+    [InlineData("had taken nothing", 0)]
+    public async Task A_channel_that_is_stopped_in_an_outage_says_if_it_has_lost_an_item(string when, int lost)
+    {
+        var channel = Channel.CreateUnbounded<int>();
+        var failed = new TaskCompletionSource();
+        var sub = Subscriptions.From(channel.Reader, item => when is "had taken an item" ? Effects.Act(Append(item)) : Effects.Defer(Effects.Act(Append(item))));
+        var rig = new Rig<string>(new("") { Subscribe = _ => [sub] }, options => (options.ShutdownGrace, options.OnFault) = (TimeSpan.Zero, options.OnFault + (_ => failed.TrySetResult())));
+        rig.Store.Storage!.GoDown();
+        rig.Store.Run(lost == 0 ? Effects.Defer(Effects.Act(Append(0))) : Effects.None);
+
+        channel.Writer.TryWrite(1);
+        await failed.Task.Soon();
+        await rig.Store.StopAsync().Soon();
+
+        Assert.Equal((1 - lost, lost), (channel.Reader.Count, rig.Faults.Count(fault => fault.Exception.Message.Contains("had already taken"))));
+    }
+
     private static Func<string, (string, Eff)> Append(int item) => text => (text + item, Effects.None);
 
     private Sub Events() => Subscriptions.FromEvent<OutageTests, int, string>(this, (test, handler) => test.Raised += handler, (test, handler) => test.Raised -= handler, Append);

@@ -98,7 +98,8 @@ public class MixtureLaws
         }
         else if (!ticks)
         {
-            rig.Advance(1);
+            // Timers that are due together all queue before any runs, as they do when they wait for storage.
+            rig.Store.Run(Effects.Thunk(() => fun(() => rig.Advance(1))().Return(Effects.None)));
         }
 
         rig.Advance(ticks ? move.Index % 2 : 0);

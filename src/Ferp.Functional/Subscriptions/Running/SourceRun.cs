@@ -159,7 +159,7 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
     }
 
     /// <summary>Says, once, that it stopped while items that it had taken were waiting for storage.</summary>
-    public void ReportDropped(Exception exception)
+    public void ReportDropped(Exception? exception)
     {
         if (!hasDropped && Sub is IHandlesEvents)
         {
