@@ -30,7 +30,11 @@ type private Entity =
 let private failed (text: string) = Fin<int>.Fail(Common.Error.New text)
 
 let private linked text port =
-    Linked { Last = failed text; Ports = [| port |] }
+    Linked
+        {
+            Last = failed text
+            Ports = [| port |]
+        }
 
 [<Fact>]
 let ``A change inside a record or a union is seen, and an equal copy is no change`` () =

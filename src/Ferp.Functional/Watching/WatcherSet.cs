@@ -89,7 +89,7 @@ internal sealed class WatcherSet(TurnLoop loop, IEnumerable<StoreWatcher> given)
     {
         var turn = loop.Current;
         var sender = turn is EventTurn raised && cause is { Kind: OccurrenceKind.Subscription } ? raised.Sender : null;
-        
+
         // A stored step began when it was first worked out, before its commit.
         var now = (subject is ActionEffect ? loop.Script?.TakeStart() : null) ?? (subject is IAsyncEffect || Which(timed: true) != 0 ? loop.Now : null);
         var times = now is null && sender is null ? null : new Occurrence.Times(turn is null && subject is ActionEffect ? now : turn?.QueuedAt, now, sender);
