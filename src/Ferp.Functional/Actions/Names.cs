@@ -36,7 +36,7 @@ internal static class Names
         }
     }
 
-    private static string OfType(Type type)
+    internal static string OfType(Type type)
     {
         // The compiler prefixes a file-local type with <File>HASH__.
         var name = type.Name.StartsWith('<') && type.Name.IndexOf("__", StringComparison.Ordinal) is > 0 and var end

@@ -64,7 +64,7 @@ internal sealed class MapDifference
         Array.ConvertAll(names, name => Field(type, name)) is var fields && !fields.Contains(null) ? (FieldInfo[])fields! : null;
 
     // F# may add the number of a line to a field's name, as in tree@690.
-    private static FieldInfo? Field(Type? type, string name) => type is null
+    internal static FieldInfo? Field(Type? type, string name) => type is null
         ? null
         : Array.Find(type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic), field => field.Name.Split('@')[0] == name) ?? Field(type.BaseType, name);
 
