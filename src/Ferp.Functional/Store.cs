@@ -10,7 +10,7 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
     private readonly bool borrowed;
 
     /// <summary>A store that keeps what is dispatched to it until <see cref="Open"/>.</summary>
-    internal Store(App<TState> app, StoreOptions? options)
+    internal Store(App<TState> app, StoreOptions? options, StoreCulture? culture = null)
     {
         if (app.InitialEffect is null)
         {
@@ -24,7 +24,7 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
             throw new ArgumentException(problems, nameof(options));
         }
 
-        Loop = new TurnLoop(options, new());
+        Loop = new TurnLoop(options, culture ?? new());
         mailbox = Loop.Mailbox;
         Loop.Steps = steps = new StepPipeline<TState>(Loop, app);
     }
@@ -83,6 +83,27 @@ public sealed class Store<TState> : IDispatcher<TState>, IAsyncDisposable, IDisp
     /// <summary>Runs an effect, such as a message, then waits for everything that follows from it.</summary>
     public ValueTask<TState> SettleAsync(Eff effect, CancellationToken cancel = default) =>
         new DispatchTurn(Effects.Required(effect)) { Settles = true }.SendAsync<TState>(Loop, cancel);
+
+    /// <summary>
+    /// Sends a message, and gives the first <see cref="Effects.Reply"/> that follows from it, even after a request. It rethrows what
+    /// the update function threw. Cancelling ends the wait; effects that have started carry on.
+    /// </summary>
+    /// <exception cref="ReplyException">All that followed from the message ended with no reply, or the reply has another type.</exception>
+    /// <exception cref="ObjectDisposedException">The store stopped first.</exception>
+    public ValueTask<TReply> AskAsync<TReply>(object message, CancellationToken cancel = default) => AskAsync<TReply>(Effects.Send(message), cancel);
+
+    /// <summary>Sends a message that declares the type of its reply, and gives the reply.</summary>
+    /// <inheritdoc cref="AskAsync{TReply}(object, CancellationToken)" path="/exception"/>
+    public ValueTask<TReply> AskAsync<TReply>(IRepliesWith<TReply> message, CancellationToken cancel = default) => AskAsync<TReply>(Effects.Send(message), cancel);
+
+    /// <summary>Applies an action, and gives the first reply that follows from it.</summary>
+    /// <inheritdoc cref="AskAsync{TReply}(object, CancellationToken)" path="/exception"/>
+    public ValueTask<TReply> AskAsync<TReply>(Func<TState, (TState, Eff)> action, CancellationToken cancel = default) => AskAsync<TReply>(Effects.Act(action), cancel);
+
+    /// <summary>Runs an effect, such as a message lifted to a child, and gives the first reply that follows from it.</summary>
+    /// <inheritdoc cref="AskAsync{TReply}(object, CancellationToken)" path="/exception"/>
+    public ValueTask<TReply> AskAsync<TReply>(Eff effect, CancellationToken cancel = default) =>
+        new DispatchTurn(Effects.Required(effect)) { Settles = true, Question = new(typeof(TReply)) }.AskAsync<TReply>(Loop, cancel);
 
     /// <summary>Completes when nothing is queued and no effect is in flight. Running subscriptions do not count.</summary>
     public Task IdleAsync(CancellationToken cancel = default) => Loop.IdleAsync(cancel);

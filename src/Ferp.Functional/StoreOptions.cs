@@ -1,5 +1,3 @@
-using System.Collections.Concurrent;
-
 namespace Ferp.Functional;
 
 /// <summary>How a store runs. A store takes a copy when it starts.</summary>
@@ -32,14 +30,20 @@ public sealed class StoreOptions
     /// <summary>How long a stopping store lets effects finish before it cancels them. The default is 3 seconds.</summary>
     public TimeSpan ShutdownGrace { get; set; } = TimeSpan.FromSeconds(3);
 
+    /// <summary>How requests in the outbox are tried.</summary>
+    public OutboxOptions Outbox { get; set; } = OutboxOptions.Default;
+
     /// <summary>Those who hear of the store's steps, effects, subscriptions and faults. There may be up to 32.</summary>
     public IReadOnlyList<StoreWatcher> Watchers { get; set; } = [];
 
     /// <summary>The running seam: who starts what a store waits for.</summary>
     internal WorkDriver Driver { get; set; } = WorkDriver.Real;
 
-    /// <summary>The jobs that are still listed and whose results could not be stored, each with the reason. An app's stores share it.</summary>
-    internal ConcurrentDictionary<SourceRun, string>? StuckJobs { get; set; }
+    /// <summary>What the host's stores of this app have found wrong.</summary>
+    internal AppFindings? Findings { get; set; }
+
+    /// <summary>The store's key, if it is one of a kind's many.</summary>
+    internal string? Key { get; set; }
 
     internal StoreOptions Copy() => (StoreOptions)MemberwiseClone();
 
@@ -65,6 +69,11 @@ public sealed class StoreOptions
         if (Watchers is not { Count: <= WatcherSet.MaxCount } || Watchers.Contains(null))
         {
             yield return $"{nameof(Watchers)} must be a list of at most {WatcherSet.MaxCount} watchers, with no null in it.";
+        }
+
+        if ((Outbox is null ? $"{nameof(Outbox)} must not be null. Leave it unset for the default." : Outbox.Problem()) is { } problem)
+        {
+            yield return problem;
         }
 
         if (Runners is null || TimeProvider is null)

@@ -19,6 +19,12 @@ public sealed class PersistenceOptions<TState>
     /// </summary>
     public IDictionary<int, Func<JsonNode, JsonNode>> Migrations { get; } = new Dictionary<int, Func<JsonNode, JsonNode>>();
 
+    /// <summary>The version of the stored messages, requests and replies, from 1. Raise it when one of their types is renamed or changed.</summary>
+    public int MessageVersion { get; set; } = 1;
+
+    /// <summary>For each older <see cref="MessageVersion"/>, a function to the next. It is given every type, and returns those that have not changed as they are.</summary>
+    public IDictionary<int, Func<StoredMessage, StoredMessage>> MessageMigrations { get; } = new Dictionary<int, Func<StoredMessage, StoredMessage>>();
+
     /// <summary>An action for the turn that restores a stored state, where the initial effect does not run. Start lost effects again here.</summary>
     public Func<TState, (TState, Eff)>? Resume { get; set; }
 
@@ -32,25 +38,27 @@ public sealed class PersistenceOptions<TState>
     public int MaxBytes { get; set; } = 64 * 1024 * 1024;
 
     /// <summary>A sentence for each option that is out of range.</summary>
-    internal IEnumerable<string> Problems()
+    internal IEnumerable<string> Problems() =>
+    [
+        .. Problems(nameof(Version), Version, nameof(Migrations), Migrations),
+        .. Problems(nameof(MessageVersion), MessageVersion, nameof(MessageMigrations), MessageMigrations),
+        .. MaxBytes is < 1 or > 512 * 1024 * 1024 ? [$"{nameof(MaxBytes)} must be from 1 byte to 512 MiB, but is {MaxBytes}."] : Array.Empty<string>(),
+    ];
+
+    private static IEnumerable<string> Problems<T>(string option, int version, string table, IDictionary<int, Func<T, T>> migrations)
     {
-        if (Version < 1)
+        if (version < 1)
         {
-            yield return $"{nameof(Version)} must be at least 1, but is {Version}.";
+            yield return $"{option} must be at least 1, but is {version}.";
         }
 
-        if (MaxBytes is < 1 or > 512 * 1024 * 1024)
+        foreach (var (from, migration) in migrations)
         {
-            yield return $"{nameof(MaxBytes)} must be from 1 byte to 512 MiB, but is {MaxBytes}.";
-        }
-
-        foreach (var (from, migration) in Migrations)
-        {
-            if (migration is null || from < 1 || from >= Version)
+            if (migration is null || from < 1 || from >= version)
             {
                 yield return migration is null
-                    ? $"Migrations[{from}] is null."
-                    : $"Migrations[{from}] would never run, since {nameof(Version)} is {Version}. Key a migration by the version that it reads.";
+                    ? $"{table}[{from}] is null."
+                    : $"{table}[{from}] would never run, since {option} is {version}. Key a migration by the version that it reads.";
             }
         }
     }

@@ -16,7 +16,7 @@ internal sealed class StoresHealthCheck(IServiceProvider services) : IHealthChec
             .Select(app => HostedStore.Of(app, services))
             .Select(store => new HealthPart(store.Name, store.CheckHealthAsync))
             .Concat(services.GetServices<HealthPart>())
-            .Concat(services.GetServices<AppRegistration>().Where(app => app.Lifetime is not StoreLifetime.Scope).Select(StuckJobs).OfType<HealthPart>())
+            .Concat(services.GetServices<AppRegistration>().Where(app => app.Lifetime is not StoreLifetime.Scope).Select(StuckWork).OfType<HealthPart>())
             .Select(async part => (part.Name, Health: await part.CheckAsync(cancellationToken).ConfigureAwait(false)))).ConfigureAwait(false);
         var ailing = stores.Where(store => store.Health.Status is not HealthStatus.Healthy).OrderBy(store => store.Health.Status).ToList();
         var data = stores.OrderBy(store => store.Health.Status).DistinctBy(store => store.Name)
@@ -26,9 +26,9 @@ internal sealed class StoresHealthCheck(IServiceProvider services) : IHealthChec
             : HealthCheckResult.Healthy(data: data);
     }
 
-    private HealthPart? StuckJobs(AppRegistration app) =>
-        services.GetRequiredKeyedService<StoreSetup>(app).Options is { StuckJobs.Values: { Count: > 0 } reasons } options
-            ? new(options.Name!, _ => new(HealthCheckResult.Degraded(reasons.First() + (reasons.Count > 1 ? $" So have {reasons.Count - 1} more." : ""))))
+    private HealthPart? StuckWork(AppRegistration app) =>
+        services.GetRequiredKeyedService<StoreSetup>(app).Options is { Findings.Stuck.Values: { Count: > 0 } stuck } options
+            ? new(options.Name!, _ => new(HealthCheckResult.Degraded(stuck.First().Error + (stuck.Count > 1 ? $" So have {stuck.Count - 1} more." : ""))))
             : null;
 }
 

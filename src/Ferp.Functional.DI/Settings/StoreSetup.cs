@@ -17,7 +17,7 @@ internal sealed class StoreSetup
         var logger = Logger = root.GetRequiredService<ILoggerFactory>().CreateLogger("Ferp.Functional.Store");
         var name = own.Name ?? app.Name;
         Options = own.Copy();
-        (Options.Name, Options.StuckJobs) = (name, []);
+        (Options.Name, Options.Findings) = (name, new());
         Options.Runners = RunnerTable.Build(app, own, root);
         Options.Watchers = [.. own.Watchers, .. WatchersOf(root).Where(watcher => own.Watchers.All(mine => mine.GetType() != watcher.GetType()))];
 
@@ -56,14 +56,14 @@ internal sealed class StoreSetup
 
 internal static partial class StoreLog
 {
-    /// <summary>One event, whose template has a child and a key only when the fault does.</summary>
+    /// <summary>One event, whose template has a child and keys only when the fault does.</summary>
     [SuppressMessage("Performance", "CA1848", Justification = "Faults are rare, and the template varies.")]
-    [SuppressMessage("Usage", "CA2254", Justification = "It is one of four constant templates.")]
+    [SuppressMessage("Usage", "CA2254", Justification = "It is one of eight constant templates.")]
     public static void Faulted(this ILogger logger, string store, Fault fault) => logger.LogError(
         new EventId(1, nameof(Faulted)),
         fault.Exception,
-        $"Store {{Store}}: {{FaultKind}} '{{Name}}'{(fault.Key is null ? "" : " [{Key}]")}{(fault.Child is null ? "" : " in {Child}")} failed after '{{Cause}}'",
-        [.. new object?[] { store, fault.Kind, fault.Name, fault.Key, fault.Child, fault.Cause ?? "dispatch" }.OfType<object>()]);
+        $"Store {{Store}}{(fault.StoreKey is null ? "" : " '{StoreKey}'")}: {{FaultKind}} '{{Name}}'{(fault.Key is null ? "" : " [{Key}]")}{(fault.Child is null ? "" : " in {Child}")} failed after '{{Cause}}'",
+        [.. new object?[] { store, fault.StoreKey is { } key ? Names.OfKey(key) : null, fault.Kind, fault.Name, fault.Key, fault.Child, fault.Cause ?? "dispatch" }.OfType<object>()]);
 
     [LoggerMessage(2, LogLevel.Warning, "Store {Store}: {Warning}")]
     public static partial void Warned(this ILogger logger, string store, string warning);

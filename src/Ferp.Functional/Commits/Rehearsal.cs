@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Ferp.Functional;
 
 /// <summary>
@@ -15,10 +17,12 @@ internal sealed class Rehearsal<TState> : CommitStage
     private readonly Func<TState, IEnumerable<Sub?>>? subscribe;
     private StandInScopes? scopes;
     private Outcome? thrown;
+    private bool isAllOrNothing;
     private bool hasStopped;
     private bool needsSubscriptions;
 
     public Rehearsal(StepPipeline<TState> store)
+        : base(DeadlineBook.Empty)
     {
         (real, subscribe) = (store.Loop, store.Subscribe);
         var options = real.Options.Copy();
@@ -37,7 +41,7 @@ internal sealed class Rehearsal<TState> : CommitStage
     /// <summary>Rehearses one step and its own effect, with nothing of what is around it.</summary>
     public TurnScript PlayAlone(Turn turn, Eff effect, in EffectCursor at)
     {
-        var script = Play(turn, effect is ActionEffect ? effect : Effects.None, new(at.Owner with { Scope = standIn.Root, Settling = null }, null), real.Interpreter.Steps);
+        var script = Play(turn, effect is ActionEffect or TurnNote ? effect : Effects.None, new(at.Owner with { Scope = standIn.Root, Settling = null }, null), real.Interpreter.Steps);
         (script.Floor, hasStopped) = (real.Interpreter.Frames.Length, true);
         return script;
     }
@@ -98,6 +102,13 @@ internal sealed class Rehearsal<TState> : CommitStage
 
         // A sequence, a timeout or a catch may take the failure of a step, which is no less a throw for that.
         thrown ??= (effect as FailedStep)?.Failure;
+        isAllOrNothing |= effect is TurnNote { Then: not null };
+        if (effect is ReplaceEffect)
+        {
+            // One that was inside a function restarts its child's deadlines only now.
+            standIn.Script.Steps.Add(new(effect, at.Owner.Place, State, effect));
+        }
+
         if (needsSubscriptions && effect is ActionEffect)
         {
             // A step may stop the subscription that the rest of the turn belongs to.
@@ -109,7 +120,7 @@ internal sealed class Rehearsal<TState> : CommitStage
         {
             return effect.Start(standIn, ref at);
         }
-        catch (Exception exception) when (effect is RaiseEffect or LiftedEffect)
+        catch (Exception exception) when (effect is RaiseEffect or LiftedEffect or WithNowEffect)
         {
             thrown ??= Outcome.OfStep(FaultKind.Effect, exception, effect, at.Owner.Place);
             throw;
@@ -128,11 +139,12 @@ internal sealed class Rehearsal<TState> : CommitStage
 
     private TurnScript Play(Turn turn, Eff effect, in EffectCursor at, int stepsTaken)
     {
-        var (before, script) = (State, new TurnScript());
-        (standIn.Script, standIn.Interpreter.Steps, thrown) = (script, stepsTaken, null);
+        at.Owner.Enter();
+        var (before, script) = (State, new TurnScript(turn) { HasSender = turn is DispatchTurn and not EventTurn && (turn != real.Current || !turn.IsAtOwnWork), Span = Activity.Current });
+        (standIn.Script, standIn.Interpreter.Steps, thrown, isAllOrNothing) = (script, stepsTaken, null, turn.IsAllOrNothing);
         standIn.Interpreter.Run(effect, at);
         script.IsRecording = false;
-        if (turn.IsAllOrNothing && thrown is { } failure)
+        if (isAllOrNothing && thrown is { } failure)
         {
             // The stand-in's keys and throttles have seen what will not happen, so it is of no further use.
             (steps.State, hasStopped) = (before, true);

@@ -4,7 +4,7 @@ namespace Ferp.Functional;
 /// Holds a turn at its first step until all of its steps are stored. They are found by a <see cref="Rehearsal{TState}"/>,
 /// as are those of the queued turns that are certain to come next, so that one commit covers them all.
 /// </summary>
-internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter<TState> committer) : CommitStage
+internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter<TState> committer) : CommitStage(DeadlineBook.Of(committer.RestoredDeadlines))
 {
     private const int MaxShared = 4096;
 
@@ -12,11 +12,14 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
     private const int MaxCopiedInTurn = 200_000;
 
     private OutageBacklog? backlog;
+    private DeadlinePlanner<TState>? planner;
     private bool isAbandoned;
     private int copied;
     private int unshared;
 
     public override int Waiting => backlog?.Count ?? 0;
+
+    public override bool RunsOutbox => committer.RunsOutbox;
 
     private TurnLoop Loop => steps.Loop;
 
@@ -40,7 +43,7 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
 
         // A sender's turn is rehearsed from its start, so that nothing of it begins unless it is stored. So are a sequence and
         // a catch, so that the steps which they join are stored together too.
-        var isUnknown = effect is ActionEffect
+        var isUnknown = effect is ActionEffect or TurnNote
             ? Loop.Script is not { HasStep: true }
             : Loop.Script is null && effect is not (InternalEffect or { IsBoundary: true }) && (effect is CompletionFx || !turn.IsAtOwnWork);
         return isUnknown ? Store(effect, ref at) : effect.Start(Loop, ref at);
@@ -63,7 +66,11 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
         return false;
     }
 
-    public override void Ended(Turn turn) => (turn.Script, copied, isAbandoned) = (null, 0, false);
+    public override void Ended(Turn turn)
+    {
+        (turn.Script, copied, isAbandoned) = (null, 0, false);
+        committer.TurnEnded();
+    }
 
     public override void Stop(bool aborted) => backlog?.Stop(aborted);
 
@@ -75,7 +82,7 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
     private static void StopRetries(Turn turn, in EffectCursor at, Exception refusal)
     {
         at.Owner.Retry?.IsHopeless = true;
-        turn.Source?.MarkStuck(refusal);
+        turn.Source?.MarkUnstorable(refusal);
     }
 
     private Eff? Store(Eff effect, ref EffectCursor at)
@@ -83,7 +90,7 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
         var turn = Loop.Current!;
         if (Loop.Shutdown is { Aborted: true })
         {
-            return Play(new TurnScript().Fail(Unstored(Loop.Stopped("storage did not come back in time for a step that was waiting"))), effect, ref at);
+            return Play(new TurnScript(turn).Fail(Unstored(Loop.Stopped("storage did not come back in time for a step that was waiting"))), effect, ref at);
         }
 
         var startedAt = Loop.Watchers is { Audience: not 0 } ? Loop.Now : (long?)null;
@@ -96,6 +103,7 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
         }
 
         List<Turn> sharers = [];
+        List<TurnScript> scripts = [script];
         foreach (var next in unshared == 0 ? Loop.Mailbox.Peek() : [])
         {
             if (sharers.Count + 1 == MaxShared || next.Remainder is not null || (Waiting > 0 && next.WaitsOutOutages) || !rehearsal.TryPlayNext(next))
@@ -104,24 +112,31 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
             }
 
             sharers.Add(next);
+            if (next.Script!.Changes)
+            {
+                scripts.Add(next.Script);
+            }
         }
 
         unshared = Math.Max(0, unshared - 1);
         ExecutionContext.Restore(Loop.OwnContext);
-        var stored = new Stored(this, effect, script, sharers, CommitAsync(rehearsal.State));
+        var stored = new Stored(this, effect, script, sharers, CommitAsync(rehearsal.State, scripts));
         return stored.Commit.IsCompleted ? stored : Loop.Interpreter.Suspend(stored.Commit, stored, at);
     }
 
-    private async Task<Exception?> CommitAsync(TState state)
+    private async Task<Exception?> CommitAsync(TState state, List<TurnScript> turns)
     {
         try
         {
             var cancel = Shutdown.Of(Loop).OutOfTime;
-            await committer.CommitAsync(state, cancel).AsTask().WaitAsync(cancel).ConfigureAwait(false);
+            var commit = new Commit<TState>(state, turns, steps.App.Subscribe is null ? DeadlineBook.Empty : (planner ??= new(steps, Deadlines)).After(turns));
+            await committer.CommitAsync(commit, cancel).AsTask().WaitAsync(cancel).ConfigureAwait(false);
+            Deadlines = commit.Deadlines;
             return null;
         }
         catch (Exception exception)
         {
+            planner = null;
             return exception;
         }
     }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 
 namespace Ferp.Functional;
@@ -6,19 +7,36 @@ namespace Ferp.Functional;
 /// What the user's pure functions gave while a turn was rehearsed, in order. The real turn is given the same answers, so it
 /// takes the very steps that were stored, and no function is called twice.
 /// </summary>
-internal sealed class TurnScript
+internal sealed class TurnScript(Turn turn)
 {
     private readonly Queue<(object? Subject, object? Answer)> answers = new(1);
+    private List<TurnNote>? notes;
     private int steps;
+
+    public Turn Turn => turn;
+
+    /// <summary>Whether it begins with what a sender asked for, and not with the store's own work.</summary>
+    public bool HasSender { get; init; }
+
+    /// <summary>The span that was current for the work that it comes of.</summary>
+    public Activity? Span { get; init; }
+
+    /// <summary>The steps that succeeded.</summary>
+    public List<PlannedStep> Steps { get; } = new(1);
+
+    /// <summary>The step that the real turn took last.</summary>
+    public PlannedStep? Taken { get; private set; }
+
+    public IReadOnlyList<TurnNote> Notes => notes ?? (IReadOnlyList<TurnNote>)[];
 
     public bool IsRecording { get; set; } = true;
 
     public int Length => answers.Count;
 
-    /// <summary>Whether a step that is yet to be taken has its result here.</summary>
+    /// <summary>Whether a step or a note that is yet to be reached has been worked out here.</summary>
     public bool HasStep => steps > 0 || Failure is not null;
 
-    /// <summary>Whether any of its steps succeeded, and so needs a commit.</summary>
+    /// <summary>Whether it needs a commit, for a step that succeeded or for a note.</summary>
     public bool Changes { get; private set; }
 
     /// <summary>How many of the interpreter's frames lay beyond it. It ends when the turn comes to those.</summary>
@@ -46,14 +64,30 @@ internal sealed class TurnScript
         return this;
     }
 
-    public (TState, Eff) Step<TState>(Func<(TState, Eff Effect)> apply)
+    public void Note(TurnNote note)
     {
         steps += IsRecording ? 1 : -1;
         if (IsRecording)
         {
-            var result = apply();
-            answers.Enqueue((null, result));
-            Changes |= result.Effect is not FailedStep;
+            (notes ??= []).Add(note);
+            Changes |= note.NeedsCommit;
+        }
+    }
+
+    public (TState, Eff) Step<TState>(ActionEffect action, ChildPath? place, StepPipeline<TState> pipeline)
+    {
+        steps += IsRecording ? 1 : -1;
+        if (IsRecording)
+        {
+            var result = pipeline.Apply(new(action), place, pipeline.State);
+            var step = new PlannedStep(action, place, result.State, result.Effect);
+            answers.Enqueue((null, step));
+            if (result.Effect is not FailedStep)
+            {
+                Changes = true;
+                Steps.Add(step);
+            }
+
             return result;
         }
 
@@ -63,7 +97,8 @@ internal sealed class TurnScript
             answers.Dequeue();
         }
 
-        return ((TState, Eff))answers.Dequeue().Answer!;
+        Taken = (PlannedStep)answers.Dequeue().Answer!;
+        return ((TState)Taken.State!, Taken.Effect);
     }
 
     public Eff? Continue(IPureContinuation continuation, ref Outcome outcome)

@@ -17,7 +17,15 @@ internal static class Durations
         ? Checked(limit)
         : throw new ArgumentOutOfRangeException(nameof(limit), limit, "The limit is Timeout.InfiniteTimeSpan. For no limit, leave Timeout out.");
 
-    public static ArgumentOutOfRangeException TooLong(TimeSpan time, string? parameter) => new(parameter, time, $"The time must be at most {Longest.Days} days.");
+    /// <summary>
+    /// How much of a wait for a time of day to give to one timer. A real timer counts whole milliseconds, and goes by neither a clock
+    /// that is set nor a machine that sleeps, so the time of day is read again each minute.
+    /// </summary>
+    public static TimeSpan Part(TimeSpan left, TimeProvider time) => time == TimeProvider.System
+        ? TimeSpan.FromMilliseconds(Math.Min(Math.Ceiling(left.TotalMilliseconds), 60_000))
+        : left < Longest ? left : Longest;
+
+    public static ArgumentOutOfRangeException TooLong(TimeSpan time, string? parameter) => new(parameter, time, $"The time must be at most {Longest.Days} days. Subscriptions.Deadline has no limit.");
 
     /// <summary>The next delay of a schedule. One that has grown past the range is cut to fit.</summary>
     public static TimeSpan? Next(IEnumerator<Duration> schedule) =>

@@ -74,7 +74,15 @@ internal sealed record DelayFx<T>(TimeSpan Time, T Value) : BuiltInEffect<T>, ID
 
     internal override string DefaultName => "Delay";
 
-    public void Begin(PendingEffect wait) => wait.Sleep(Time);
+    public void Begin(PendingEffect wait)
+    {
+        if (Value is not OutboxNote)
+        {
+            wait.Loop.WarnIfLong(DefaultName, Time);
+        }
+
+        wait.Sleep(Time);
+    }
 
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => Time > Durations.Longest ? throw Durations.TooLong(Time, null) : PendingEffect.Start(loop, this, at);
 

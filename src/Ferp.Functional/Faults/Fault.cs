@@ -15,8 +15,11 @@ public sealed record Fault(FaultKind Kind, string Name, Exception Exception)
     /// <summary>The key of the job or subscription that failed, or that led to the failure, if it has one.</summary>
     public string? Key { get; init; }
 
+    /// <summary>The key of the store that it happened in, if that is one of a kind's many.</summary>
+    public string? StoreKey { get; init; }
+
     /// <summary>What failed and what led to it, then the exception with its stack trace.</summary>
-    public override string ToString() => $"{Kind} {Describe(Name, Key, Child)} failed{(Cause is null ? "" : $" after '{Cause}'")}: {Exception}";
+    public override string ToString() => $"{Kind} {Describe(Name, Key, Child)}{(StoreKey is null ? "" : $" of '{Names.OfKey(StoreKey)}'")} failed{(Cause is null ? "" : $" after '{Cause}'")}: {Exception}";
 
     internal static string Describe(string name, string? key, string? child) => $"'{name}'{(key is null ? "" : $" [{key}]")}{(child is null ? "" : $" in {child}")}";
 }

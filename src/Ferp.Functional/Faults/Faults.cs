@@ -6,6 +6,8 @@ internal sealed class LimitException(string message) : InvalidOperationException
 /// <summary>Reports what went wrong in a store. It may be called on any thread, and never throws.</summary>
 internal static class Faults
 {
+    private static readonly TimeSpan LongTimer = TimeSpan.FromMinutes(10);
+
     [ThreadStatic]
     private static bool refusing;
 
@@ -28,6 +30,7 @@ internal static class Faults
         var origin = Occurrence.OriginOf(cause);
         var fault = new Fault(exception is LimitException ? FaultKind.Limit : kind, Names.Of(subject), exception)
         {
+            StoreKey = loop.Key,
             Cause = origin is null ? null : Names.Of(origin),
             Child = ChildPath.Of(subject, place)?.ToString(),
             Key = (subject as Sub ?? origin as Sub)?.Key is { } key ? Names.OfKey(key) : null,
@@ -52,7 +55,18 @@ internal static class Faults
         }
     }
 
-    public static void Warn(this TurnLoop loop, string warning) => loop.Tell(loop.Options.OnWarning, warning);
+    public static void Warn(this TurnLoop loop, string warning) =>
+        loop.Tell(loop.Options.OnWarning, loop.Key is { } key ? $"In the key '{Names.OfKey(key)}': {warning}" : warning);
+
+    /// <summary>Warns, once for an app, of a timer that a durable store is likely to lose to a restart.</summary>
+    public static void WarnIfLong(this TurnLoop loop, string timer, TimeSpan time)
+    {
+        if (time > LongTimer && loop.Commits is not null && loop.Options.Findings?.Warned.TryAdd(timer, true) != false)
+        {
+            loop.Warn($"This durable store waits {time} with {timer}, which is not stored. A restart loses the wait, so it never ends in a service " +
+                "that is deployed more often than that. Use Subscriptions.Deadline, which is stored.");
+        }
+    }
 
     public static void ReportFullQueue(this TurnLoop loop, object refused)
     {

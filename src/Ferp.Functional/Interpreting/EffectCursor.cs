@@ -33,6 +33,9 @@ internal sealed record WorkOwner(CancelScope Scope, ChildPath? Place, ExecutionC
     /// <summary>The keys that the outermost <c>Retry</c> around it holds.</summary>
     public RetriedKeys? Retry { get; init; }
 
+    /// <summary>What takes a reply from it.</summary>
+    public Question? Question { get; init; }
+
     public void Enter()
     {
         if (Context is not null)

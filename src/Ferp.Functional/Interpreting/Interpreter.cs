@@ -148,6 +148,7 @@ internal sealed class Interpreter(TurnLoop loop)
         if (at.Owner.Scope.Group?.TryFail(failure) != true)
         {
             at.Owner.Enter();
+            at.Owner.Question?.Fault ??= failure.Exception;
             loop.Report(failure, at.Cause);
         }
 

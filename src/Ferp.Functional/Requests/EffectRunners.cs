@@ -22,6 +22,9 @@ public sealed class EffectRunners
         .WithRunner(typeof(IdRequest), static (_, wait) => wait.Succeed(Guid.NewGuid()))
         .With<RandomRequest, int>(static (range, _) => new(Random.Shared.Next(range.Min, range.Max)));
 
+    /// <summary>The types of request and feed that something here was given for.</summary>
+    internal IEnumerable<Type> Served => byType.Keys;
+
     /// <summary>These and a runner.</summary>
     public EffectRunners With<TRequest, TResult>(IEffectRunner<TRequest, TResult> runner)
         where TRequest : Request<TResult>

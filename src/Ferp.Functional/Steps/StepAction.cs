@@ -33,6 +33,7 @@ internal sealed record FailedStep(Outcome Failure, Occurrence? Watched = null, E
         loop.Current?.Stepped(loop, Failure.Exception);
         if (at.Owner.Scope.Group?.TryFail(Failure) != true)
         {
+            at.Owner.Question?.Fault ??= Failure.Exception;
             loop.Report(Failure, at.Cause, Watched);
         }
 

@@ -159,5 +159,5 @@ internal sealed class StepPipeline<TState>(TurnLoop loop, App<TState> app) : ISt
     private (TState, Eff) Recall(TurnScript script, ActionEffect action, ChildPath? place) =>
         script.Failure is { } failure
             ? (default!, new FailedStep(failure.Origin is null ? failure with { Origin = action, Place = place } : failure))
-            : script.Step(() => Apply(new(action), place, State));
+            : script.Step(action, place, this);
 }

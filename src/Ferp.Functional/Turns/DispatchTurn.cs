@@ -11,6 +11,9 @@ internal class DispatchTurn(Eff? effect) : Turn
     /// <summary>Whether the waiter waits for all that follows from the turn.</summary>
     public bool Settles { get; init; }
 
+    /// <summary>What takes a reply, if the sender wants one.</summary>
+    public Question? Question { get; init; }
+
     /// <summary>The cause of its effect, if the dispatched action has been applied already.</summary>
     public object? After { get; init; }
 
@@ -35,6 +38,12 @@ internal class DispatchTurn(Eff? effect) : Turn
         using var withdrawal = cancel.UnsafeRegister(
             static (turn, cancel) => ((DispatchTurn)turn!).Waiter!.Withdraw(((DispatchTurn)turn).Settles, cancel), this);
         return (TState)(await waiter.Task.ConfigureAwait(false))!;
+    }
+
+    public async ValueTask<TReply> AskAsync<TReply>(TurnLoop loop, CancellationToken cancel)
+    {
+        await SendAsync<object?>(loop, cancel).ConfigureAwait(false);
+        return Question!.Take<TReply>(Subject);
     }
 
     public sealed override Eff? Begin(TurnLoop loop, out EffectCursor at)
@@ -98,7 +107,8 @@ internal class DispatchTurn(Eff? effect) : Turn
 
     protected virtual Eff? Open(TurnLoop loop, out EffectCursor at)
     {
-        at = new(new(loop.Root, null, AmbientContexts.Inside(loop, caller), Settles ? Waiter : null), After);
+        at = new(new(loop.Root, null, AmbientContexts.Inside(loop, caller), Settles ? Waiter : null) { Question = Question }, After);
+        Question?.Waiter = Settles ? Waiter : null;
         at.Owner.Enter();
         return effect;
     }

@@ -9,6 +9,7 @@ internal sealed class WaitingCaller() : TaskCompletionSource<object?>(TaskCreati
 
     private int status;
     private int outstanding = 1;
+    private bool isReleased;
     private Exception? failure;
 
     public WaitingCaller? Next { get; set; }
@@ -77,6 +78,16 @@ internal sealed class WaitingCaller() : TaskCompletionSource<object?>(TaskCreati
     {
         if (--outstanding == 0)
         {
+            Release(loop);
+        }
+    }
+
+    /// <summary>Lets the caller go at the end of this turn, whatever is still outstanding.</summary>
+    public void Release(TurnLoop loop)
+    {
+        if (!isReleased)
+        {
+            isReleased = true;
             loop.Release(this);
         }
     }

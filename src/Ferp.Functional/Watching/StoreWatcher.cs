@@ -62,6 +62,9 @@ public abstract class WatchedStore
     /// <summary>The store's name.</summary>
     public string Name => Loop.Options.Name!;
 
+    /// <summary>The store's key, if it is one of a kind's many. They all have the same name.</summary>
+    public string? Key => Loop.Options.Key;
+
     /// <summary>The store's clock.</summary>
     public TimeProvider TimeProvider => Loop.Options.TimeProvider;
 

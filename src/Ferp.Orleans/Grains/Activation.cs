@@ -33,7 +33,7 @@ internal sealed class Activation<TState, TMessage> : IActivation, ICommitter<TSt
     {
         (this.host, this.grain, this.app) = (host, grain, app);
         var time = host.Setup.Options.TimeProvider;
-        committer = new(new KeyStorage(host.Storage, grain.GetGrainId()), host.Kind.States, grain.GetPrimaryKeyString(), time)
+        committer = new(new KeyStorage(host.Storage, grain.GetGrainId()), host.Kind.States, grain.GetPrimaryKeyString(), host.Setup.Options)
         {
             OnSuperseded = () => grain.Abandon("Another activation has stored a newer state."),
         };
@@ -110,7 +110,7 @@ internal sealed class Activation<TState, TMessage> : IActivation, ICommitter<TSt
 
     public void Dispose() => _ = StopAsync(new(canceled: true));
 
-    async ValueTask ICommitter<TState>.CommitAsync(TState state, CancellationToken cancel)
+    async ValueTask ICommitter<TState>.CommitAsync(Commit<TState> commit, CancellationToken cancel)
     {
         var next = ids.TakeNext();
 
@@ -118,15 +118,17 @@ internal sealed class Activation<TState, TMessage> : IActivation, ICommitter<TSt
         var claims = opened?.IsCompleted == true;
 
         // The reminder comes first: a crash between the two then leaves a spare reminder, and never a forgotten store.
-        if (!reminder!.IsSet && Reminder.IsNeededBy(app, state))
+        if (!reminder!.IsSet && Reminder.IsNeededBy(commit))
         {
             claims = true;
             await reminder.SetAsync().ConfigureAwait(false);
         }
 
-        await committer.CommitAsync(state, next, claims, cancel).ConfigureAwait(false);
+        await committer.CommitAsync(commit, next, claims, cancel).ConfigureAwait(false);
         ids.Stored = next;
     }
+
+    IReadOnlyList<StoredDeadline> ICommitter<TState>.RestoredDeadlines => committer.RestoredDeadlines;
 
     bool ICommitter<TState>.IsRefusal(Exception failure) => committer.IsRefusal(failure);
 
@@ -164,7 +166,7 @@ internal sealed class Activation<TState, TMessage> : IActivation, ICommitter<TSt
         var keepAlive = new KeepAlive(grain, options.Driver, host.Options.ReminderPeriod);
         (options.Driver, options.OnFault, options.OnWarning) = (keepAlive, logger.InScope(grain, options.OnFault), logger.InScope(grain, options.OnWarning));
         store = new(app, options);
-        reminder = keepAlive.Reminder = new(grain, store.Loop, host.Options.ReminderPeriod);
+        reminder = keepAlive.Reminder = new(grain, store.Loop, host.Options.ReminderPeriod, () => committer.Owes);
         await store.Open(state, effect, this).ConfigureAwait(false);
     }
 

@@ -53,7 +53,7 @@ internal sealed class KeepAlive(StoreGrain grain, WorkDriver inner, TimeSpan per
 
     private void Review(TurnLoop loop)
     {
-        if (Reminder.HasSubscriptions)
+        if (Reminder.IsNeeded)
         {
             Reminder.Expected();
         }

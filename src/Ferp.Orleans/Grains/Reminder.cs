@@ -1,10 +1,10 @@
 namespace Ferp.Orleans;
 
 /// <summary>
-/// The reminder that brings a store with subscriptions back when its silo has gone. It is used only by the store's
+/// The reminder that brings a store with subscriptions or an outbox back when its silo has gone. It is used only by the store's
 /// owner, in a commit or in a turn of its own, so setting and removing it never cross.
 /// </summary>
-internal sealed class Reminder(StoreGrain grain, TurnLoop loop, TimeSpan period)
+internal sealed class Reminder(StoreGrain grain, TurnLoop loop, TimeSpan period, Func<bool> owes)
 {
     private const string Name = "ferp";
     private const int MaxMissed = 3;
@@ -14,20 +14,11 @@ internal sealed class Reminder(StoreGrain grain, TurnLoop loop, TimeSpan period)
 
     public bool IsSet { get; private set; }
 
-    public bool HasSubscriptions => loop.Subscriptions?.Sources().Count > 0;
+    /// <summary>Whether the store has work that must outlive its silo.</summary>
+    public bool IsNeeded => HasWork(loop.Commits!.Deadlines) || owes();
 
-    /// <summary>Whether a state lists any source. If listing throws, the old ones keep running, and the store reports it.</summary>
-    public static bool IsNeededBy<TState>(App<TState> app, TState state)
-    {
-        try
-        {
-            return app.Subscribe is { } subscribe && HasSource(subscribe(state), depth: 0);
-        }
-        catch (Exception)
-        {
-            return true;
-        }
-    }
+    public static bool IsNeededBy<TState>(Commit<TState> commit) =>
+        HasWork(commit.Deadlines) || commit.Notes<OutboxNote>().Any(note => note.Stage is OutboxStage.Posted or OutboxStage.Trying);
 
     public async Task SetAsync()
     {
@@ -47,7 +38,7 @@ internal sealed class Reminder(StoreGrain grain, TurnLoop loop, TimeSpan period)
     public void Heard()
     {
         missed = 0;
-        if (!HasSubscriptions && TryBegin(Unregister))
+        if (!IsNeeded && TryBegin(Unregister))
         {
             IsSet = false;
         }
@@ -62,9 +53,7 @@ internal sealed class Reminder(StoreGrain grain, TurnLoop loop, TimeSpan period)
         }
     }
 
-    // An endless list or nesting counts as having a source: the store's own limits then refuse it.
-    private static bool HasSource(IEnumerable<Sub?> listed, int depth) => depth > 64
-        || listed.Index().Any(each => each.Index > 1_000_000 || (each.Item is GroupSub group ? HasSource(group.List(), depth + 1) : each.Item is not null));
+    private static bool HasWork(DeadlineBook listed) => listed.HasOtherSources || listed.NextDue is not null;
 
     private bool TryBegin(Func<Task> work)
     {

@@ -1,6 +1,5 @@
 using System.Collections.Frozen;
 using System.Text.Json;
-using System.Text.Json.Serialization.Metadata;
 
 namespace Ferp.Orleans;
 
@@ -11,7 +10,9 @@ namespace Ferp.Orleans;
 internal sealed class MessageCodec<TMessage>(JsonCodec json)
     where TMessage : notnull
 {
-    private readonly FrozenDictionary<string, Type> cases = KnowsCases(json.Options) ? FrozenDictionary<string, Type>.Empty : FindCases();
+    private readonly FrozenDictionary<string, Type> cases = typeof(TMessage) == typeof(object)
+        ? throw new ArgumentException("Messages of type object could not be read back. Give them a base type of their own.")
+        : DeclaredTypes.CasesOf(typeof(TMessage), json.Options).ToFrozenDictionary(type => type.FullName!);
 
     public (string? Type, string Json) Write(TMessage message)
     {
@@ -35,13 +36,4 @@ internal sealed class MessageCodec<TMessage>(JsonCodec json)
                 $"The message does not fit this silo's {Names.Of(typeof(TMessage))}, and was not applied. Upgrade silos before their callers. {exception.Message}");
         }
     }
-
-    private static bool KnowsCases(JsonSerializerOptions options) => typeof(TMessage) == typeof(object)
-        ? throw new ArgumentException("Messages of type object could not be read back. Give them a base type of their own.")
-        : typeof(TMessage).IsSealed
-            || (options.TryGetTypeInfo(typeof(TMessage), out var contract) && contract is not { Kind: JsonTypeInfoKind.Object, PolymorphismOptions: null });
-
-    private static FrozenDictionary<string, Type> FindCases() => typeof(TMessage).Assembly.GetTypes()
-        .Where(type => type is { IsAbstract: false, ContainsGenericParameters: false } && type != typeof(TMessage) && type.IsAssignableTo(typeof(TMessage)))
-        .ToFrozenDictionary(type => type.FullName!);
 }

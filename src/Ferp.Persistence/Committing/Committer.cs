@@ -8,7 +8,7 @@ namespace Ferp.Persistence;
 /// rolled back, so the published one is written again until that succeeds.
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "The semaphore has no wait handle, and a late write may still release it.")]
-internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState> codec, string name, TimeProvider time)
+internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState> codec, string name, StoreOptions options)
     : ICommitter<TState>, IAsyncDisposable
 {
     private static readonly TimeSpan RepairPeriod = TimeSpan.FromSeconds(1);
@@ -35,7 +35,12 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
     public StoredState? Stored => published?.Current;
 
     /// <summary>The same as storage holds it, which is as an earlier release wrote it until the state changes.</summary>
-    public StoredState? Written => published?.Written;
+    public StoredState? Written => published is { } last ? Ledger.Wrap(last.Written) : null;
+
+    public IReadOnlyList<StoredDeadline> RestoredDeadlines => Stored?.Ledger?.Deadlines ?? [];
+
+    /// <summary>Whether the outbox has a request that is still being tried.</summary>
+    public bool Owes => Stored?.Ledger?.Outbox.Any(owed => owed.Error is null) == true;
 
     /// <summary>The first step: the stored state and the app's way to resume, or else its initial state and effect.</summary>
     public async Task<(TState State, Eff Effect)> RestoreAsync(App<TState> app, CancellationToken cancel)
@@ -47,9 +52,10 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
                 return (app.Initial, app.InitialEffect);
             }
 
+            stored = Ledger.Unwrap(stored);
             var state = codec.Restore(stored.Version, stored.Json);
             (stamp, published) = (stored.Stamp, new(state, Rewritten(state, stored), stored, Checked: false));
-            return (state, codec.Resume is { } resume ? Effects.Act(resume, "resume") : Effects.None);
+            return (state, stored.Ledger is { Outbox.Count: > 0 } ledger ? Effects.Batch([.. ledger.Resume(codec.Payloads, options), codec.Resumption]) : codec.Resumption);
         }
         catch (Exception exception) when (!cancel.IsCancellationRequested)
         {
@@ -61,16 +67,17 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
     public string JsonOf(TState state) =>
         published is { Checked: true } last && Sameness.Identical(last.State, state) ? last.Current.Json : codec.Json.Write(state, typeof(TState));
 
-    public ValueTask CommitAsync(TState state, CancellationToken cancel) => CommitAsync(state, null, claims: false, cancel);
+    public ValueTask CommitAsync(Commit<TState> commit, CancellationToken cancel) => CommitAsync(commit, null, claims: false, cancel);
 
     /// <summary>
     /// A restored state may be a write that its writer believes to have failed, and will undo. A commit that
     /// <paramref name="claims"/> it writes even if nothing has changed, after which that writer cannot.
     /// </summary>
-    public async ValueTask CommitAsync(TState state, byte[]? ids, bool claims, CancellationToken cancel)
+    public async ValueTask CommitAsync(Commit<TState> commit, byte[]? ids, bool claims, CancellationToken cancel)
     {
         // Even the very same object is written out, in case an action has changed it in place.
-        var (json, last) = (codec.Json.Write(state, typeof(TState)), published);
+        var (state, json, last) = (commit.State, codec.Json.Write(commit.State, typeof(TState)), published);
+        var ledger = (last?.Written.Ledger ?? Ledger.Empty).After(commit, codec.Payloads, options);
         var unchanged = last is not null && (last.Current.Json, last.Current.Version) == (json, codec.Version);
         if (!unchanged || !last!.Checked || !Sameness.Identical(last.State, state))
         {
@@ -80,9 +87,9 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         await gate.WaitAsync(cancel).ConfigureAwait(false);
         try
         {
-            var written = unchanged && last!.Written.Ids == ids && trouble is null && (writes > 0 || !claims)
+            var written = unchanged && last!.Written.Ids == ids && ReferenceEquals(last.Written.Ledger, ledger) && trouble is null && (writes > 0 || !claims)
                 ? last.Written
-                : await WriteAsync(unchanged ? last!.Written with { Ids = ids } : Changed(json, ids, last?.Written), cancel).ConfigureAwait(false);
+                : await WriteAsync((unchanged ? last!.Written : Changed(json, last?.Written)) with { Ids = ids, Ledger = ledger }, cancel).ConfigureAwait(false);
             published = new(state, written with { Version = codec.Version, Json = json }, written, Checked: true);
         }
         finally
@@ -92,9 +99,9 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         }
     }
 
-    public bool IsRefusal(Exception failure) => failure is UnstorableException;
+    public bool IsRefusal(Exception failure) => failure is UnstorableException or { InnerException: LimitException };
 
-    public Task? WhenBack() => superseded || closed ? null : back?.Task ?? Task.Delay(RepairPeriod, time);
+    public Task? WhenBack() => superseded || closed ? null : back?.Task ?? Task.Delay(RepairPeriod, options.TimeProvider);
 
     public async ValueTask DisposeAsync()
     {
@@ -125,8 +132,8 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         }
     }
 
-    private StoredState Changed(string json, byte[]? ids, StoredState? last) =>
-        new("", codec.Version, json) { Ids = ids, Replaced = last?.Version < codec.Version ? last : null };
+    private StoredState Changed(string json, StoredState? last) =>
+        new("", codec.Version, json) { Replaced = last?.Version < codec.Version ? last : null };
 
     private async Task CloseAsync(CancellationToken cancel)
     {
@@ -169,7 +176,7 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         var next = state with { Stamp = $"{writer}{++writes}" };
         try
         {
-            if (!superseded && await TryWriteAsync(next, cancel).ConfigureAwait(false))
+            if (!superseded && await TryWriteAsync(Ledger.Wrap(next), cancel).ConfigureAwait(false))
             {
                 (stamp, trouble) = (next.Stamp, null);
                 return next with { Replaced = null };
@@ -179,7 +186,7 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         {
             back ??= new();
             repair?.Dispose();
-            repair = closed ? null : time.CreateTimer(tick => _ = closed ? null : RepairAsync(default), null, RepairPeriod, Timeout.InfiniteTimeSpan);
+            repair = closed ? null : options.TimeProvider.CreateTimer(tick => _ = closed ? null : RepairAsync(default), null, RepairPeriod, Timeout.InfiniteTimeSpan);
             throw trouble = new($"The store '{name}' cannot write to {storage}: {exception.Message}", exception);
         }
 

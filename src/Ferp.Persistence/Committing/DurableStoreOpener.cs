@@ -17,7 +17,7 @@ internal sealed class DurableStoreOpener<TState>(Func<IStateStorage> newStorage,
     {
         var options = store.Loop.Options;
         var storage = newStorage() ?? throw new InvalidOperationException($"The storage of the store '{options.Name}' is null. Return an IStateStorage.");
-        committer = new(storage, codec, options.Name!, options.TimeProvider);
+        committer = new(storage, codec, options.Name!, options);
         Opened.Add(store.Loop, committer);
         var (state, effect) = await committer.RestoreAsync(app, cancel).ConfigureAwait(false);
         await store.Open(state, effect, committer).ConfigureAwait(false);

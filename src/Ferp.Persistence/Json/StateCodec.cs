@@ -18,6 +18,7 @@ internal sealed class StateCodec<TState>
 
         (Version, Resume, migrations) = (options.Version, options.Resume, options.Migrations.ToFrozenDictionary());
         Json = new(options.Json, options.MaxBytes);
+        Payloads = new(Json, options.MessageVersion, options.MessageMigrations);
     }
 
     public int Version { get; }
@@ -25,6 +26,11 @@ internal sealed class StateCodec<TState>
     public Func<TState, (TState, Eff)>? Resume { get; }
 
     public JsonCodec Json { get; }
+
+    public PayloadCodec Payloads { get; }
+
+    /// <summary>The effect of the first step of a store that was restored.</summary>
+    public Eff Resumption => Resume is { } resume ? Effects.Act(resume, "resume") : Effects.None;
 
     public TState Restore(int version, string json)
     {

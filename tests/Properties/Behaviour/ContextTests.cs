@@ -130,6 +130,6 @@ public class ContextTests
 
     private sealed class Storage : ICommitter<int>
     {
-        public ValueTask CommitAsync(int state, CancellationToken cancel) => default;
+        ValueTask ICommitter<int>.CommitAsync(Commit<int> commit, CancellationToken cancel) => default;
     }
 }

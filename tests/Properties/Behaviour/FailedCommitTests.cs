@@ -119,8 +119,9 @@ public class FailedCommitTests
 
         public List<int> Offered { get; } = [];
 
-        public ValueTask CommitAsync(int state, CancellationToken cancel)
+        ValueTask ICommitter<int>.CommitAsync(Commit<int> commit, CancellationToken cancel)
         {
+            var state = commit.State;
             Offered.Add(state);
             var wasDown = IsDown;
             IsDown &= !FailsOnce;

@@ -24,20 +24,20 @@ public class PartTests
     [Fact]
     public void A_script_gives_back_each_step_once_and_then_has_no_more()
     {
-        var script = new TurnScript();
-        script.Step(() => (1, Effects.None));
-        script.Step(() => (2, Effects.None));
+        var script = new TurnScript(new CallbackTurn(() => { }));
+        StepTo(script, 1);
+        StepTo(script, 2);
         script.IsRecording = false;
 
-        Assert.Equal((1, true), (script.Step(() => (0, Effects.None)).Item1, script.HasStep));
-        Assert.Equal((2, false), (script.Step(() => (0, Effects.None)).Item1, script.HasStep));
+        Assert.Equal((1, true), (StepTo(script, 0).Item1, script.HasStep));
+        Assert.Equal((2, false), (StepTo(script, 0).Item1, script.HasStep));
     }
 
     [Fact]
     public void A_script_that_has_failed_keeps_nothing_to_store()
     {
-        var script = new TurnScript();
-        script.Step(() => (1, Effects.None));
+        var script = new TurnScript(new CallbackTurn(() => { }));
+        StepTo(script, 1);
 
         script.Fail(Outcome.OfStep(FaultKind.Commit, new IOException(), null, null));
 
@@ -130,4 +130,7 @@ public class PartTests
             return N;
         }
     }
+
+    private static (int, Eff) StepTo(TurnScript script, int state) =>
+        script.Step(new ActEffect<int>(_ => (state, Effects.None)), null, (StepPipeline<int>)new Store<int>(new(0), null).Loop.Steps);
 }

@@ -90,8 +90,9 @@ public class SharedCommitTests
     {
         public List<int> Offered { get; } = [];
 
-        public ValueTask CommitAsync(int state, CancellationToken cancel)
+        ValueTask ICommitter<int>.CommitAsync(Commit<int> commit, CancellationToken cancel)
         {
+            var state = commit.State;
             Offered.Add(state);
             return default;
         }

@@ -65,7 +65,7 @@ public class WholeTurnTests() : InMode(Mode.Durable)
             "at its end" => Subscriptions.Job("pay", new Ask(1)).OnEnd(Add(100)),
             _ => Subscriptions.Job("pay", new Ask(1).Map(_ => Add(100))),
         };
-        var rig = new Rig(options => options.StuckJobs = [], new(0)
+        var rig = new Rig(options => options.Findings = new(), new(0)
         {
             Subscribe = n => [n == 1 ? job.Retry(Schedule.spaced(1)) : null],
         });
@@ -75,8 +75,8 @@ public class WholeTurnTests() : InMode(Mode.Durable)
         rig.Advance(5);
 
         Assert.Equal(["start 1", "fault unstorable"], rig.Trace);
-        Assert.Equal("The job 'Job' [pay] has stopped, because its result cannot be stored. unstorable", Assert.Single(rig.Store.Loop.Options.StuckJobs!).Value);
-        Assert.Empty(rig.Run(Add(1)).Store.Loop.Options.StuckJobs!);
+        Assert.Equal("The job 'Job' [pay] has stopped, because its result cannot be stored. unstorable", Assert.Single(rig.Store.Loop.Options.Findings!.Stuck).Value.Error);
+        Assert.Empty(rig.Run(Add(1)).Store.Loop.Options.Findings!.Stuck);
     }
 
     [Theory]

@@ -81,7 +81,7 @@ public class CommitLaws
             return store;
         }
 
-        public async ValueTask CommitAsync(int state, CancellationToken cancel) => Stored = await gate.Pend(state, cancel);
+        async ValueTask ICommitter<int>.CommitAsync(Commit<int> commit, CancellationToken cancel) => Stored = await gate.Pend(commit.State, cancel);
 
         public void End(bool fails = false) => gate.End(0, fails);
 

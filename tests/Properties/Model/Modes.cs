@@ -125,8 +125,9 @@ public sealed class MemoryStorage<TState> : ICommitter<TState>
 
     public void ComeBack() => Interlocked.Exchange(ref outage, null)?.SetResult();
 
-    ValueTask ICommitter<TState>.CommitAsync(TState state, CancellationToken cancel)
+    ValueTask ICommitter<TState>.CommitAsync(Commit<TState> commit, CancellationToken cancel)
     {
+        var state = commit.State;
         Tries++;
         Stored.Add(Latest = outage is not null ? throw new IOException("down") : Refuses(state) ? throw new OverflowException("unstorable") : state);
         return default;

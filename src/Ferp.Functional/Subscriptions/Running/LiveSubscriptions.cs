@@ -15,6 +15,9 @@ internal sealed class LiveSubscriptions(TurnLoop loop)
 
     public TurnLoop Loop => loop;
 
+    /// <summary>The deadlines that are running, without their times.</summary>
+    public HashSet<DeadlineId> DeadlineNames => field ??= [];
+
     public long Step => step;
 
     /// <summary>The source whose event the running turn comes of.</summary>
@@ -36,13 +39,13 @@ internal sealed class LiveSubscriptions(TurnLoop loop)
         return sources;
     }
 
-    public void Follow<TState>(Func<TState, IEnumerable<Sub?>> subscribe, TState state, Restarts? restarts, object? stepCause)
+    public void Follow<TState>(Func<TState, IEnumerable<Sub?>?> subscribe, TState state, Restarts? restarts, object? stepCause)
     {
         (step, cause) = (step + 1, stepCause);
         listing++;
         try
         {
-            list.Follow(subscribe(state), this);
+            list.Follow(loop.Script?.Taken?.Listed ?? subscribe(state), this);
             if (Stopping.Count > 0 && Starting.Count > 0)
             {
                 LookAlikes.KeepMembers(Stopping, Starting, step);

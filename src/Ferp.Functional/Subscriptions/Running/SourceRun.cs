@@ -82,7 +82,7 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
     public Task Stop()
     {
         stopped = true;
-        loop.Options.StuckJobs?.TryRemove(this, out _);
+        loop.Options.Findings?.Stuck.TryRemove(this, out _);
         loop.RunningSubscriptions -= started ? 1 : 0;
         Owner.Scope.Close(loop);
         Owner.Enter();
@@ -148,14 +148,36 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
 
     public void Report(Exception exception) => loop.Report(FaultKind.Subscription, Sub, exception, cause, occurrence, Place);
 
-    /// <summary>A step that it led to cannot be stored. If it is a job, it is not tried again, and health says so while it is listed.</summary>
-    public void MarkStuck(Exception refusal)
+    /// <summary>A step that it led to cannot be stored. If it is a job, it is not tried again.</summary>
+    public void MarkUnstorable(Exception refusal)
     {
-        if (Sub is JobSub && !stopped)
+        if (Sub is JobSub)
+        {
+            MarkStuck("has stopped, because its result cannot be stored", refusal);
+        }
+    }
+
+    /// <summary>Has health say, for as long as it is listed, that it waits for an operator.</summary>
+    public void MarkStuck(string what, Exception why)
+    {
+        if (!stopped)
         {
             isStuck = true;
-            loop.Options.StuckJobs?[this] = $"The job {Description} has stopped, because its result cannot be stored. {refusal.Message}";
+            loop.Options.Findings?.Stuck[this] = new(
+                loop, Sub, Description, $"The {(Sub is JobSub ? "job" : "deadline")} {Description} {what}. {why.Message}",
+                Math.Max(1, Subscription.Failures), loop.TimeProvider.GetUtcNow(), Resolve);
         }
+
+        Eff Resolve(bool again) => Effects.Thunk(() =>
+        {
+            if (!stopped && again)
+            {
+                Subscription.Retries = null;
+                loop.Subscriptions!.Retry(Subscription, TimeSpan.Zero, Cause);
+            }
+
+            return !stopped && cleanup is DeadlineTimer timer ? new DeadlineNote(timer, Effects.None) : Effects.None;
+        });
     }
 
     /// <summary>Says, once, that it stopped while items that it had taken were waiting for storage.</summary>
@@ -213,6 +235,7 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
     private Eff? OnFailure(Error error)
     {
         failure = error;
+        Subscription.Failures++;
         if (Sub.Traits.HealthyAfter is { } spell && loop.TimeProvider.GetElapsedTime(startedAt) >= spell)
         {
             Subscription.Retries = null;
@@ -229,6 +252,11 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
         if (Sub.Traits.OnError is { } handler)
         {
             return handler(error) ?? throw Effects.NullFrom("error handler of", Sub);
+        }
+
+        if (Sub is JobSub && !isStuck && loop.Commits is not null)
+        {
+            MarkStuck("has failed, and will not be tried again", error.ToException());
         }
 
         Report(error.ToException());

@@ -23,6 +23,9 @@ internal sealed class Subscription(Sub sub, ChildPath? place, Subscription? grou
     /// <summary>What is left of its schedule for retries.</summary>
     public IEnumerator<Duration>? Retries { get; set; }
 
+    /// <summary>How many of its runs have failed.</summary>
+    public int Failures { get; set; }
+
     /// <summary>The number of the step that started it, or that first listed a group.</summary>
     public long Step { get; set; }
 

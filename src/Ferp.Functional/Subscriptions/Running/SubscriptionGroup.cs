@@ -87,7 +87,7 @@ internal sealed class ChildSubscriptions(ChildPath? place, Subscription owner) :
     public override void Follow(GroupSub group, LiveSubscriptions changes)
     {
         var each = (EachChildSub)group;
-        foreach (var (key, child) in (entries.Count > FewEnoughToList && followed is not null ? each.ChangesSince(followed) : null) ?? All(each))
+        foreach (var (key, child) in (entries.Count > FewEnoughToList && followed is not null ? each.Changes(followed, changes.Loop) : null) ?? All(each, changes.Loop))
         {
             if (child is not null)
             {
@@ -105,9 +105,9 @@ internal sealed class ChildSubscriptions(ChildPath? place, Subscription owner) :
     protected override IEnumerable<Subscription> EntriesToward(IEnumerable<ChildPath> children) =>
         children.Select(child => child.Slot.Key is { } key ? entries.GetValueOrDefault(key) : null).OfType<Subscription>().Distinct();
 
-    private List<(object Key, GroupSub? Child)> All(EachChildSub each)
+    private List<(object Key, GroupSub? Child)> All(EachChildSub each, TurnLoop loop)
     {
-        List<(object Key, GroupSub? Child)> all = [.. each.List().Cast<GroupSub>().Select(child => (child.Slot!.Key!, child))];
+        List<(object Key, GroupSub? Child)> all = [.. each.Members(loop)!.Cast<GroupSub>().Select(child => (child.Slot!.Key!, child))];
         if (all.Count(child => entries.ContainsKey(child.Key)) < entries.Count)
         {
             all.InsertRange(0, [.. entries.Keys.Except(all.Select(child => child.Key)).Select(key => (key, (GroupSub?)null))]);

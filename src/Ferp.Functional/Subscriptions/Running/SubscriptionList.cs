@@ -12,10 +12,13 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
 
     protected override IEnumerable<Subscription> Entries => entries;
 
+    /// <summary>A list that can be read twice. One that is too long is cut just past the limit.</summary>
+    public static Sub?[]? Copy(IEnumerable<Sub?>? listed) => listed is ICollection<Sub?> ? [.. listed] : listed?.Take(MaxLength + 1).ToArray();
+
     public override void Follow(GroupSub group, LiveSubscriptions changes)
     {
         RuntimeHelpers.EnsureSufficientExecutionStack();
-        Follow(group.List(), changes);
+        Follow(group.Members(changes.Loop), changes);
     }
 
     public void Follow(IEnumerable<Sub?>? listed, LiveSubscriptions changes)

@@ -1,6 +1,6 @@
 namespace Ferp.Functional;
 
-internal sealed class TimerSub(TimeSpan time, bool repeats, Eff effect) : Sub
+internal class TimerSub(TimeSpan time, bool repeats, Eff effect) : Sub
 {
     private static readonly TimeSpan ShortestPeriod = TimeSpan.FromMilliseconds(1);
 
@@ -29,6 +29,8 @@ internal sealed class TimerSub(TimeSpan time, bool repeats, Eff effect) : Sub
 
     internal override object? Start(SourceRun run)
     {
+        run.Loop.WarnIfLong(DefaultName, time);
+
         // Only the timer's Dispose is exposed: its DisposeAsync would wait for a callback that may be running this very turn.
         var timer = run.Loop.Options.TimeProvider.CreateTimer(Tick, run, time, repeats ? time : Timeout.InfiniteTimeSpan);
         return Subscriptions.Cleanup(timer.Dispose);

@@ -1,0 +1,73 @@
+using System.Reflection;
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+
+namespace Ferp.Persistence;
+
+/// <summary>
+/// The types that an app has declared for some purpose, by name. A name from storage or from the wire is only ever looked up
+/// here, so it can never make the library build another type.
+/// </summary>
+internal sealed class DeclaredTypes
+{
+    private readonly Dictionary<string, Type> byName = [];
+    private readonly Dictionary<Type, string> names = [];
+
+    /// <summary>Some types, and their cases in their own assemblies, unless the serializer tells those apart itself.</summary>
+    public DeclaredTypes(IEnumerable<Type> roots, JsonSerializerOptions options)
+    {
+        foreach (var same in roots.SelectMany(root => CasesOf(root, options).Prepend(root)).Distinct().GroupBy(Names.Of))
+        {
+            foreach (var type in same)
+            {
+                byName[$"{type}"] = byName[names[type] = same.Skip(1).Any() ? $"{type}" : same.Key] = type;
+            }
+        }
+    }
+
+    /// <summary>The concrete types that derive from one, if their JSON does not say which they are.</summary>
+    public static IEnumerable<Type> CasesOf(Type root, JsonSerializerOptions options) =>
+        root.IsSealed || root == typeof(object)
+        || (options.TryGetTypeInfo(root, out var contract) && contract is not { Kind: JsonTypeInfoKind.Object, PolymorphismOptions: null })
+            ? []
+            : TypesIn(root.Assembly).Select(type => Close(type, root))
+                .Where(type => type is { IsAbstract: false, ContainsGenericParameters: false } && type != root && type.IsAssignableTo(root));
+
+    public Type? Find(string name) => byName.GetValueOrDefault(name);
+
+    /// <summary>The type that a value is written as, with its name: its own if that is declared, else the nearest declared one that it is.</summary>
+    public (string Name, Type Type) Of(Type actual)
+    {
+        for (var type = actual; type is not null; type = type.BaseType)
+        {
+            if (names.TryGetValue(type, out var name))
+            {
+                return (name, type);
+            }
+        }
+
+        var (declared, its) = names.First(each => actual.IsAssignableTo(each.Key));
+        return (its, declared);
+    }
+
+    private static IEnumerable<Type> TypesIn(Assembly assembly)
+    {
+        try
+        {
+            return assembly.GetTypes();
+        }
+        catch (ReflectionTypeLoadException partly)
+        {
+            return partly.Types.OfType<Type>();
+        }
+    }
+
+    /// <summary>A case such as <c>Found&lt;T&gt;</c> of <c>Result&lt;T&gt;</c> takes its root's arguments.</summary>
+    private static Type Close(Type type, Type root) =>
+        root.IsGenericType && type is { IsGenericTypeDefinition: true, BaseType: { IsGenericType: true } parent }
+        && parent.GetGenericTypeDefinition() == root.GetGenericTypeDefinition()
+        && type.GetGenericArguments().SequenceEqual(parent.GetGenericArguments())
+        && !Array.Exists(type.GetGenericArguments(), argument => argument.GetGenericParameterConstraints().Length > 0 || argument.GenericParameterAttributes != 0)
+            ? type.MakeGenericType(root.GenericTypeArguments)
+            : type;
+}
