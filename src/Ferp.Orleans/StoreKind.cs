@@ -12,7 +12,7 @@ public sealed class StoreKind<TState, TMessage>
     /// <exception cref="ArgumentException">The name or an option is out of range.</exception>
     public StoreKind(string name, Action<PersistenceOptions<TState>>? configure = null)
     {
-        Name = Address.CheckKind(name);
+        Name = TextLimits.Kind(name);
         var options = new PersistenceOptions<TState>();
         configure?.Invoke(options);
         States = new(options);

@@ -1,4 +1,5 @@
 using Ferp.Functional.DI;
+using Microsoft.Extensions.DependencyInjection;
 using Ferp.Persistence;
 
 namespace Microsoft.Extensions.DependencyInjection;
@@ -33,12 +34,18 @@ public static class PersistenceExtensions
         ArgumentNullException.ThrowIfNull(storage);
         if (builder.Registration.Lifetime is StoreLifetime.Unhosted)
         {
-            throw new InvalidOperationException($"The stores of '{builder.Registration.Name}' are grains, which are durable already. Remove Persist.");
+            throw new InvalidOperationException($"The stores of '{builder.Registration.Name}' are keys, which are durable already. Remove Persist.");
         }
 
         var options = new PersistenceOptions<TState>();
         configure?.Invoke(options);
         var codec = new StateCodec<TState>(options);
-        return builder.OpenWith(services => new DurableStoreOpener<TState>(() => storage(services), codec));
+        StuckWork.AddTo(builder.Services);
+        return builder.OpenWith(services =>
+        {
+            // Its metric starts with it.
+            services.GetRequiredService<StuckWork>();
+            return new DurableStoreOpener<TState>(() => storage(services), codec);
+        });
     }
 }

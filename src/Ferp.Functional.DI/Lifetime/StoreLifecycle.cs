@@ -12,6 +12,7 @@ namespace Ferp.Functional.DI;
 internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleService
 {
     private readonly ConcurrentDictionary<TurnLoop, HostedStore> live = new();
+    private HostedPart[] parts = [];
     private Task? opening;
     private TaskCompletionSource? stopped;
     private volatile bool hasFailed;
@@ -105,6 +106,11 @@ internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleSe
                 root.GetRequiredKeyedService<StoreSetup>(app);
             }
 
+            foreach (var part in parts = [.. root.GetServices<HostedPart>()])
+            {
+                await part.OpenAsync(cancellationToken).ConfigureAwait(false);
+            }
+
             foreach (var app in Apps.Where(app => app.Lifetime is StoreLifetime.Host))
             {
                 await HostedStore.Of(app, root).OpenAsync(cancellationToken).ConfigureAwait(false);
@@ -126,5 +132,7 @@ internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleSe
         {
             await Task.WhenAll(stores[app].Select(store => store.StopAsync(cancellationToken))).ConfigureAwait(false);
         }
+
+        await Task.WhenAll(parts.Select(part => part.StopAsync(cancellationToken))).ConfigureAwait(false);
     }
 }

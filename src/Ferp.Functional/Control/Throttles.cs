@@ -7,6 +7,9 @@ internal sealed class Throttles(TurnLoop loop)
     private int sweepAt = 64;
     private Window last;
 
+    /// <summary>How long it is until every window is open, which is zero or less if they are.</summary>
+    public TimeSpan ShutFor => windows.Count > 0 ? Left(last) : TimeSpan.Zero;
+
     public bool TryPass(ScopeKey key, TimeSpan interval)
     {
         if (TurnScript.Recall(loop, nameof(Throttles), (this, key), static it => it.Item1.windows.TryGetValue(it.key, out var window) && it.Item1.IsShut(window)))

@@ -10,6 +10,30 @@ internal sealed class AppFindings
 
     /// <summary>The warnings that are given only once.</summary>
     public ConcurrentDictionary<string, bool> Warned { get; } = [];
+
+    /// <summary>Retries or discards some stuck work, in a turn of its store. False if another caller has, or its store has stopped.</summary>
+    public async Task<bool> ResolveAsync(KeyValuePair<object, StuckInStore> stuck, bool again)
+    {
+        if (!Stuck.TryRemove(stuck))
+        {
+            return false;
+        }
+
+        try
+        {
+            await new DispatchTurn(stuck.Value.Resolve(again)).SendAsync<object?>(stuck.Value.Loop, default).ConfigureAwait(false);
+            return true;
+        }
+        catch (ObjectDisposedException)
+        {
+            return false;
+        }
+        catch (Exception)
+        {
+            Stuck.TryAdd(stuck.Key, stuck.Value);
+            throw;
+        }
+    }
 }
 
 /// <summary>A job, a deadline or an outbox's request that a running store will not try again by itself.</summary>

@@ -86,13 +86,15 @@ internal static class Faults
     public static ObjectDisposedException Stopped(this TurnLoop loop, string consequence) =>
         new(null, $"The store '{loop.Options.Name}' has stopped: {consequence}.");
 
-    public static void Tell<T>(this TurnLoop loop, Action<T>? handler, T news)
+    public static void Tell<T>(this TurnLoop loop, Action<T>? handler, T news) => Tell(loop.Name, handler, news);
+
+    public static void Tell<T>(string? store, Action<T>? handler, T news)
     {
         try
         {
             if (handler is null)
             {
-                loop.Print(news);
+                Print(store, news);
             }
             else
             {
@@ -101,16 +103,16 @@ internal static class Faults
         }
         catch (Exception exception)
         {
-            loop.Print(news);
-            loop.Print(new Fault(FaultKind.Observer, news is Fault ? nameof(StoreOptions.OnFault) : nameof(StoreOptions.OnWarning), exception));
+            Print(store, news);
+            Print(store, new Fault(FaultKind.Observer, news is Fault ? nameof(StoreOptions.OnFault) : nameof(StoreOptions.OnWarning), exception));
         }
     }
 
-    private static void Print<T>(this TurnLoop loop, T news)
+    private static void Print<T>(string? store, T news)
     {
         try
         {
-            Console.Error.WriteLine($"Ferp store '{loop.Options.Name}': {news}");
+            Console.Error.WriteLine($"Ferp store '{store}': {news}");
         }
         catch (Exception)
         {

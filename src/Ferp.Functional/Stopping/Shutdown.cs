@@ -144,7 +144,8 @@ internal sealed class Shutdown(TurnLoop loop)
     private ITimer AbortAfterGrace(TimeProvider time) =>
         time.CreateTimer(_ => loop.Post(Abort), null, loop.Options.ShutdownGrace, Timeout.InfiniteTimeSpan);
 
-    private void Abort()
+    /// <summary>Cancels every effect. For the owner only.</summary>
+    public void Abort()
     {
         Begin();
         if (!Aborted)

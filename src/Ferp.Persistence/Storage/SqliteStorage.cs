@@ -1,5 +1,3 @@
-using System.Security.Cryptography;
-using System.Text;
 using Microsoft.Data.Sqlite;
 
 namespace Ferp.Persistence;
@@ -29,7 +27,7 @@ public sealed class SqliteStorage : IStateStorage
     }
 
     /// <inheritdoc/>
-    public ValueTask<StoredState?> ReadAsync(CancellationToken cancel) => UseAsync(file => Read(file.Connection), cancel);
+    public ValueTask<StoredState?> ReadAsync(CancellationToken cancel) => UseAsync(file => Read(file.Connection, path), cancel);
 
     /// <inheritdoc/>
     public ValueTask<bool> TryWriteAsync(StoredState state, string? expectedStamp, CancellationToken cancel)
@@ -54,8 +52,7 @@ public sealed class SqliteStorage : IStateStorage
     /// <summary>The file's full path.</summary>
     public override string ToString() => path;
 
-    private static string ChecksumOf(StoredState state) =>
-        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{state.Version}:{state.Json}")), 0, 8);
+    private static string ChecksumOf(StoredState state) => KeyRow.ChecksumOf(state.Version, state.Json);
 
     /// <summary>SQLite blocks, so it runs on the thread pool. Steps queue up meanwhile, and share the next commit.</summary>
     private ValueTask<T> UseAsync<T>(Func<SqliteFile, T> use, CancellationToken cancel) => new(Task.Run(
@@ -76,7 +73,7 @@ public sealed class SqliteStorage : IStateStorage
         },
         cancel));
 
-    private StoredState? Read(SqliteConnection connection)
+    internal static StoredState? Read(SqliteConnection connection, string path)
     {
         using var command = new SqliteCommand("SELECT stamp, version, json, checksum FROM state", connection);
         using var row = command.ExecuteReader();

@@ -2,13 +2,15 @@ using Microsoft.Data.Sqlite;
 
 namespace Ferp.Persistence;
 
-/// <summary>An open database that is known to be a store's, of this format, and held by no other store.</summary>
+/// <summary>An open database that is known to be a store's or to hold keys, in this format, and held by no other store.</summary>
 internal sealed class SqliteFile(FileStream claim, SqliteConnection connection, WriteAheadLog log) : IDisposable
 {
     // On macOS, a plain fsync leaves the data in the drive's cache.
     public const string FlushEachCommit = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;";
 
-    private const long Format = 1;
+    public const long Format = 1;
+    public const long KeysId = 0x4665724B; // "FerK"
+
     private const long ApplicationId = 0x46657270; // "Ferp"
     private const int SmallestPage = 512;
 
@@ -24,7 +26,7 @@ internal sealed class SqliteFile(FileStream claim, SqliteConnection connection, 
 
     public WriteAheadLog Log => log;
 
-    public static SqliteFile Open(string path)
+    public static SqliteFile Open(string path, bool forKeys = false)
     {
         if (Directory.Exists(path))
         {
@@ -40,7 +42,7 @@ internal sealed class SqliteFile(FileStream claim, SqliteConnection connection, 
             var real = new FileInfo(connection.DataSource);
             real = real.LinkTarget is null ? real : new(real.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
             var file = new SqliteFile(claim = Claim(path, real.FullName), connection, new(real.FullName));
-            file.Prepare(path, real.Length);
+            file.Prepare(path, real.Length, forKeys);
             return file;
         }
         catch (Exception)
@@ -52,9 +54,9 @@ internal sealed class SqliteFile(FileStream claim, SqliteConnection connection, 
     }
 
     /// <summary>Opens a connection, which reads and locks nothing until its first command.</summary>
-    public static SqliteConnection Connect(string path, int patienceInSeconds = 5)
+    public static SqliteConnection Connect(string path, SqliteOpenMode mode = SqliteOpenMode.ReadWriteCreate, int patienceInSeconds = 5)
     {
-        var connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = patienceInSeconds }.ToString());
+        var connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false, DefaultTimeout = patienceInSeconds }.ToString());
         connection.Open();
         return connection;
     }
@@ -99,7 +101,7 @@ internal sealed class SqliteFile(FileStream claim, SqliteConnection connection, 
         new($"'{path}' is in use by another store, in this process or another. Stop that one, or give this one its own file.", cause);
 
     /// <summary>Nothing is written until the file is known to be ours, or empty.</summary>
-    private void Prepare(string path, long length)
+    private void Prepare(string path, long length, bool forKeys)
     {
         // SQLite would take the stump of a file for a new database.
         if ((length is > 0 and < SmallestPage ? "It is too short to be a database." : log.FindDamage()) is { } damage)
@@ -114,7 +116,12 @@ internal sealed class SqliteFile(FileStream claim, SqliteConnection connection, 
 
         var (owner, format) = (connection.Ask("PRAGMA application_id"), connection.Ask("PRAGMA user_version"));
         var isNew = (owner, format, connection.Ask("SELECT count(*) FROM sqlite_schema")) is (0L, 0L, 0L);
-        if (!isNew && owner is not ApplicationId)
+        if (owner is KeysId && !forKeys)
+        {
+            throw new StorageException($"'{path}' holds keys, and has been left as it is. Open it with AddFerpStores, or give this store its own file.");
+        }
+
+        if (!isNew && owner is not (ApplicationId or KeysId))
         {
             throw new StorageException($"'{path}' is a database of something else, and has been left as it is. Give the store its own file.");
         }
@@ -125,11 +132,12 @@ internal sealed class SqliteFile(FileStream claim, SqliteConnection connection, 
                 $"'{path}' has format {format}, and this release reads format {Format}. It has been left as it is. Upgrade Ferp.Persistence.");
         }
 
-        if ((log.FindLoss(connection) ?? (connection.Ask("PRAGMA quick_check(1)") is string found and not "ok" ? $"{found}." : null)) is { } problem)
+        // Checking every page of a million keys would hold up the start. A bad page fails the keys that are on it.
+        if ((log.FindLoss(connection) ?? (owner is not KeysId && connection.Ask("PRAGMA quick_check(1)") is string found and not "ok" ? $"{found}." : null)) is { } problem)
         {
             throw Damaged(path, problem);
         }
 
-        connection.Run($"PRAGMA journal_mode = WAL; {FlushEachCommit} {(isNew ? Schema : "")}");
+        connection.Run($"PRAGMA journal_mode = WAL; {FlushEachCommit} {(isNew && !forKeys ? Schema : "")}");
     }
 }

@@ -4,10 +4,19 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Ferp.Persistence;
 
-/// <summary>Writes a state as a database of its own, which gets its name only once it is whole and on the disk.</summary>
+/// <summary>Writes a database of its own, which gets its name only once it is whole and on the disk.</summary>
 internal static class BackupFile
 {
-    public static async Task WriteAsync(StoredState state, string path, CancellationToken cancel)
+    public static Task WriteAsync(StoredState state, string path, CancellationToken cancel) => WriteAsync(path, async staged =>
+    {
+        var storage = new SqliteStorage(staged);
+        await using (storage.ConfigureAwait(false))
+        {
+            await storage.TryWriteAsync(state, null, cancel).ConfigureAwait(false);
+        }
+    });
+
+    public static async Task WriteAsync(string path, Func<string, Task> fill)
     {
         if (Array.Find([path, $"{path}-wal"], Path.Exists) is { } taken)
         {
@@ -18,16 +27,18 @@ internal static class BackupFile
         var staging = Directory.GetParent(staged)!;
         try
         {
-            var storage = new SqliteStorage(staged);
-            await using (storage.ConfigureAwait(false))
-            {
-                await storage.TryWriteAsync(state, null, cancel).ConfigureAwait(false);
-            }
+            staging.Create();
+            await fill(staged).ConfigureAwait(false);
 
             // A database that is marked as having no log is refused beside a log that a crash has left.
             using (var connection = SqliteFile.Connect(staged))
             {
                 connection.Run($"{SqliteFile.FlushEachCommit} PRAGMA journal_mode = DELETE;");
+            }
+
+            using (var written = File.OpenHandle(staged, access: FileAccess.ReadWrite))
+            {
+                RandomAccess.FlushToDisk(written);
             }
 
             File.Move(staged, path);

@@ -1,0 +1,134 @@
+using System.Text.Json;
+using Ferp.Functional.DI;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Ferp.Persistence;
+
+/// <summary>The keys of one kind in a host. This part turns their rows into values, and back.</summary>
+internal sealed partial class HostedKeys<TState, TMessage>(
+    KeyRuntime runtime, Kind<TState, TMessage> definition, Func<IServiceProvider, string, App<TState, TMessage>> appOf, AppRegistration registration)
+    : HostedKeys(runtime, definition.Name, registration)
+    where TMessage : notnull
+{
+    public Kind<TState, TMessage> Definition => definition;
+
+    public StateCodec<TState> Codec => definition.Codec;
+
+    public override Payload WriteMessage(object message) => message is TMessage
+        ? Codec.Payloads.Write(message, typeof(TMessage))
+        : throw new UnstorableException($"The kind '{Name}' takes {Names.Of(typeof(TMessage))}, and {Names.Of(message)} is not one.", "$");
+
+    public override object Read(OutboxRow row)
+    {
+        using var caller = Runtime.Culture.Enter();
+        return row.To is null ? Codec.Payloads.ReadRequest(row.Payload, Options.Runners) : Codec.Payloads.ReadMessage(row.Payload, typeof(TMessage));
+    }
+
+    /// <summary>What a key starts from. If it is stored, any failure is marked as one of a key that cannot be loaded.</summary>
+    public (App<TState> App, TState State, IReadOnlyList<StoredDeadline> Deadlines) Restore(KeyName name, KeyRow? row)
+    {
+        try
+        {
+            var app = AppOf(name.Key);
+            return row is null ? (app, app.Initial, []) : (app, StateOf(row), DeadlinesOf(row));
+        }
+        catch (Exception failure) when (row is not null && failure.InnerException is not UnloadableException)
+        {
+            throw new UnloadableException(name, failure).Thrown;
+        }
+    }
+
+    /// <summary>A row with the tags and the expiry that its state asks for. An expiry that it has already is kept.</summary>
+    public (KeyRow Row, string[] Tags) Describe(KeyRow row, TState state, long now)
+    {
+        var member = nameof(definition.Tags);
+        try
+        {
+            var tags = definition.Tags is { } tagsOf ? TextLimits.Tags(tagsOf(state) ?? throw new InvalidOperationException("It gave null. Return an empty list, [], for none.")) : [];
+            member = nameof(definition.KeepFor);
+            var expires = definition.KeepFor?.Invoke(state) is { } span ? row.Expires ?? Clock.After(now, span) : (long?)null;
+            return (row with { Tags = tags.Length == 0 ? null : JsonSerializer.Serialize(tags, KeyJson.Default.StringArray), Expires = expires }, tags);
+        }
+        catch (Exception exception)
+        {
+            throw new UnstorableException($"The state of {row.Name} was refused, because the kind's {member} failed. {exception.Message}", "$", exception);
+        }
+    }
+
+    public override void Check(KeyRow row)
+    {
+        using var caller = Runtime.Culture.Enter();
+        var (app, state, _) = Restore(row.Name, row);
+        state = Codec.Resume is { } resume ? resume(state).Item1 : state;
+        Codec.Json.Check(state, typeof(TState), Codec.Json.Write(state, typeof(TState)));
+        Describe(row, state, 0);
+        List(app.Subscribe is { } subscribe ? subscribe(state) : []);
+
+        static void List(IEnumerable<Sub?> subscriptions)
+        {
+            System.Runtime.CompilerServices.RuntimeHelpers.EnsureSufficientExecutionStack();
+            foreach (var group in SubscriptionList.Copy(subscriptions ?? throw new InvalidOperationException("The list of subscriptions is null."))!.OfType<GroupSub>())
+            {
+                List(group.List());
+            }
+        }
+    }
+
+    public override List<KeyWrite>? Import(StoredState old)
+    {
+        var imports = Runtime.Services.GetServices<KeyImport<TState>>().Where(import => import.App == App).ToList();
+        try
+        {
+            using var caller = Runtime.Culture.Enter();
+            var (seen, deadlines) = (new HashSet<string>(), (old.Ledger?.Deadlines ?? []).ToLookup(deadline => deadline.Child[..(deadline.Child.IndexOf("][", StringComparison.Ordinal) is >= 0 and var end ? end + 1 : ^0)]));
+            return imports.Count == 0 ? null : [.. imports.SelectMany(import => import.Split(old)).Select(each => seen.Add(each.Key)
+                ? Imported(TextLimits.Key(each.Key), each.State, deadlines)
+                : throw new InvalidOperationException($"It gave the key '{Names.OfKey(each.Key)}' twice."))];
+        }
+        catch (Exception exception)
+        {
+            throw new StorageException($"The kind '{Name}' cannot import the state in {Runtime.Storage}, which has been left as it is. {exception.Message}", exception);
+        }
+    }
+
+    private static IReadOnlyList<StoredDeadline> DeadlinesOf(KeyRow row) =>
+        row.Deadlines is null ? [] : JsonSerializer.Deserialize(row.Deadlines, KeyJson.Default.IReadOnlyListStoredDeadline) is { } all && !all.Contains(null)
+            ? all
+            : throw new StorageException("Its deadlines are damaged, and have been left as they are.");
+
+    /// <summary>It is marked as awake, so that the start loads it and finds what it lists. A child's deadlines go with its key.</summary>
+    private KeyWrite Imported(string key, TState state, ILookup<string, StoredDeadline> deadlines)
+    {
+        var (name, json, child) = (new KeyName(Name, key), Codec.Json.Write(state, typeof(TState)), $"[{Names.OfKey(key)}]");
+        Codec.Json.Check(state, typeof(TState), json);
+        var write = new KeyWrite(name, Runtime.Time.Now());
+        IReadOnlyList<StoredDeadline> own = [.. deadlines[child].Select(deadline => deadline with { Child = deadline.Child[child.Length..] })];
+        (write.Row, write.Tags) = Describe(
+            new(name, Codec.Version, json)
+            {
+                Checksum = KeyRow.ChecksumOf(Codec.Version, json),
+                Deadlines = own.Count == 0 ? null : JsonSerializer.Serialize(own, KeyJson.Default.IReadOnlyListStoredDeadline),
+                IsAwake = true,
+            },
+            state,
+            write.Now);
+        return write;
+    }
+
+    private App<TState, TMessage> AppOf(string key) => appOf(Runtime.Services, key) ?? throw new InvalidOperationException($"The kind '{Name}' gave a null app for '{Names.OfKey(key)}'. Return an App.");
+
+    private TState StateOf(KeyRow row)
+    {
+        try
+        {
+            using var caller = Runtime.Culture.Enter();
+            return row.Checksum is null || row.Checksum == KeyRow.ChecksumOf(row.Version, row.Json)
+                ? Codec.Restore(row.Version, row.Json)
+                : throw new StorageException("Its state does not match its checksum, and has been left as it is. If you edited it, set the checksum to NULL.");
+        }
+        catch (StorageException failure)
+        {
+            throw new UnloadableException(row.Name, failure).Thrown;
+        }
+    }
+}

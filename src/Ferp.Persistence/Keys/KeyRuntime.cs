@@ -1,0 +1,233 @@
+using System.Collections.Frozen;
+using Ferp.Functional.DI;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
+using Microsoft.Extensions.Logging;
+
+namespace Ferp.Persistence;
+
+/// <summary>A host's keys: where its parts meet, and how they start and stop together.</summary>
+internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
+{
+    private const long SweepEveryMilliseconds = 60_000;
+
+    private readonly FrozenDictionary<string, HostedKeys> kinds;
+    private readonly CancellationTokenSource stopping = new();
+    private readonly CancellationTokenSource outOfTime = new();
+    private readonly Lazy<Task> opened;
+    private readonly Lazy<Task> stopped;
+    private readonly List<Task> loops = [];
+    private readonly ILogger logger;
+
+    public KeyRuntime(IServiceProvider services)
+    {
+        var registration = services.GetService<StorageRegistration>() ?? throw new InvalidOperationException(
+            "A kind has been added, and there is nowhere to keep its keys. Call AddFerpStores with the path of a file.");
+        (Services, Options, Storage) = (services, registration.Options, registration.New(services));
+        (Time, logger) = (services.GetService<TimeProvider>() ?? TimeProvider.System, services.GetRequiredService<ILoggerFactory>().CreateLogger("Ferp.Persistence.Keys"));
+        (Reader, Active, Waker, Messages) = (Storage.NewReader(), new(Options, Time), new(this), new(this));
+        kinds = services.GetServices<KindRegistration>().ToFrozenDictionary(kind => kind.Name, kind => kind.New(this));
+        (opened, stopped) = (new(() => Apart(StartAsync)), new(() => Apart(CloseAsync)));
+    }
+
+    public IServiceProvider Services { get; }
+
+    public StoresOptions Options { get; }
+
+    public TimeProvider Time { get; }
+
+    /// <summary>The culture of every key, whichever caller wakes it.</summary>
+    public StoreCulture Culture { get; } = new();
+
+    public IKeyStorage Storage { get; }
+
+    public IKeyReader Reader { get; }
+
+    public SharedCommits Commits { get; private set; } = null!;
+
+    public ActiveKeys Active { get; }
+
+    public Waker Waker { get; }
+
+    public MessagePump Messages { get; }
+
+    public CancellationToken Stopping => stopping.Token;
+
+    public bool IsOpen => opened is { IsValueCreated: true, Value.IsCompletedSuccessfully: true } && !stopping.IsCancellationRequested;
+
+    public static StorageException HasStopped() => new("The host's keys have stopped, because the host has.");
+
+    public HostedKeys KindNamed(string name) =>
+        kinds.GetValueOrDefault(name) ?? throw new InvalidOperationException($"No kind named '{name}' has been added. Call AddFerp with it.");
+
+    public HostedKeys? FindKind(string name) => kinds.GetValueOrDefault(name);
+
+    public HostedPart AsHostedPart() => new(cancel => ReadyAsync(cancel), StopAsync);
+
+    /// <summary>Opens storage, if neither the host nor a caller has yet.</summary>
+    public Task ReadyAsync(CancellationToken cancel) =>
+        cancel.IsCancellationRequested ? Task.FromCanceled(cancel) : stopped.IsValueCreated && !opened.IsValueCreated ? Task.FromException(HasStopped()) : opened.Value.WaitAsync(cancel);
+
+    /// <summary>Makes a change that nobody could ask for again, however long storage is down. False if the host stopped first.</summary>
+    public async Task<bool> InsistAsync(Func<Change> change)
+    {
+        while (true)
+        {
+            try
+            {
+                await Commits.ApplyAsync(change()).ConfigureAwait(false);
+                return true;
+            }
+            catch (StorageException failure)
+            {
+                if (!await PauseAsync(failure).ConfigureAwait(false))
+                {
+                    return false;
+                }
+            }
+        }
+    }
+
+    /// <summary>Waits until background work that has failed is worth another try. False if the host is stopping.</summary>
+    public async Task<bool> PauseAsync(Exception failure)
+    {
+        if (!Stopping.IsCancellationRequested && Commits.Trouble is null)
+        {
+            Paused(logger, failure);
+        }
+
+        await Commits.WhenBack().WaitAsync(Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return !Stopping.IsCancellationRequested;
+    }
+
+    public async ValueTask<HealthCheckResult> CheckHealthAsync(CancellationToken cancel)
+    {
+        if (!IsOpen || Commits.Trouble is not null)
+        {
+            return IsOpen && Commits.Trouble is { } trouble
+                ? HealthCheckResult.Unhealthy(trouble.Message, trouble)
+                : HealthCheckResult.Unhealthy(stopping.IsCancellationRequested ? "They have stopped." : "They have not started.");
+        }
+
+        var stuck = await Reader.CountStuckAsync().ConfigureAwait(false);
+        return stuck.Count == 0 ? HealthCheckResult.Healthy() : HealthCheckResult.Degraded(
+            $"Work is stuck: {string.Join(", ", stuck.Select(each => $"{each.Count} of sort {each.Sort} in '{each.Kind}'"))}. IStuckWork lists it.");
+    }
+
+    /// <summary>Begins the stop, for a container that is disposed synchronously.</summary>
+    public void Dispose() => _ = stopped.Value;
+
+    public ValueTask DisposeAsync() => new(outOfTime.IsCancellationRequested ? Task.CompletedTask : stopped.Value);
+
+    /// <summary>Runs work with nothing of the context of whichever caller set it off.</summary>
+    internal static Task Apart(Func<Task> work)
+    {
+        var task = new Task<Task>(() =>
+        {
+            ExecutionContext.Restore(AmbientContexts.Empty);
+            return work();
+        });
+        task.Start(TaskScheduler.Default);
+        return task.Unwrap();
+    }
+
+    [LoggerMessage(1, LogLevel.Error, "Background work on keys has failed, and will be tried again")]
+    private static partial void Paused(ILogger logger, Exception failure);
+
+    private async Task StartAsync()
+    {
+        try
+        {
+            foreach (var kind in kinds.Values)
+            {
+                _ = kind.Options;
+            }
+
+            await Storage.OpenAsync(Import, Stopping).ConfigureAwait(false);
+            Commits = new(Storage);
+            await Commits.ApplyAsync(new OutboxRecovery(Time.Now())).ConfigureAwait(false);
+        }
+        catch (Exception)
+        {
+            await CloseStorageAsync().ConfigureAwait(false);
+            throw;
+        }
+
+        Services.GetRequiredService<StuckWork>();
+        Func<Task>[] work = [Waker.WakeDueAsync, Waker.ResumeAwakeAsync, Messages.RunAsync, () => Active.EvictOldAsync(Stopping), SweepAsync];
+        loops.AddRange(work.Concat(kinds.Values.Select(kind => (Func<Task>)kind.Requests.RunAsync)).Select(loop => Apart(() => KeepRunningAsync(loop))));
+    }
+
+    private IReadOnlyList<KeyWrite> Import(StoredState single)
+    {
+        var old = Ledger.Unwrap(single);
+        var importers = kinds.Values.Select(kind => kind.Import(old)).OfType<List<KeyWrite>>().ToList();
+        return importers.Count == 0 ? throw new StorageException($"{Storage} holds a single store's state, and has been left as it is. Give the keys their own file, or split that state with ImportFrom.")
+            : old.Ledger is { Outbox.Count: > 0 } ? throw new StorageException($"{Storage} holds a single store whose outbox is not empty, and has been left as it is. Let the earlier release drain it first.")
+            : [.. importers.SelectMany(writes => writes)];
+    }
+
+    private async Task KeepRunningAsync(Func<Task> loop)
+    {
+        while (true)
+        {
+            try
+            {
+                await loop().ConfigureAwait(false);
+                return;
+            }
+            catch (Exception failure)
+            {
+                if (!await PauseAsync(failure).ConfigureAwait(false))
+                {
+                    return;
+                }
+            }
+        }
+    }
+
+    private async Task SweepAsync()
+    {
+        for (var (alarm, next) = (new Alarm(Time), Time.Now()); ;)
+        {
+            await alarm.WaitAsync(next, Stopping).ConfigureAwait(false);
+            var sweep = new Sweep(Time.Now());
+            await Commits.ApplyAsync(sweep).ConfigureAwait(false);
+            next = sweep.Now + (sweep.HasMore ? 0 : SweepEveryMilliseconds);
+        }
+    }
+
+    private async Task StopAsync(CancellationToken cancel)
+    {
+        await stopped.Value.WaitAsync(cancel).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!stopped.Value.IsCompleted)
+        {
+            await outOfTime.CancelAsync().ConfigureAwait(false);
+            await stopped.Value.WaitAsync(TimeSpan.FromSeconds(1), CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    /// <summary>Starts no more background work, gives what is running its grace, and closes storage last.</summary>
+    private async Task CloseAsync()
+    {
+        await stopping.CancelAsync().ConfigureAwait(false);
+        await (opened.IsValueCreated ? opened.Value : Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(loops).WaitAsync(outOfTime.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        // A request in the outbox may be calling a key.
+        await Task.WhenAll(kinds.Values.Select(kind => kind.Requests.StopAsync(outOfTime.Token))).ConfigureAwait(false);
+        await Task.WhenAll(Active.Close().Select(key => key.StopAsync(cancelsEffects: false, outOfTime.Token))).ConfigureAwait(false);
+        await CloseStorageAsync().ConfigureAwait(false);
+        foreach (var kind in kinds.Values)
+        {
+            kind.EndWatches();
+        }
+    }
+
+    private async Task CloseStorageAsync()
+    {
+        await (Commits?.CloseAsync() ?? Task.CompletedTask).ConfigureAwait(false);
+        await Reader.DisposeAsync().ConfigureAwait(false);
+        await Storage.DisposeAsync().ConfigureAwait(false);
+    }
+}

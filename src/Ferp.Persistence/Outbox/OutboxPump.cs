@@ -1,0 +1,61 @@
+namespace Ferp.Persistence;
+
+/// <summary>Takes the rows of one of the outbox's queues as they fall due, and keeps a bounded number of them running.</summary>
+internal abstract class OutboxPump(KeyRuntime runtime, string queue, int maxRunning)
+{
+    private const int MaxClaimed = 256;
+
+    private readonly Alarm alarm = new(runtime.Time);
+    private readonly Countdown unsettled = new();
+    private int running;
+
+    protected KeyRuntime Runtime => runtime;
+
+    /// <summary>Says that a row may have become due.</summary>
+    public void Ring() => alarm.Ring();
+
+    public async Task RunAsync()
+    {
+        while (true)
+        {
+            var room = Math.Min(maxRunning - Volatile.Read(ref running), MaxClaimed);
+            var due = room > 0 ? await runtime.Reader.NextDueAsync(queue).ConfigureAwait(false) : null;
+            if (due <= runtime.Time.Now())
+            {
+                var claim = new OutboxClaim(queue, runtime.Time.Now(), room);
+                await runtime.Commits.ApplyAsync(claim).ConfigureAwait(false);
+                claim.Lanes.ForEach(Start);
+            }
+
+            await alarm.WaitAsync(due, runtime.Stopping).ConfigureAwait(false);
+        }
+    }
+
+    protected Task SettledAsync() => unsettled.ZeroAsync();
+
+    /// <summary>Runs a claimed row and its followers, and moves each on. Those that a stop leaves are recovered at the next start.</summary>
+    protected abstract Task RunAsync(List<OutboxRow> lane);
+
+    protected Task<bool> MoveAsync(OutboxRow row, OutboxState? to, long? due = null, OutboxRow? answer = null) =>
+        runtime.InsistAsync(() => new OutboxMove(row, OutboxState.Running, to, runtime.Time.Now()) { Due = due, Answer = answer });
+
+    private void Start(List<OutboxRow> lane)
+    {
+        var count = lane.Count;
+        Interlocked.Add(ref running, count);
+        unsettled.Add();
+        _ = Task.Run(async () =>
+        {
+            try
+            {
+                await RunAsync(lane).ConfigureAwait(false);
+            }
+            finally
+            {
+                Interlocked.Add(ref running, -count);
+                unsettled.Remove();
+                Ring();
+            }
+        });
+    }
+}

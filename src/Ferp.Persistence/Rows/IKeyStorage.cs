@@ -1,0 +1,68 @@
+namespace Ferp.Persistence;
+
+/// <summary>Reads what is committed, from any thread. Lists come in pages, each from after the last row of the one before.</summary>
+internal interface IKeyReader : IAsyncDisposable
+{
+    const int PageLength = 256;
+
+    ValueTask<KeyRow?> ReadAsync(KeyName name);
+
+    /// <summary>An id that a key has applied, even if it has expired.</summary>
+    ValueTask<IdRow?> FindIdAsync(KeyName name, string id);
+
+    ValueTask<List<KeyRow>> ListAsync(string kind, string? tag, string after);
+
+    ValueTask<long> CountAsync(string kind, string? tag);
+
+    /// <summary>The kinds that have keys or owe anything.</summary>
+    ValueTask<List<string>> KindsAsync();
+
+    /// <summary>A key's past turns, oldest first.</summary>
+    ValueTask<List<HistoryRow>> HistoryAsync(KeyName name);
+
+    /// <summary>The keys that are ever due, by their times.</summary>
+    ValueTask<List<WakeRow>> DueAsync(long afterDue, long afterRow, int limit);
+
+    ValueTask<List<WakeRow>> AwakeAsync(long afterRow);
+
+    /// <summary>When the first row of one of the outbox's queues is due.</summary>
+    ValueTask<long?> NextDueAsync(string queue);
+
+    ValueTask<long> CountOwedAsync(KeyName name);
+
+    ValueTask<List<OutboxRow>> OutboxAsync(bool onlyParked, long afterRow);
+
+    ValueTask<List<UnloadableRow>> UnloadableAsync(KeyName after);
+
+    /// <summary>How much is stuck, for each kind and sort of work.</summary>
+    ValueTask<List<(string Kind, StuckSort Sort, long Count)>> CountStuckAsync();
+}
+
+/// <summary>Where keys are kept. It knows of rows, and nothing of apps. It is written by one thread of its own, which may block.</summary>
+internal interface IKeyStorage : IAsyncDisposable
+{
+    /// <summary>A reader that needs no ownership, and never writes.</summary>
+    IKeyReader NewReader();
+
+    /// <summary>Takes ownership, and makes the tables if they are missing.</summary>
+    /// <param name="import">Gives the keys that a single store's state becomes, if the storage holds one.</param>
+    /// <param name="cancel">Gives up.</param>
+    Task OpenAsync(Func<StoredState, IReadOnlyList<KeyWrite>> import, CancellationToken cancel);
+
+    /// <summary>Applies all the changes, durably and under a number, or none.</summary>
+    /// <exception cref="BadChangeException">One of them is at fault, and the others may go without it.</exception>
+    /// <exception cref="CommitInDoubtException">They may have been applied. Any other exception means that they were not.</exception>
+    void Commit(IReadOnlyList<Change> changes, long stamp);
+
+    /// <summary>The number of the last commit that was applied.</summary>
+    long LastStamp();
+
+    Task BackUpAsync(string path, CancellationToken cancel);
+}
+
+internal sealed class BadChangeException(Change change, Exception cause) : Exception(cause.Message, cause)
+{
+    public Change Change => change;
+}
+
+internal sealed class CommitInDoubtException(Exception cause) : Exception(cause.Message, cause);

@@ -1,0 +1,74 @@
+namespace Ferp.Tests.Keys;
+
+public enum CommitFate
+{
+    Lands,
+
+    /// <summary>It is not applied, and storage says so.</summary>
+    Fails,
+
+    /// <summary>It is not applied, and storage does not say whether it was.</summary>
+    IsLost,
+
+    /// <summary>It is applied, and storage does not say whether it was.</summary>
+    LandsUnheard,
+}
+
+/// <summary>A real storage whose commits can fail, land unheard, be held up, or stop for good.</summary>
+internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
+{
+    private readonly Lock gate = new();
+    private TaskCompletionSource committed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private bool isDead;
+
+    /// <summary>Decides each commit. It runs on the writer's thread, and may block.</summary>
+    public Func<IReadOnlyList<Change>, CommitFate> Fate { get; set; } = _ => CommitFate.Lands;
+
+    /// <summary>Whether it cannot say which commit was the last.</summary>
+    public bool IsUnreachable { get; set; }
+
+    public Task NextCommit => Volatile.Read(ref committed).Task;
+
+    public void Die()
+    {
+        lock (gate)
+        {
+            isDead = true;
+        }
+    }
+
+    public void Commit(IReadOnlyList<Change> changes, long stamp)
+    {
+        var fate = Fate(changes);
+        lock (gate)
+        {
+            if (isDead || fate is CommitFate.Fails)
+            {
+                throw new IOException("The disk is full.");
+            }
+
+            if (fate is not CommitFate.IsLost)
+            {
+                real.Commit(changes, stamp);
+                Interlocked.Exchange(ref committed, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+            }
+        }
+
+        if (fate is not CommitFate.Lands)
+        {
+            throw new CommitInDoubtException(new TimeoutException("No answer."));
+        }
+    }
+
+    public long LastStamp() => IsUnreachable || isDead ? throw new TimeoutException("No answer.") : real.LastStamp();
+
+    public IKeyReader NewReader() => real.NewReader();
+
+    public Task OpenAsync(Func<StoredState, IReadOnlyList<KeyWrite>> import, CancellationToken cancel) => real.OpenAsync(import, cancel);
+
+    public Task BackUpAsync(string path, CancellationToken cancel) => real.BackUpAsync(path, cancel);
+
+    public ValueTask DisposeAsync() => real.DisposeAsync();
+
+    public override string? ToString() => real.ToString();
+}
