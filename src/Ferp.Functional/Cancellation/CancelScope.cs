@@ -69,6 +69,18 @@ internal sealed class CancelScope
         }
     }
 
+    /// <summary>Whether it is a scope, or inside it.</summary>
+    public bool IsWithin(CancelScope outer)
+    {
+        var scope = this;
+        while (scope is not null && scope != outer)
+        {
+            scope = scope.parent;
+        }
+
+        return scope is not null;
+    }
+
     /// <summary>The last cursor has left. If nothing is in flight either, closes, and goes on with what waited for that.</summary>
     public Eff? Release(TurnLoop loop, ref EffectCursor at)
     {

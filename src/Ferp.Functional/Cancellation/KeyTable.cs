@@ -40,7 +40,16 @@ internal sealed class KeyTable(TurnLoop loop)
     /// <summary>Cancels the scopes under a key, except those that <paramref name="sparing"/> is itself a part of.</summary>
     public void Cancel(ScopeKey key, CancelScope? sparing = null)
     {
-        foreach (var scope in entries.GetValueOrDefault(new(key))?.Scopes.Except(sparing?.Outwards() ?? []).ToArray() ?? [])
+        if (entries.GetValueOrDefault(new(key))?.Scopes is not { } open)
+        {
+            return;
+        }
+
+        // Cancelling changes the list, so it is copied first. Most keys have one scope, for which a set is not worth making.
+        CancelScope[] doomed = open is { Count: 1, First.Value: var only }
+            ? sparing?.IsWithin(only) == true ? [] : [only]
+            : [.. open.Except(sparing?.Outwards() ?? [])];
+        foreach (var scope in doomed)
         {
             scope.Cancel(loop);
         }

@@ -8,23 +8,21 @@ internal sealed class Restarts
     public List<Transition> Moves { get; } = [];
 
     /// <summary>What is noted in the effect of a step that was taken in a place, or null if nothing is.</summary>
-    public static Restarts? In(Eff effect, ChildPath? place) => ReferenceEquals(effect, Effects.None) ? null : Search(effect, place);
+    public static Restarts? In(Eff effect, ChildPath? place) =>
+        !ReferenceEquals(effect, Effects.None) && Transitions.NotedParts(effect, place) is { } parts ? Of(parts) : null;
 
-    private static Restarts? Search(Eff effect, ChildPath? place)
+    private static Restarts Of(List<(Eff, ChildPath?)> parts)
     {
-        Restarts? found = null;
-        foreach (var (part, within) in Transitions.PartsOf(effect, place))
+        var found = new Restarts();
+        foreach (var (part, within) in parts)
         {
             if (part is ReplaceEffect replace)
             {
                 replace.MarkSeen();
-                (found ??= new()).Children.Add(new(within, replace.Slot));
+                found.Children.Add(new(within, replace.Slot));
             }
 
-            if (part.Transitions is not null)
-            {
-                (found ??= new()).Moves.AddRange(Transitions.NotedOn(part, within));
-            }
+            found.Moves.AddRange(Transitions.NotedOn(part, within));
         }
 
         return found;

@@ -49,17 +49,25 @@ internal static class Transitions
 
     /// <summary>The moves noted in the effect of a step that was taken in a place.</summary>
     public static IReadOnlyList<Transition> Of(Eff effect, ChildPath? place = null) =>
-        ReferenceEquals(effect, Effects.None) ? [] : [.. PartsOf(effect, place).SelectMany(part => NotedOn(part.Effect, part.Place))];
+        !ReferenceEquals(effect, Effects.None) && NotedParts(effect, place) is { } parts ? [.. parts.SelectMany(part => NotedOn(part.Effect, part.Place))] : [];
 
     public static IEnumerable<Transition> NotedOn(Eff effect, ChildPath? place) => effect.Transitions?.Select(transition => Under(place, transition)) ?? [];
 
-    /// <summary>An effect and all that is in it outside a function, depth first, each with the child that it is lifted from.</summary>
-    public static IEnumerable<(Eff Effect, ChildPath? Place)> PartsOf(Eff effect, ChildPath? place)
+    /// <summary>
+    /// The parts of an effect that tell of a move or replace a child, depth first, each with the child that it is lifted from.
+    /// Null if there are none. What is inside a function is not seen.
+    /// </summary>
+    public static List<(Eff Effect, ChildPath? Place)>? NotedParts(Eff effect, ChildPath? place)
     {
+        List<(Eff, ChildPath?)>? noted = null;
         Stack<(Eff, ChildPath?)>? pending = null;
         for (var examined = 0; examined < MaxEffectsExamined; examined++)
         {
-            yield return (effect, place);
+            if (effect.Transitions is not null || effect is ReplaceEffect)
+            {
+                (noted ??= []).Add((effect, place));
+            }
+
             var (parts, inner) = (Parts(effect), effect is LiftedEffect lifted ? new(place, lifted.Slot) : place);
             for (var i = parts.Count - 1; i > 0; i--)
             {
@@ -73,6 +81,8 @@ internal static class Transitions
 
             (effect, place) = parts.Count > 0 ? (parts[0], inner) : pending!.Pop();
         }
+
+        return noted;
     }
 
     /// <summary>An equal effect that tells of some moves, ahead of any that it told of already.</summary>

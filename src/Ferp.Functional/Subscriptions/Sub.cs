@@ -78,6 +78,9 @@ public abstract class Sub : IEquatable<Sub>
     public sealed override string ToString() =>
         $"{Names.Of(this)}({(this is GroupSub ? "…" : Argument)}){(Traits.Key is { } key ? $" [{key}]" : "")}";
 
+    /// <summary>Whether it is certainly another all over again, handlers and all, so that either will do. It runs none of the user's code.</summary>
+    internal virtual bool IsCopyOf(Sub other) => false;
+
     /// <summary>Starts the source, and returns its cleanup.</summary>
     internal abstract object? Start(SourceRun run);
 

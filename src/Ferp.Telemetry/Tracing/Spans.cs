@@ -22,7 +22,7 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
         }
 
         var ambient = Activity.Current;
-        var (parent, depth) = TraceAfter(occurrence.Cause, ambient);
+        var depth = DepthAfter(occurrence.Cause, ambient, out var parent);
         if (Conventions.WorkOf(occurrence) is not { } work)
         {
             // A delay passes its cause on. So does a subscription, which has no span to hold a trace open, but only as a link.
@@ -101,7 +101,7 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
         }
 
         var ambient = Activity.Current;
-        var (parent, depth) = TraceAfter(during, ambient);
+        var depth = DepthAfter(during, ambient, out var parent);
         using (var span = Start($"fault {fault.Name}", ref parent, ref depth, null, ambient))
         {
             if (span is { IsAllDataRequested: true })
@@ -123,26 +123,29 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
 
     private Activity? SpanOf(Occurrence occurrence) => occurrence[watcher] is var note && note is Trace trace ? trace.Carrier : (Activity?)note;
 
-    /// <summary>The parent of what a cause leads to. For a dispatch it is the caller's span, which may itself be under one of ours.</summary>
-    private (ActivityContext Parent, int Depth) TraceAfter(Occurrence? cause, Activity? ambient)
+    /// <summary>The parent of what a cause leads to, and its depth. For a dispatch it is the caller's span, which may itself be under one of ours.</summary>
+    private int DepthAfter(Occurrence? cause, Activity? ambient, out ActivityContext parent)
     {
         switch (cause?[watcher])
         {
             case Activity own:
-                return (own.Context, own.GetTagItem(Conventions.Depth) as int? ?? 1);
+                parent = own.Context;
+                return own.GetTagItem(Conventions.Depth) as int? ?? 1;
             case Trace { Depth: > 0 } trace:
-                return (trace.Parent, trace.Depth);
+                parent = trace.Parent;
+                return trace.Depth;
         }
 
+        parent = ambient?.Context ?? default;
         for (var span = ambient; span is not null; span = span.Parent)
         {
             if (span.GetTagItem(Conventions.Depth) is int depth)
             {
-                return (ambient!.Context, depth);
+                return depth;
             }
         }
 
-        return (ambient?.Context ?? default, 0);
+        return 0;
     }
 
     private static ActivityLink[]? Links(ActivityContext cause, ActivityContext sender) => (cause != default, sender != default && sender != cause) switch

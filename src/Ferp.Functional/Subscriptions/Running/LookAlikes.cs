@@ -13,6 +13,12 @@ internal sealed class LookAlikes : IEqualityComparer<Subscription>
     /// <param name="raiser">The source whose event the step comes of. An item that its own event has removed is the likeliest to have gone.</param>
     public static void Match(Subscription[] olds, int[] places, List<Sub> wanted, Subscription?[] matches, Subscription? raiser)
     {
+        if (places is [var only] && olds.Length <= 1)
+        {
+            matches[only] = olds.FirstOrDefault();
+            return;
+        }
+
         if (olds.Length + places.Length > 2 && wanted[places[0]].Item is not null)
         {
             var byItem = olds.ToLookup(old => old.Sub.Item);

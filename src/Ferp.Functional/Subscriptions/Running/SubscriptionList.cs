@@ -98,7 +98,8 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
 
             if (sub is not null)
             {
-                wanted.Add(sub);
+                // Keeping the old copy lets the new one die young, where a long list would give the collector much to move.
+                wanted.Add(wanted.Count < entries.Count && entries[wanted.Count].Sub is var old && sub.IsCopyOf(old) ? old : sub);
             }
         }
     }
@@ -114,7 +115,7 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
         for (var (i, changed) = (0, 0); i < wanted.Count; i++)
         {
             var (sub, old) = (wanted[i], entries[i].Sub);
-            if (!sub.Equals(old) || (wanted.Count > 1 && sub is GroupSub { IsForItem: true } group && !group.HasSameInput((GroupSub)old) && ++changed > 1))
+            if ((sub != old && !sub.Equals(old)) || (wanted.Count > 1 && sub is GroupSub { IsForItem: true } group && !group.HasSameInput((GroupSub)old) && ++changed > 1))
             {
                 return false;
             }

@@ -12,6 +12,10 @@ internal sealed class CustomSub<TState, TArg>(Delegate source, TArg argument) : 
 
     internal override object? Argument => argument;
 
+    internal override bool IsCopyOf(Sub other) =>
+        other is CustomSub<TState, TArg> custom && ReferenceEquals(source, custom.source) && ReferenceEquals(Traits, custom.Traits)
+        && Sameness.Identical(argument, custom.argument);
+
     internal override object? Start(SourceRun run)
     {
         if (run.Loop.Steps.TypeAt(run.Place) is var actual && actual != typeof(TState))

@@ -63,12 +63,7 @@ internal sealed class Frontier
         var arrival = last.Print.Exact == before ? 0 : Cause(run);
         if (arrivals.Count < MaxArrivals && IsQuickest(SeededRandom.Mix(shape, arrival), moves))
         {
-            features.Clear();
-            StateFeatures.Collect(simulation.State, features);
-            foreach (var mark in simulation.Requests.Concat(simulation.Timers).Select(Mark).Append(arrival).Distinct())
-            {
-                features.ForEach(feature => pairs.Visit(SeededRandom.Mix(mark, feature), moves, choices));
-            }
+            VisitPairs(simulation, arrival, moves, choices);
         }
     }
 
@@ -82,6 +77,19 @@ internal sealed class Frontier
         var (move, _, values, _, _) = run.Played[^1];
         var kind = move.Kind is MoveKind.Input or MoveKind.Emit && values is not null ? run.Session.SamplePoolOf(move)?.KindOf(move.Draw) ?? 0 : 0;
         return ((ulong)kind << 56) ^ ((ulong)(move.Kind + 1) << 48) ^ ((ulong)move.Rule << 24) ^ (uint)move.Tag;
+    }
+
+    private void VisitPairs(Simulation simulation, ulong arrival, int moves, int choices)
+    {
+        features.Clear();
+        StateFeatures.Collect(simulation.State, features);
+        foreach (var mark in simulation.Requests.Concat(simulation.Timers).Select(Mark).Append(arrival).Distinct())
+        {
+            foreach (var feature in features)
+            {
+                pairs.Visit(SeededRandom.Mix(mark, feature), moves, choices);
+            }
+        }
     }
 
     private bool IsQuickest(ulong arrival, int moves)
