@@ -18,13 +18,10 @@ internal static class AmbientContexts
     public static bool IsInside(TurnLoop loop) => Running.Value == loop;
 
     /// <summary>A caller's context, marked as running inside a store. The current one may change.</summary>
-    public static ExecutionContext Inside(TurnLoop loop, ExecutionContext caller)
-    {
-        if (caller == Empty)
-        {
-            return loop.OwnContext;
-        }
+    public static ExecutionContext Inside(TurnLoop loop, ExecutionContext caller) => caller == Empty ? loop.OwnContext : MarkOnce(loop, caller);
 
+    private static ExecutionContext MarkOnce(TurnLoop loop, ExecutionContext caller)
+    {
         if (latest is null || !latest.TryGetTarget(out var marked) || marked.Caller != caller || marked.Loop != loop)
         {
             marked = new(loop, caller, Mark(loop, caller));

@@ -11,22 +11,22 @@ internal struct CallerIsolation
 
     public void Enter(TurnLoop? inside)
     {
-        context = ExecutionContext.Capture();
-        wasSuppressed = context is null;
-        if (wasSuppressed)
+        // Both are read before any call, so that the thread is looked up once.
+        var (caller, own) = (ExecutionContext.Capture(), SynchronizationContext.Current);
+        (context, wasSuppressed) = (caller, caller is null);
+        if (caller is null)
         {
             // A context can be put back only if it was captured, and a suppressed one cannot be.
             ExecutionContext.RestoreFlow();
-            context = AmbientContexts.Current;
+            (context, caller) = (AmbientContexts.Current, AmbientContexts.Empty);
         }
 
         if (inside is not null || wasSuppressed)
         {
-            var caller = wasSuppressed ? AmbientContexts.Empty : context!;
             ExecutionContext.Restore(inside is null ? caller : AmbientContexts.Inside(inside, caller));
         }
 
-        if (SynchronizationContext.Current is { } own)
+        if (own is not null)
         {
             synchronization = own;
             SynchronizationContext.SetSynchronizationContext(null);

@@ -20,11 +20,14 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
 
     public void Follow(IEnumerable<Sub?>? listed, LiveSubscriptions changes)
     {
-        if (listed is IList<Sub?> list && KeepsEverySource(list))
+        if (listed is not IList<Sub?> list || !KeepsEverySource(list))
         {
-            return;
+            Match(listed, changes);
         }
+    }
 
+    private void Match(IEnumerable<Sub?>? listed, LiveSubscriptions changes)
+    {
         Read(listed ?? throw new InvalidOperationException("The list of subscriptions is null. Return an empty list, [], for none."));
         if (!IsInPlace())
         {
