@@ -11,6 +11,9 @@ internal struct ThreadBudget
     private long began;
     private bool servedOthers;
 
+    /// <summary>Whether the store is durable. It then applies the actions of thousands of turns ahead, so half the turns are kept for that.</summary>
+    public bool Rehearses { get; init; }
+
     /// <summary>Counts a turn that came from the queue, before it runs.</summary>
     public Turn Spend(Turn turn)
     {
@@ -19,5 +22,6 @@ internal struct ThreadBudget
         return turn;
     }
 
-    public readonly bool IsSpent => turns >= MaxTurns || (turns > 0 && Environment.TickCount64 - began > (servedOthers ? OthersMilliseconds : OwnMilliseconds));
+    public readonly bool IsSpent =>
+        turns >= (Rehearses ? MaxTurns / 2 : MaxTurns) || (turns > 0 && Environment.TickCount64 - began > (servedOthers ? OthersMilliseconds : OwnMilliseconds));
 }

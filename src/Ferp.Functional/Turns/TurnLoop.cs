@@ -180,7 +180,7 @@ internal sealed partial class TurnLoop : WatchedStore, IThreadPoolWorkItem
 
     private void Drain()
     {
-        var budget = default(ThreadBudget);
+        var budget = new ThreadBudget { Rehearses = Commits is not null };
         while (true)
         {
             SynchronizationContext.SetSynchronizationContext(null);
