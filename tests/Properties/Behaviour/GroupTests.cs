@@ -21,6 +21,33 @@ public class GroupTests
     }
 
     [Fact]
+    public async Task A_source_that_is_listed_again_with_only_a_new_error_handler_keeps_running_and_uses_it()
+    {
+        var (failure, starts, heard) = (new TaskCompletionSource(), 0, new TaskCompletionSource<int>(TaskCreationOptions.RunContinuationsAsynchronously));
+        Func<IDispatcher<int>, int, CancellationToken, Task> source = (_, _, _) =>
+        {
+            starts++;
+            return failure.Task;
+        };
+        var rig = new Rig(app: new(0) { Subscribe = Listed });
+
+        rig.Store.Dispatch(Rig.Count);
+        failure.SetException(new IOException());
+
+        Assert.Equal(1, await heard.Task.WaitAsync(Threads.Patience));
+        Assert.Equal(1, starts);
+
+        IEnumerable<Sub?> Listed(int state)
+        {
+            yield return Subscriptions.Of(source, 0).OnError(_ =>
+            {
+                heard.SetResult(state);
+                return Effects.None;
+            });
+        }
+    }
+
+    [Fact]
     public void A_member_that_moves_uses_its_newest_handler_and_one_under_another_key_restarts()
     {
         var rig = new Rig<(int Step, int Heard)>(new((0, 0))
