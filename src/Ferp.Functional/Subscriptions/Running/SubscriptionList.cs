@@ -23,11 +23,14 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
 
     public void Follow(IEnumerable<Sub?>? listed, LiveSubscriptions changes)
     {
-        if (listed is IList<Sub?> list && KeepsEverySource(list))
+        if (listed is not IList<Sub?> list || !KeepsEverySource(list))
         {
-            return;
+            Match(listed, changes);
         }
+    }
 
+    private void Match(IEnumerable<Sub?>? listed, LiveSubscriptions changes)
+    {
         Read(listed ?? throw new InvalidOperationException("The list of subscriptions is null. Return an empty list, [], for none."));
         if (!IsInPlace())
         {
@@ -101,7 +104,8 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
 
             if (sub is not null)
             {
-                wanted.Add(sub);
+                // Keeping the old copy lets the new one die young, where a long list would give the collector much to move.
+                wanted.Add(wanted.Count < entries.Count && entries[wanted.Count].Sub is var old && sub.IsCopyOf(old) ? old : sub);
             }
         }
     }
@@ -117,7 +121,7 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
         for (var (i, changed) = (0, 0); i < wanted.Count; i++)
         {
             var (sub, old) = (wanted[i], entries[i].Sub);
-            if (!sub.Equals(old) || (wanted.Count > 1 && sub is GroupSub { IsForItem: true } group && !group.HasSameInput((GroupSub)old) && ++changed > 1))
+            if ((sub != old && !sub.Equals(old)) || (wanted.Count > 1 && sub is GroupSub { IsForItem: true } group && !group.HasSameInput((GroupSub)old) && ++changed > 1))
             {
                 return false;
             }
