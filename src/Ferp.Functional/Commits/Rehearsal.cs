@@ -103,10 +103,10 @@ internal sealed class Rehearsal<TState> : CommitStage
         // A sequence, a timeout or a catch may take the failure of a step, which is no less a throw for that.
         thrown ??= (effect as FailedStep)?.Failure;
         isAllOrNothing |= effect is TurnNote { Then: not null };
-        if (effect is ReplaceEffect)
+        if (effect is ReplaceEffect { IsSeen: false })
         {
             // One that was inside a function restarts its child's deadlines only now.
-            standIn.Script.Steps.Add(new(effect, at.Owner.Place, State, effect));
+            standIn.Script.Restart(new(effect, at.Owner.Place, State, effect), needsCommit: real.Commits!.Deadlines.All.Count > 0);
         }
 
         if (needsSubscriptions && effect is ActionEffect)

@@ -42,10 +42,10 @@ internal sealed class TurnCommits<TState>(StepPipeline<TState> steps, ICommitter
         }
 
         // A sender's turn is rehearsed from its start, so that nothing of it begins unless it is stored. So are a sequence and
-        // a catch, so that the steps which they join are stored together too.
+        // a catch, so that the steps which they join are stored together too, and a new child, whose deadlines begin afresh.
         var isUnknown = effect is ActionEffect or TurnNote
             ? Loop.Script is not { HasStep: true }
-            : Loop.Script is null && effect is not (InternalEffect or { IsBoundary: true }) && (effect is CompletionFx || !turn.IsAtOwnWork);
+            : Loop.Script is null && effect is not (InternalEffect or { IsBoundary: true }) && (effect is CompletionFx or ReplaceEffect { IsSeen: false } || !turn.IsAtOwnWork);
         return isUnknown ? Store(effect, ref at) : effect.Start(Loop, ref at);
     }
 

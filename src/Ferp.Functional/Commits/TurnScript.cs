@@ -74,6 +74,13 @@ internal sealed class TurnScript(Turn turn)
         }
     }
 
+    /// <summary>Notes a child that is replaced with no step of its own.</summary>
+    public void Restart(PlannedStep replacement, bool needsCommit)
+    {
+        Steps.Add(replacement);
+        Changes |= needsCommit;
+    }
+
     public (TState, Eff) Step<TState>(ActionEffect action, ChildPath? place, StepPipeline<TState> pipeline)
     {
         steps += IsRecording ? 1 : -1;

@@ -31,13 +31,15 @@ internal sealed record ReplaceEffect(ChildSlot Slot) : BuiltInEffect
 
     internal override string DefaultName => "Start";
 
+    public bool IsSeen => Seen.TryGetValue(this, out _);
+
     /// <summary>Notes that the step which returned it has acted on it. One that was inside a function acts when it is reached.</summary>
     public void MarkSeen() => Seen.TryAdd(this, null);
 
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at)
     {
         var place = ChildPath.Under(loop, at.Owner.Place, Slot);
-        if (!Seen.TryGetValue(this, out _))
+        if (!IsSeen)
         {
             var restarts = new Restarts { Children = { place } };
             loop.Children?.Follow(loop.Steps.BoxedState, restarts);

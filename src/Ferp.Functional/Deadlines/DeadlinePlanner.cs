@@ -15,6 +15,7 @@ internal sealed class DeadlinePlanner<TState> : CommitStage
     private bool hasListed;
     private bool hasThrown;
     private bool hasChanged = true;
+    private bool hasTwins;
 
     public DeadlinePlanner(StepPipeline<TState> store, DeadlineBook stored)
         : base(stored)
@@ -45,9 +46,10 @@ internal sealed class DeadlinePlanner<TState> : CommitStage
 
         // A store that could not list all of its subscriptions may have others.
         var hasOthers = otherSources > 0 || hasThrown;
-        if (hasChanged || hasOthers != Deadlines.HasOtherSources)
+        hasTwins = hasChanged ? listed.Count > 1 && listed.Values.DistinctBy(static each => each.Identity).Count() < listed.Count : hasTwins;
+        if (hasChanged || hasTwins || hasOthers != Deadlines.HasOtherSources)
         {
-            Deadlines = listed.Count > 0 || unmatched is not null ? new(new(listed), [.. unmatched?.Values.SelectMany(static left => left) ?? []], hasOthers)
+            Deadlines = listed.Count > 0 || unmatched is not null ? new(hasTwins ? InListOrder() : new(listed), [.. unmatched?.Values.SelectMany(static left => left) ?? []], hasOthers)
                 : hasOthers ? DeadlineBook.OnlyOthers
                 : DeadlineBook.Empty;
         }
@@ -69,22 +71,46 @@ internal sealed class DeadlinePlanner<TState> : CommitStage
         }
 
         var id = deadline.IdIn(run.Place);
+        if (!ahead.DeadlineNames.Add(id.WithoutTime))
+        {
+            // The real one fails for its name. Stored, it would be due for ever.
+            return null;
+        }
+
         var fresh = StoredDeadline.Of(id, now);
-        hasChanged = true;
-        return listed.TryAdd(id, unmatched?.GetValueOrDefault(fresh.Identity)?.TryDequeue(out var old) == true ? old : fresh)
-            ? Subscriptions.Cleanup(() => { hasChanged |= listed.Remove(id); })
-            : null;
+        (listed[id], hasChanged) = (unmatched?.GetValueOrDefault(fresh.Identity)?.TryDequeue(out var old) == true ? old : fresh, true);
+        return Subscriptions.Cleanup(() =>
+        {
+            ahead.DeadlineNames.Remove(id.WithoutTime);
+            hasChanged |= listed.Remove(id);
+        });
+    }
+
+    /// <summary>Children that have no keys look alike in storage, so their deadlines are stored in the order that a restart lists them in.</summary>
+    private OrderedDictionary<DeadlineId, StoredDeadline> InListOrder()
+    {
+        OrderedDictionary<DeadlineId, StoredDeadline> ordered = [];
+        foreach (var source in ahead.Sources())
+        {
+            if ((source.Sub as DeadlineSub)?.IdIn(source.Place) is { } id && listed.TryGetValue(id, out var stored))
+            {
+                ordered[id] = stored;
+            }
+        }
+
+        return ordered;
     }
 
     private void Follow(PlannedStep step)
     {
-        var restarts = Restarts.In(step.Effect, step.Place);
-        if (step.Action is ReplaceEffect)
+        if (step.Action is ReplaceEffect replace)
         {
-            ahead.Restart(restarts);
+            // It is not marked as seen here, since the real store has yet to act on it.
+            ahead.Restart(replace.IsSeen ? null : new() { Children = { new(step.Place, replace.Slot) } });
             return;
         }
 
+        var restarts = Restarts.In(step.Effect, step.Place);
         ahead.Follow(static its => its.step.Listed = SubscriptionList.Copy(its.store.App.Subscribe!((TState)its.step.State!)), (step, store), restarts, null);
 
         // A stored deadline that the first list lacks has gone, unless that list is not whole.

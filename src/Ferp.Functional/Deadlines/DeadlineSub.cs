@@ -3,6 +3,9 @@ namespace Ferp.Functional;
 /// <summary>What a running store knows a deadline by.</summary>
 internal readonly record struct DeadlineId(ChildPath? Place, string Name, object? Key, TimeSpan After, DateTimeOffset? At)
 {
+    /// <summary>What no two deadlines that run at once may share.</summary>
+    public DeadlineId WithoutTime => this with { After = default, At = null };
+
     public DateTimeOffset DueFrom(DateTimeOffset now) => At ?? (After < DateTimeOffset.MaxValue - now ? now + After : DateTimeOffset.MaxValue);
 }
 
@@ -26,6 +29,8 @@ internal sealed class DeadlineSub(string name, TimeSpan after, DateTimeOffset? a
         : name is { Length: > 0 and <= MaxNameLength }
         ? new DeadlineSub(name, after < TimeSpan.Zero ? TimeSpan.Zero : after, at?.ToUniversalTime(), Effects.Required(effect))
         : InvalidSub.Of(nameof(Subscriptions.Deadline), new ArgumentException($"A deadline's name must be 1 to {MaxNameLength} characters, but this has {name.Length}.", nameof(name)));
+
+    public bool IsDueAt(DateTimeOffset now) => IdIn(null).DueFrom(now) <= now;
 
     public DeadlineId IdIn(ChildPath? place) => new(place, name, Traits.Key, Time, at);
 

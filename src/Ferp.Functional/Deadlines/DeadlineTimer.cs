@@ -1,5 +1,8 @@
 namespace Ferp.Functional;
 
+/// <summary>A clock whose timers take any length of time, and keep to its time of day.</summary>
+internal interface IExactClock;
+
 /// <summary>Waits for a deadline, in as many parts as it takes, and by the time of day. Only the store's owner touches it.</summary>
 internal sealed class DeadlineTimer(SourceRun run, DeadlineId id) : IDisposable
 {
@@ -11,12 +14,10 @@ internal sealed class DeadlineTimer(SourceRun run, DeadlineId id) : IDisposable
 
     public DeadlineId Id => id;
 
-    private DeadlineId Name => id with { After = default, At = null };
-
     public static DeadlineTimer Start(SourceRun run, DeadlineId id)
     {
         var started = new DeadlineTimer(run, id);
-        if (!run.Loop.Subscriptions!.DeadlineNames.Add(started.Name))
+        if (!run.Loop.Subscriptions!.DeadlineNames.Add(id.WithoutTime))
         {
             throw new InvalidOperationException($"Two deadlines are named '{Names.OfKey(id.Name)}', and a deadline is known by its name. Give each its own, such as one with its item's id in it.");
         }
@@ -27,7 +28,7 @@ internal sealed class DeadlineTimer(SourceRun run, DeadlineId id) : IDisposable
 
     public void Dispose()
     {
-        run.Loop.Subscriptions!.DeadlineNames.Remove(Name);
+        run.Loop.Subscriptions!.DeadlineNames.Remove(id.WithoutTime);
         timer?.Dispose();
     }
 
@@ -49,7 +50,8 @@ internal sealed class DeadlineTimer(SourceRun run, DeadlineId id) : IDisposable
             return;
         }
 
-        timer = time.CreateTimer(static own => ((DeadlineTimer)own!).CheckLater(), this, Durations.Part(due - now, time), Timeout.InfiniteTimeSpan);
+        var part = time is IExactClock ? due - now : Durations.Part(due - now, time);
+        timer = time.CreateTimer(static own => ((DeadlineTimer)own!).CheckLater(), this, part, Timeout.InfiniteTimeSpan);
 
         // A test's clock may have jumped on another thread, before the timer was set.
         if (time.GetUtcNow() - now > TimeSpan.FromMilliseconds(500))

@@ -40,10 +40,10 @@ internal sealed record OutboxNote(OutboxEntry Entry, OutboxStage Stage, object? 
 {
     public override Eff? Then => Message is null ? null : Effects.Send(Message);
 
-    /// <summary>Takes up a request that was stored before a restart.</summary>
+    /// <summary>Takes up a request that was stored before a restart. Giving up has its own turn, so that a message which throws cannot fail the start.</summary>
     public static Eff Resume(OutboxEntry entry, StoreOptions options) =>
         entry.Error is not null ? new OutboxNote(entry, OutboxStage.Parked)
-        : options.Outbox.DelayAfter(entry.Tries) is null ? GiveUp(entry, Error.New(OutboxEntry.Interrupted), options)
+        : options.Outbox.DelayAfter(entry.Tries) is null ? new Later(TimeSpan.Zero, GiveUp(entry, Error.New(OutboxEntry.Interrupted), options))
         : new OutboxNote(entry with { Tries = entry.Tries + 1 }, OutboxStage.Trying);
 
     protected override Eff? Stored(TurnLoop loop, ref EffectCursor at)
@@ -64,13 +64,15 @@ internal sealed record OutboxNote(OutboxEntry Entry, OutboxStage Stage, object? 
         OutboxDelivery.Current = new(Entry.Id, Entry.Tries);
         at = new(home with { Context = AmbientContexts.Current }, at.Cause);
         at.Then(new TryEnded(loop, Entry, home));
-        return ((IRequest)Entry.Request!).Untyped.Timeout(loop.Options.Outbox.Timeout);
+
+        // Only a test's driver gets a message for another key this far, and a timeout would have it delivered twice.
+        return Entry.Request is TellRequest ? new OutboxTry(Entry) : new OutboxTry(Entry).Timeout(loop.Options.Outbox.Timeout);
     }
 
     protected override Eff? Unstored(TurnLoop loop, Outcome failure)
     {
         var failed = new FailedStep(failure.Origin is OutboxNote ? failure with { Origin = Entry.Name } : failure);
-        return Message is null ? failed : Effects.Batch(failed, Effects.Defer(Parked(Entry, failure.Error!, loop.Options)));
+        return Message is null ? failed : Effects.Batch(failed, new Later(TimeSpan.Zero, Parked(Entry, failure.Error!, loop.Options)));
     }
 
     private static OutboxNote Parked(OutboxEntry entry, Error error, StoreOptions options) =>
@@ -115,6 +117,13 @@ internal sealed record OutboxNote(OutboxEntry Entry, OutboxStage Stage, object? 
         loop.Report(FaultKind.Effect, Entry.Name, new InvalidOperationException(problem, Entry.Error.Exception.Case as Exception));
     }
 
+    /// <summary>A wait that the limit on effects in flight cannot refuse, since nothing else would take its request up again.</summary>
+    private sealed record Later(TimeSpan Delay, OutboxNote Note) : InternalEffect
+    {
+        internal override Eff? Start(TurnLoop loop, ref EffectCursor at) =>
+            PendingEffect.Start(loop, new DelayFx<Eff>(Delay, Note) { GivenName = "Retry" }, at, limited: false);
+    }
+
     private sealed class TryEnded(TurnLoop loop, OutboxEntry entry, WorkOwner home) : IContinuation
     {
         public Eff? Continue(ref Outcome outcome, ref EffectCursor at)
@@ -133,7 +142,7 @@ internal sealed record OutboxNote(OutboxEntry Entry, OutboxStage Stage, object? 
             }
 
             loop.Warn($"The request '{entry.Name}' in the outbox failed, and is tried again in {delay}: {error.Message}");
-            return Effects.Delay(delay, new OutboxNote(entry with { Tries = entry.Tries + 1 }, OutboxStage.Trying));
+            return new Later(delay, new OutboxNote(entry with { Tries = entry.Tries + 1 }, OutboxStage.Trying));
         }
     }
 }

@@ -12,6 +12,9 @@ internal class Question(Type? expected)
     /// <summary>The caller, if it waits for the reply.</summary>
     public WaitingCaller? Waiter { get; set; }
 
+    /// <summary>Told of the reply, inside its turn.</summary>
+    public Action<Question>? OnReply { get; init; }
+
     public bool HasReply { get; private set; }
 
     public object? Reply { get; private set; }
@@ -29,6 +32,7 @@ internal class Question(Type? expected)
         if (!HasReply)
         {
             (HasReply, Reply) = (true, reply);
+            OnReply?.Invoke(this);
             Waiter?.Release(loop);
         }
     }

@@ -5,7 +5,9 @@ using LanguageExt.Common;
 namespace Ferp.Persistence;
 
 /// <summary>A request in the outbox of a store that has one record. It is parked if it has an error.</summary>
-internal sealed record OwedRequest(string Id, Payload Request, int Tries, string? Error, DateTimeOffset ParkedAt);
+/// <remarks>One that is parked only for being <c>Unreadable</c> is taken up by the first release that can read it.</remarks>
+internal sealed record OwedRequest(
+    string Id, Payload Request, int Tries, string? Error, DateTimeOffset ParkedAt, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool Unreadable = false);
 
 /// <summary>
 /// The deadlines and the outbox of a store that has one record. A storage knows only of JSON, so while there are any, they
@@ -61,9 +63,9 @@ internal sealed record Ledger(int Format, IReadOnlyList<StoredDeadline> Deadline
             {
                 outbox.Remove(entry.Id);
             }
-            else if (outbox.TryGetValue(entry.Id, out var owed))
+            else if (outbox.TryGetValue(entry.Id, out var owed) && (entry.Request is not null || owed.Error is null))
             {
-                outbox[entry.Id] = owed with { Tries = entry.Tries, Error = entry.Error?.Message, ParkedAt = entry.Error is null ? default : entry.ParkedAt };
+                outbox[entry.Id] = new(owed.Id, owed.Request, entry.Tries, entry.Error?.Message, entry.Error is null ? default : entry.ParkedAt, entry.Request is null);
             }
         }
 
@@ -82,7 +84,12 @@ internal sealed record Ledger(int Format, IReadOnlyList<StoredDeadline> Deadline
     /// <summary>The effects that take up the outbox after a restart.</summary>
     public IEnumerable<Eff> Resume(PayloadCodec codec, StoreOptions options) => Outbox.Select(owed =>
     {
-        var entry = new OutboxEntry(owed.Id, owed.Request.Type, null) { Tries = owed.Tries, Error = owed.Error is null ? null : Error.New(owed.Error), ParkedAt = owed.ParkedAt };
+        var entry = new OutboxEntry(owed.Id, owed.Request.Type, null)
+        {
+            Tries = owed.Tries,
+            Error = owed.Error is null || owed.Unreadable ? null : Error.New(owed.Error),
+            ParkedAt = owed.ParkedAt,
+        };
         try
         {
             entry = entry with { Request = codec.ReadRequest(owed.Request, options.Runners) };

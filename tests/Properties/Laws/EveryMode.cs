@@ -13,6 +13,12 @@ public sealed class BareControlLaws() : ControlLaws(Mode.Bare);
 public sealed class DurableControlLaws() : ControlLaws(Mode.Durable);
 public sealed class BareCompositionLaws() : CompositionLaws(Mode.Bare);
 public sealed class DurableCompositionLaws() : CompositionLaws(Mode.Durable);
+public sealed class BareReplyLaws() : ReplyLaws(Mode.Bare);
+public sealed class DurableReplyLaws() : ReplyLaws(Mode.Durable);
+public sealed class BareDeadlineLaws() : DeadlineLaws(Mode.Bare);
+public sealed class DurableDeadlineLaws() : DeadlineLaws(Mode.Durable);
+public sealed class BareOutboxLaws() : OutboxLaws(Mode.Bare);
+public sealed class DurableOutboxLaws() : OutboxLaws(Mode.Durable);
 
 #if !MUTATION
 public sealed class ObservedOrderingLaws() : OrderingLaws(Mode.Observed);
@@ -39,4 +45,16 @@ public sealed class ObservedCompositionLaws() : CompositionLaws(Mode.Observed);
 public sealed class WatchedCompositionLaws() : CompositionLaws(Mode.Watched);
 public sealed class TracedCompositionLaws() : CompositionLaws(Mode.Traced);
 public sealed class ChildCompositionLaws() : CompositionLaws(Mode.Child);
+public sealed class ObservedReplyLaws() : ReplyLaws(Mode.Observed);
+public sealed class WatchedReplyLaws() : ReplyLaws(Mode.Watched);
+public sealed class TracedReplyLaws() : ReplyLaws(Mode.Traced);
+public sealed class ChildReplyLaws() : ReplyLaws(Mode.Child);
+public sealed class ObservedDeadlineLaws() : DeadlineLaws(Mode.Observed);
+public sealed class WatchedDeadlineLaws() : DeadlineLaws(Mode.Watched);
+public sealed class TracedDeadlineLaws() : DeadlineLaws(Mode.Traced);
+public sealed class ChildDeadlineLaws() : DeadlineLaws(Mode.Child);
+public sealed class ObservedOutboxLaws() : OutboxLaws(Mode.Observed);
+public sealed class WatchedOutboxLaws() : OutboxLaws(Mode.Watched);
+public sealed class TracedOutboxLaws() : OutboxLaws(Mode.Traced);
+public sealed class ChildOutboxLaws() : OutboxLaws(Mode.Child);
 #endif

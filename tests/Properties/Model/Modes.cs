@@ -88,6 +88,8 @@ public sealed class ModeStore<TState> : IDispatcher<TState>, IAsyncDisposable
 
     public ValueTask<TState> SettleAsync(Eff effect, CancellationToken cancel = default) => Real.SettleAsync(Lift(effect), cancel);
 
+    public Task<TReply> AskAsync<TReply>(Eff effect, CancellationToken cancel = default) => Real.AskAsync<TReply>(Lift(effect), cancel).AsTask();
+
     public Task IdleAsync(CancellationToken cancel = default) => Real.IdleAsync(cancel);
 
     public Task<TState> WaitForAsync(Func<TState, bool> condition, CancellationToken cancel = default) => Real.WaitForAsync(condition, cancel);
