@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>A clock that moves only when told to, and never past a timer that has not fired.</summary>
-internal sealed class VirtualClock(DateTimeOffset start) : TimeProvider
+internal sealed class VirtualClock(DateTimeOffset start) : TimeProvider, IExactClock
 {
     public static readonly DateTimeOffset DefaultStart = new(2030, 1, 1, 0, 0, 0, TimeSpan.Zero);
 

@@ -15,6 +15,9 @@ internal sealed class PendingWork(PendingEffect? wait, SourceRun? source) : IAsy
     /// <summary>Whether a source has ended or failed because the test said so.</summary>
     public bool HasEnded { get; set; }
 
+    /// <summary>Whether it is a request that has come from the outbox.</summary>
+    public bool IsOwed { get; } = wait is { Kind: PendingKind.Request } && OutboxDelivery.Current is not null;
+
     public bool IsDelay => wait is { Kind: PendingKind.Delay };
 
     /// <summary>Whether it may be heard from without the test doing anything.</summary>
@@ -52,6 +55,7 @@ internal sealed class PendingWork(PendingEffect? wait, SourceRun? source) : IAsy
     public bool Is(object named) => named switch
     {
         string name when name == Name => true,
+        OutboxEffect owed => IsOwed && Is(owed.Request),
         Sub sub => sub.Equals(source?.Sub),
         _ => FSharpWrappers.Open(named) is var value && (Sameness.Unchanged(value, Value) || Difference.None(value, Value)),
     };
@@ -67,5 +71,5 @@ internal sealed class PendingWork(PendingEffect? wait, SourceRun? source) : IAsy
         return default;
     }
 
-    public override string ToString() => Show.Work(Subject) + Show.In(wait?.Place ?? source?.Place);
+    public override string ToString() => Show.Work(IsOwed ? new OutboxEffect(wait!.Effect) : Subject) + Show.In(wait?.Place ?? source?.Place);
 }

@@ -9,11 +9,7 @@ internal sealed class StepAssertions<TState>(TestDriver driver)
     public void Close(string moment)
     {
         var left = driver.Events.ToArray();
-        if (left.OfType<Fault>().FirstOrDefault() is { } fault)
-        {
-            throw Unhandled(fault);
-        }
-
+        ThrowIfFaulted(left);
         if (Exhaustive && left.Length > 0)
         {
             throw new TestStoreException(
@@ -22,6 +18,14 @@ internal sealed class StepAssertions<TState>(TestDriver driver)
         }
 
         Array.ForEach(left, _ => driver.Events.TryDequeue(out var _));
+    }
+
+    public static void ThrowIfFaulted(IEnumerable<object> events)
+    {
+        if (events.OfType<Fault>().FirstOrDefault() is { } fault)
+        {
+            throw Unhandled(fault);
+        }
     }
 
     /// <summary>Checks the step that the test itself has just caused.</summary>

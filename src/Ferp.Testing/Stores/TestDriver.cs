@@ -116,20 +116,32 @@ internal sealed class TestDriver : WorkDriver
 
     public override void Start(PendingEffect wait)
     {
-        var (pending, effect) = (new PendingWork(wait, null), wait.Effect);
-        allPending.Add(pending);
-        var isOurs = effect is IdRequest or RandomRequest && !store.Options.Runners.Overrides(effect.GetType());
-        if (wait.Kind switch { PendingKind.Request => !IsServed(effect), PendingKind.Defer => !runsFunctions, _ => false })
+        // The outbox's own time limit would end a request that the test has yet to answer, whenever it moved the clock far.
+        if (OutboxTry.LimitedBy(wait) is not null)
         {
             return;
         }
 
-        if (effect is not IDelay { Time.Ticks: > 0 } && ++turns > MaxTurnsInARow)
+        var (pending, effect) = (new PendingWork(wait, null), wait.Effect);
+        allPending.Add(pending);
+        if (effect is TellRequest && runsFunctions)
         {
-            Tell(new Fault(FaultKind.Limit, pending.Name, new InvalidOperationException(
-                $"The store never rests: it has queued {Show.Count(MaxTurnsInARow, "turn")} for itself. Put a Delay in a loop that is meant to go on.")));
+            wait.Succeed(LanguageExt.Unit.Default);
+            return;
         }
-        else if (isOurs)
+
+        var isOurs = effect is IdRequest or RandomRequest && !store.Options.Runners.Overrides(effect.GetType());
+        if (wait.Kind switch { PendingKind.Request => effect is TellRequest || !IsServed(effect), PendingKind.Defer => !runsFunctions, _ => false })
+        {
+            return;
+        }
+
+        if (effect is not IDelay { Time.Ticks: > 0 } && NeverRests(pending))
+        {
+            return;
+        }
+
+        if (isOurs)
         {
             wait.Succeed(effect is RandomRequest range ? BuiltInAnswers.Random(range, random.Next()) : BuiltInAnswers.Id(++ids));
         }
@@ -143,6 +155,11 @@ internal sealed class TestDriver : WorkDriver
     {
         var pending = new PendingWork(null, run);
         allPending.Add(pending);
+        if (run.Sub is DeadlineSub deadline && deadline.IsDueAt(Clock.GetUtcNow()) && NeverRests(pending))
+        {
+            return pending;
+        }
+
         if (run.Sub is TimerSub or JobSub || (run.Sub is IHandlesEvents && run.Sub.Argument is IFeed feed ? IsServed(feed) : runsFunctions))
         {
             pending.Run();
@@ -153,6 +170,19 @@ internal sealed class TestDriver : WorkDriver
 
     /// <summary>Marks the start of something that the test does, after which the store must come to rest.</summary>
     public void BeginCall() => Volatile.Write(ref turns, 0);
+
+    /// <summary>Counts a turn that the store queues for itself, and reports a fault if there have been too many.</summary>
+    private bool NeverRests(PendingWork pending)
+    {
+        if (++turns <= MaxTurnsInARow)
+        {
+            return false;
+        }
+
+        Tell(new Fault(FaultKind.Limit, pending.Name, new InvalidOperationException(
+            $"The store never rests: it has queued {Show.Count(MaxTurnsInARow, "turn")} for itself. Put a Delay in a loop that is meant to go on.")));
+        return true;
+    }
 
     private bool IsServed(object subject) => store.Options.Runners.Serves(subject.GetType()) && !options.Faked.Any(type => FSharpWrappers.Is(subject, type));
 

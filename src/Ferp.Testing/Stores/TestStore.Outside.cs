@@ -7,7 +7,7 @@ public sealed partial class TestStore<TState>
     public IReadOnlyList<TRequest> InFlight<TRequest>() =>
         driver.Look().Where(IsWork).Select(pending => pending.Subject).Where(effect => FSharpWrappers.Is(effect, typeof(TRequest))).Select(FSharpWrappers.As<TRequest>).ToArray();
 
-    /// <summary>Asserts that just these are in flight, in any order: requests by value, and deferred work by name.</summary>
+    /// <summary>Asserts that just these are in flight, in any order: requests by value, bare or in <c>Effects.Outbox</c>, and deferred work by name.</summary>
     public void ExpectRequests(params object[] requests) => WorkLookup.ExpectJust(requests, [.. driver.Look().Where(IsWork)], "in flight");
 
     /// <summary>Asserts that just these are running, in any order: each a <see cref="Sub"/>, a feed, a source's argument or a name.</summary>

@@ -53,13 +53,14 @@ public sealed partial class TestStore<TState>
     private readonly TestDriver driver;
     private readonly Store<TState> store;
     private readonly StepAssertions<TState> assertions;
+    private readonly ReplyAssertions replies;
     private bool stopped;
 
     internal TestStore(App<TState> app, TestStoreOptions? options)
     {
         ArgumentNullException.ThrowIfNull(app);
         driver = new(options, runsFunctions: false);
-        (store, assertions) = (driver.Open(app), new(driver));
+        (store, assertions, replies) = (driver.Open(app), new(driver), new(driver));
     }
 
     /// <summary>
@@ -83,6 +84,35 @@ public sealed partial class TestStore<TState>
 
     /// <summary>Sends a message, and asserts the state after its step.</summary>
     public void Send(object message, Func<TState, TState>? expected = null) => Take(FSharpWrappers.Message(message), expected);
+
+    /// <summary>Sends a message as <c>AskAsync</c> does, and asserts the state after its step. Assert its reply with <see cref="ExpectReply"/>.</summary>
+    public void Ask(object message, Func<TState, TState>? expected = null) => Take(FSharpWrappers.Message(message), expected, asks: true);
+
+    /// <summary>Applies an action as <c>AskAsync</c> does, and asserts the state after its step.</summary>
+    public void Ask(Func<TState, (TState, Eff)> action, Func<TState, TState>? expected = null) => Take(Effects.Act(action), expected, asks: true);
+
+    /// <summary>Runs an effect as <c>AskAsync</c> does, such as a message lifted to a child. Its steps are then there to receive.</summary>
+    public void Ask(Eff effect)
+    {
+        Begin($"Ask({Names.Of(Effects.Required(effect))})");
+        replies.Ask(store.Loop, effect);
+        driver.Look();
+    }
+
+    /// <summary>Asserts the next reply that anything asked has been given. It waits while real work is under way.</summary>
+    public void ExpectReply(object? reply)
+    {
+        try
+        {
+            replies.Expect(reply);
+        }
+        catch (TestStoreException)
+        {
+            // A fault is the likelier reason.
+            StepAssertions<TState>.ThrowIfFaulted(driver.Events);
+            throw;
+        }
+    }
 
     /// <summary>Runs an effect. Its steps are then there to receive.</summary>
     public void Run(Eff effect)
@@ -130,7 +160,7 @@ public sealed partial class TestStore<TState>
     internal void Finish()
     {
         driver.AwaitRealWork();
-        assertions.Close("The test ended");
+        Close("The test ended");
         if (Exhaustive && driver.Look().Where(pending => pending.Wait is not null).ToList() is { Count: > 0 } left)
         {
             throw new TestStoreException(
@@ -151,10 +181,18 @@ public sealed partial class TestStore<TState>
         }
     }
 
-    private void Take(Eff action, Func<TState, TState>? expected)
+    private void Take(Eff action, Func<TState, TState>? expected, bool asks = false)
     {
-        Begin($"{(action is SendEffect ? "Send" : "Dispatch")}({Names.Of(action)})");
-        store.Run(action);
+        Begin($"{(asks ? "Ask" : action is SendEffect ? "Send" : "Dispatch")}({Names.Of(action)})");
+        if (asks)
+        {
+            replies.Ask(store.Loop, action);
+        }
+        else
+        {
+            store.Run(action);
+        }
+
         driver.Look();
         assertions.ReceiveOwn(action, expected);
     }
@@ -166,7 +204,13 @@ public sealed partial class TestStore<TState>
             throw new InvalidOperationException("The test has ended, and its store has stopped. Use the store only inside Test or TestAsync.");
         }
 
-        assertions.Close($"{call} was called");
+        Close($"{call} was called");
         driver.BeginCall();
+    }
+
+    private void Close(string moment)
+    {
+        assertions.Close(moment);
+        replies.Close(moment, Exhaustive);
     }
 }

@@ -10,10 +10,12 @@ internal static class WorkLookup
             return found;
         }
 
-        var (value, all) = (FSharpWrappers.Open(named), driver.Look());
+        var (value, all) = (FSharpWrappers.Open((named as OutboxEffect)?.Request ?? named), driver.Look());
         var why = Array.Exists(candidates, pending => pending.Is(named)) ? "It is running for real. List its type in TestStoreOptions.Faked to play it yourself."
             : driver.Cancelled.LastOrDefault(pending => pending.Is(named)) is { } gone
                 ? $"The store has {(gone.Source is null ? "cancelled" : "stopped")} it, so nothing from it would be heard."
+            : named is OutboxEffect owed && Array.Exists(candidates, pending => pending.Is(owed.Request))
+                ? "It is in flight as a plain request, which a crash would lose. Have the app give it to Effects.Outbox."
             : Array.Find(candidates, pending => value is not string && pending.Value?.GetType() == value?.GetType()) is { } nearest
                 ? $"The oldest of its type differs:\n{Difference.Explain(Difference.Between(value, nearest.Value))}"
             : Array.Exists(all, pending => pending.IsDelay) ? "If it starts after a timer, Advance the clock first."

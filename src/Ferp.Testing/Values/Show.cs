@@ -27,6 +27,7 @@ internal sealed class Show
     public static string Time(TimeSpan time) => time switch
     {
         { TotalSeconds: < 1 } => Invariant($"{time.TotalMilliseconds:0.####} ms"),
+        { TotalDays: >= 7 } when time.Ticks % TimeSpan.TicksPerDay == 0 => Invariant($"{time.Days} days"),
         { TotalHours: >= 1, Minutes: 0, Seconds: 0, Milliseconds: 0 } => Invariant($"{time.TotalHours} h"),
         { Seconds: 0, Milliseconds: 0 } => Invariant($"{time.TotalMinutes} min"),
         _ => Invariant($"{time.TotalSeconds:0.###} s"),
@@ -44,6 +45,7 @@ internal sealed class Show
     public static string Work(object subject) => subject switch
     {
         IDelay { Value: Eff limited } delay when Names.Of(delay) == "Timeout" => $"The {Time(delay.Time)} timeout of {Names.Of(limited)}",
+        IDelay { Value: OutboxNote next } delay => $"The {Time(delay.Time)} wait to try {next.Entry.Name} again",
         IDelay delay => $"{Names.Of(delay)}({Time(delay.Time)})",
         _ => Value(subject),
     };
@@ -68,7 +70,8 @@ internal sealed class Show
         (text.Length > MaxText ? $"{text[..MaxText]}…" : text).Replace("\r", "\\r", StringComparison.Ordinal).Replace("\n", "\\n", StringComparison.Ordinal);
 
     private static string Source(Sub sub) =>
-        $"{(sub.Argument is IValueCarrier || (sub.Argument is IFeed && sub.Traits.Name is null) ? Value(sub.Argument)
+        $"{(sub is DeadlineSub deadline ? $"{Names.Of(sub)}({Value(sub.Argument)}, {Value(deadline.At ?? (object)deadline.Time)})"
+            : sub.Argument is IValueCarrier || (sub.Argument is IFeed && sub.Traits.Name is null) ? Value(sub.Argument)
             : sub.Argument is null || Names.Of(sub).Equals(sub.Argument) ? Names.Of(sub)
             : $"{Names.Of(sub)}({Value(sub.Argument)})")}{(sub.Traits.Key is { } key ? $" [{Value(key)}]" : "")}";
 
@@ -83,6 +86,8 @@ internal sealed class Show
         Sub sub => Source(sub),
         IValueCarrier carrier => Print(carrier.Carried),
         SendEffect send => Print(send.Message),
+        OutboxEffect { Request: var request } => request is TellRequest ? Print(request) : $"Outbox({Print(request)})",
+        TellRequest tell => $"Tell({OneLine(Text(tell.Kind))} {Print(tell.Key)}, {Print(tell.Message)})",
         Eff effect when effect.GetType().Assembly == typeof(Eff).Assembly && effect is not IAsyncEffect { Kind: PendingKind.Request } => OneLine(effect.ToString()),
         _ => Print(value, TypeShape.OfValue(value)),
     };

@@ -25,6 +25,15 @@ internal sealed class InterceptedWork(object? subject, ChildPath? place)
 
     public VirtualTimer? Timer { get; set; }
 
+    /// <summary>The cleanup of an overdue deadline, once it has been started.</summary>
+    public IDisposable? Cleanup { get; private set; }
+
+    /// <summary>Which try it is, if it is a request from the outbox.</summary>
+    public OutboxDelivery? Delivery { get; set; }
+
+    /// <summary>Whether it is a request that may not fail, or a time limit that may not be reached.</summary>
+    public bool IsSpared { get; set; }
+
     public bool IsServed { get; set; }
 
     public object? Answer { get; set; }
@@ -34,6 +43,18 @@ internal sealed class InterceptedWork(object? subject, ChildPath? place)
 
     /// <summary>Whether the store has stopped listening to it.</summary>
     public bool IsDropped => Wait is { IsCancelled: true } || Source is { IsStopped: true };
+
+    public void StartOverdue()
+    {
+        try
+        {
+            Cleanup = (IDisposable?)Source!.Sub.Start(Source);
+        }
+        catch (InvalidOperationException nameIsTaken)
+        {
+            Source!.Fail(nameIsTaken);
+        }
+    }
 
     public Move For(MoveKind kind, int rule = 0) => new(kind) { Rule = rule, Birth = Birth, Ordinal = Ordinal, Tag = Tag };
 

@@ -58,6 +58,8 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
         Check(RuleKind.Request, request.Subject);
     }
 
+    public void Told(object message) => Check(RuleKind.Request, message);
+
     /// <summary>The store has nothing left to do by itself.</summary>
     public void Rested()
     {
@@ -102,6 +104,7 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
 
     internal override void OnReached(Eff effect)
     {
+        simulation.ReadsClock |= effect is WithNowEffect;
         if (effect is ThrottleEffect { Interval: var interval } && !(simulation.Throttles ??= []).Contains(interval))
         {
             simulation.Throttles.Add(interval);

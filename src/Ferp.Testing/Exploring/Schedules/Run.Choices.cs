@@ -29,7 +29,7 @@ internal sealed partial class Run
         var soonest = Soonest()?.Timer!.Due;
         foreach (var timer in Simulation.Timers)
         {
-            if (CanAct(timer) && (timer.Timer!.Due == soonest || (leaps && !queued)))
+            if (CanAct(timer) && !timer.IsSpared && (timer.Timer!.Due == soonest || (leaps && !queued)))
             {
                 moves.Add(timer.For(MoveKind.Fire));
             }
@@ -71,7 +71,7 @@ internal sealed partial class Run
             moves.Add(request.For(MoveKind.Serve));
         }
 
-        foreach (var rule in request.WorkInfo!.Disruptions)
+        foreach (var rule in request.IsSpared ? [] : request.WorkInfo!.Disruptions)
         {
             if (Session.Scenario.Disruptions[rule].Kind is var kind && (kind is MoveKind.Lose || !request.IsServed))
             {

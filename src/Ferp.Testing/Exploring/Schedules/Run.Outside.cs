@@ -35,7 +35,7 @@ internal sealed partial class Run
     private bool End(Move move, InterceptedWork request)
     {
         var (workInfo, fails) = (request.WorkInfo!, move.Kind is MoveKind.Fail or MoveKind.Lose);
-        if ((move.Kind is MoveKind.Fail && request.IsServed) || (fails && !Choose(ref move, workInfo.Disruptions)))
+        if ((move.Kind is MoveKind.Fail && request.IsServed) || (fails && (request.IsSpared || !Choose(ref move, workInfo.Disruptions))))
         {
             return false;
         }
@@ -90,7 +90,7 @@ internal sealed partial class Run
     private PlayedMove Serve(Move move, InterceptedWork request)
     {
         ValueSource values;
-        request.IsServed = true;
+        (request.IsServed, OutboxDelivery.Current) = (true, request.Delivery);
         try
         {
             values = request.WorkInfo!.Answerer!.Values(request.Wait!.Effect, Simulation.World);
@@ -100,6 +100,10 @@ internal sealed partial class Run
             // A fake service fails a request as a real runner does.
             request.WorkInfo!.Refusal = request.Refusal = exception;
             return new(move, request);
+        }
+        finally
+        {
+            OutboxDelivery.Current = null;
         }
 
         request.Answer = values[move.Draw];

@@ -77,7 +77,7 @@ internal sealed partial class Run
     {
         for (var fired = 0; Soonest() is { } timer && timer.Timer!.Due < time; fired++)
         {
-            if (fired == MaxTimersOnTheWay || Simulation.Queued.Count > 0)
+            if (fired == MaxTimersOnTheWay || timer.IsSpared || Simulation.Queued.Count > 0)
             {
                 return false;
             }

@@ -91,7 +91,7 @@ internal sealed partial class Run
         return Verdict is null && move.Kind switch
         {
             MoveKind.Input => Input(move),
-            MoveKind.Fire => Find(Simulation.Timers, move) is { } timer && FireUpTo(timer.Timer!.Due, timer) && Fire(move, timer),
+            MoveKind.Fire => Find(Simulation.Timers, move) is { IsSpared: false } timer && FireUpTo(timer.Timer!.Due, timer) && Fire(move, timer),
             MoveKind.Pass => Pass(move),
             MoveKind.Answer or MoveKind.Lose => Find(Simulation.Requests, move) is { } request && End(move, request),
             MoveKind.Serve => (Find(Simulation.Abandoned, move, TargetMatching.Exact) ?? Find(Simulation.Requests, move) ?? Find(Simulation.Abandoned, move))
@@ -134,7 +134,12 @@ internal sealed partial class Run
         }
 
         Simulation.AddToJournal(JournalEntryKind.Queued, next);
-        if (next.Source is { } job)
+        if (next.Subject is DeadlineSub)
+        {
+            // Inside a turn, so that it has its cleanup before its own step can stop it.
+            Simulation.Store.Post(next.StartOverdue);
+        }
+        else if (next.Source is { } job)
         {
             job.Sub.Start(job);
         }

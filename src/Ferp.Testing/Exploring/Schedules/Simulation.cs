@@ -4,6 +4,7 @@ internal enum JournalEntryKind
 {
     Step,
     Asks,
+    Tells,
     Cancels,
     Starts,
     Stops,
@@ -17,7 +18,15 @@ internal readonly record struct JournalEntry(int Move, JournalEntryKind Kind, ob
 internal sealed class Simulation : WorkDriver
 {
     private const int MaxStepsPerTurn = 100_000;
+    private const int OutboxTries = 3;
 
+    /// <summary>Few tries, so that a schedule can reach the last.</summary>
+    private static readonly OutboxOptions Outbox = new() { Retry = OutboxOptions.Default.Retry | LanguageExt.Schedule.recurs(OutboxTries - 1) };
+
+    /// <summary>A deadline past this means never. The clock must have room to go on after one has fired.</summary>
+    private static readonly DateTimeOffset Horizon = DateTimeOffset.MaxValue.AddYears(-1000);
+
+    private Dictionary<string, string>? deliveries;
     private InterceptedWork? timing;
     private long birth;
     private int ordinal;
@@ -75,7 +84,7 @@ internal sealed class Simulation : WorkDriver
 
     public void Open(Action<StoreOptions>? configure)
     {
-        var options = new StoreOptions { OnFault = static _ => { }, OnWarning = Session.Coverage.Warn, MaxStepsPerTurn = MaxStepsPerTurn, TimeProvider = Clock };
+        var options = new StoreOptions { OnFault = static _ => { }, OnWarning = Session.Coverage.Warn, MaxStepsPerTurn = MaxStepsPerTurn, TimeProvider = Clock, Outbox = Outbox };
         configure?.Invoke(options);
         (options.Driver, options.TimeProvider, options.Watchers) = (this, Clock, [.. options.Watchers, PropertyChecker]);
         Session.Scenario.App.Start(options);
@@ -121,6 +130,9 @@ internal sealed class Simulation : WorkDriver
         if (wait.Effect is IDelay { Time.Ticks: > 0 } delay)
         {
             (timing, intercepted.Tag) = (intercepted, (int)(delay.Time.Ticks % 16_381));
+
+            // One timeout shows a request that is served twice. More would park it whenever a long time passed.
+            intercepted.IsSpared = OutboxTry.LimitedBy(wait) is { Entry.Tries: > 1 };
             wait.Run();
             return;
         }
@@ -133,7 +145,21 @@ internal sealed class Simulation : WorkDriver
 
         var workInfo = intercepted.WorkInfo = Session.WorkInfoOf(wait.Effect);
         (intercepted.Tag, workInfo.Started) = (workInfo.Tag, workInfo.Started + 1);
+        if (wait.Effect is TellRequest tell)
+        {
+            Deliver(intercepted, tell);
+            return;
+        }
+
         World.Requests.Add(wait.Effect);
+        if (OutboxDelivery.Current is { } delivery && wait.Effect is IRequest owed)
+        {
+            // An id must be the same in every run. A request that would only be parked gets through at its last try.
+            (deliveries ??= []).TryAdd(delivery.Id, $"{BuiltInAnswers.Id(-deliveries.Count - 1):N}");
+            intercepted.Delivery = delivery with { Id = deliveries[delivery.Id] };
+            intercepted.IsSpared = delivery.Try == OutboxTries && !ReportsFailure(owed);
+        }
+
         if (workInfo.Answerer is null && wait.Effect is TimeRequest or IdRequest or RandomRequest)
         {
             ReadsClock |= wait.Effect is TimeRequest;
@@ -154,6 +180,8 @@ internal sealed class Simulation : WorkDriver
         var intercepted = Born(new(run.Sub, run.Place) { Source = run });
         switch (run.Sub)
         {
+            case DeadlineSub deadline:
+                return Start(deadline, intercepted);
             case TimerSub timer:
                 (timing, intercepted.Tag) = (intercepted, (int)(timer.Time.Ticks % 16_369));
                 return run.Sub.Start(run);
@@ -165,6 +193,52 @@ internal sealed class Simulation : WorkDriver
                 (intercepted.Tag, intercepted.WorkInfo.Started) = (intercepted.WorkInfo.Tag, intercepted.WorkInfo.Started + 1);
                 Sources.Add(intercepted);
                 return null;
+        }
+    }
+
+    private static bool ReportsFailure(IRequest request)
+    {
+        try
+        {
+            return request.Failed(LanguageExt.Common.Error.New(new IOException("The service could not be reached."))) is not null;
+        }
+        catch (Exception)
+        {
+            // The schedule that fails it shows the throw.
+            return true;
+        }
+    }
+
+    /// <summary>Storage hands a message to another key exactly once, and the sender hears nothing, so there is nothing to choose.</summary>
+    private void Deliver(InterceptedWork intercepted, TellRequest tell)
+    {
+        World.Requests.Add(tell.Message);
+        World.Work.Add(tell.Message);
+        intercepted.WorkInfo!.Answered++;
+        AddToJournal(JournalEntryKind.Tells, intercepted);
+        PropertyChecker.Told(tell.Message);
+        intercepted.Wait!.Succeed(LanguageExt.Unit.Default);
+    }
+
+    private IDisposable? Start(DeadlineSub deadline, InterceptedWork intercepted)
+    {
+        var (run, now) = (intercepted.Source!, Clock.GetUtcNow());
+        (intercepted.Tag, ReadsClock) = (SeededRandom.Tag((string)deadline.Argument), ReadsClock || deadline.At is not null);
+        if (deadline.IsDueAt(now))
+        {
+            // It has no timer: a real store queues its turn at once.
+            Queued.Enqueue(intercepted);
+            return Subscriptions.Cleanup(() => intercepted.Cleanup?.Dispose());
+        }
+
+        try
+        {
+            timing = intercepted;
+            return deadline.IdIn(null).DueFrom(now) < Horizon ? (IDisposable?)deadline.Start(run) : null;
+        }
+        finally
+        {
+            timing = null;
         }
     }
 

@@ -67,6 +67,8 @@ internal sealed class Story
         (JournalEntryKind.Step, Occurrence { Error: not null } step) => $"{step.Name} throws",
         (JournalEntryKind.Step, Occurrence step) => Show.Step(step),
         (JournalEntryKind.Asks, var request) => $"asks {request}",
+        (JournalEntryKind.Tells, var tell) => $"sends {tell}",
+        (JournalEntryKind.Queued, InterceptedWork { Subject: DeadlineSub } overdue) => $"{overdue} is overdue, and fires",
         (JournalEntryKind.Queued, InterceptedWork { Answer: { } answer } intercepted) =>
             $"{intercepted.Subject switch { TimeRequest => "Now", IdRequest => "NewId", _ => "Random" }} gives {Show.Value(answer)}",
         (_, Occurrence other) =>

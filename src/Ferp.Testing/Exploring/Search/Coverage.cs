@@ -42,8 +42,9 @@ internal sealed class Coverage(Scenario scenario)
 
     public void Warn(string warning)
     {
-        // A source that restarts says so as a warning, and here the explorer itself made it fail.
-        if (warnings.Count < MaxWarnings && !warnings.Contains(warning) && !warning.Contains("failed, and starts again", StringComparison.Ordinal))
+        // A source that restarts says so as a warning, as does the outbox, and here the explorer itself made them fail.
+        if (warnings.Count < MaxWarnings && !warnings.Contains(warning) && !warning.Contains("failed, and starts again", StringComparison.Ordinal)
+            && !warning.Contains("in the outbox failed", StringComparison.Ordinal))
         {
             warnings.Add(warning);
         }
