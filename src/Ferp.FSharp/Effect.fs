@@ -37,6 +37,20 @@ module Effect =
         | null -> invalidArg (nameof event) "None and () cannot be events. Declare a union for the child's events."
         | event -> Effects.Raise event
 
+    /// Answers the <c>Store.ask</c> that this effect follows from, in its own turn or a later one. The first reply counts.
+    let reply (value: 'Reply) : Effect =
+        match box value with
+        | NonNull value when FunctionNames.isFunction value ->
+            invalidArg (nameof value) "A function is not a reply. If it is a union case, give it its fields."
+        | _ -> Effects.Reply value
+
+    /// Runs an effect that depends on the store's clock, in the same turn. The function must be pure.
+    let withNow (f: DateTimeOffset -> Effect) : Effect = Effects.WithNow(Convert.func f)
+
+    /// Runs a request at least once, and tries again if it fails. A durable store keeps it with its turn.
+    let outbox (request: 'Request :> IRequest<'T>) : Effect =
+        Effects.Outbox(Fx.request request :?> Ferp.Functional.Request<'T>)
+
     /// The effect, if there is one.
     let ofOption (effect: Effect option) : Effect = defaultArg effect none
 

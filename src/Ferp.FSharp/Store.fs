@@ -33,6 +33,13 @@ module Store =
     let settle (effect: Effect) (store: Store<'State>) : Async<'State> =
         Await.task (fun cancel -> store.SettleAsync(effect, cancel).AsTask())
 
+    /// Runs an effect, such as an act or a message for a child, and gives the first reply that follows from it.
+    let askEffect (effect: Effect) (store: Store<'State>) : Async<'Reply> =
+        Await.task (fun cancel -> store.AskAsync<'Reply>(effect, cancel).AsTask())
+
+    /// Sends a message, and gives the first reply that follows from it. With none, or one of another type, it raises <c>ReplyException</c>.
+    let ask (message: 'Msg) (store: Store<'State>) : Async<'Reply> = askEffect (Effect.send message) store
+
     /// Ends when nothing is queued and no effect is in flight. Running subscriptions do not count.
     let idle (store: Store<'State>) : Async<unit> =
         Await.unitTask (fun cancel -> store.IdleAsync cancel)

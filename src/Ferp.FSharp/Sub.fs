@@ -33,6 +33,14 @@ module Sub =
     /// Runs an effect once, if the subscription is still listed after a time.
     let after (time: TimeSpan) (effect: Effect) : Sub = Subscriptions.After(time, effect)
 
+    /// Runs an effect once, a time after it is first listed, however long. A durable store keeps when it is due.
+    let deadline (name: string) (after: TimeSpan) (effect: Effect) : Sub =
+        Subscriptions.Deadline(name, after, effect)
+
+    /// Runs an effect once, at a time. One that has passed means now. A durable store keeps whether it has fired.
+    let deadlineAt (name: string) (at: DateTimeOffset) (effect: Effect) : Sub =
+        Subscriptions.Deadline(name, at, effect)
+
     /// Runs an effect once for as long as it is listed, and again when a stored state is restored.
     let job (key: 'Key) (effect: Effect) : Sub =
         Subscriptions.Job(Convert.key key, effect)

@@ -30,5 +30,8 @@ type Children<'Parent, 'Key, 'Child when 'Key: not null> = Ferp.Functional.Child
 /// Marks a record or a union as something to ask of the world, and gives the type of the answer.
 type IRequest<'Result> = interface end
 
+/// Has a request in the outbox end with a message to the update function.
+type IReportsBack<'Result> = Ferp.Functional.IReportsBack<'Result>
+
 /// Marks a record or a union as a stream of events to ask of the world, and gives the type of the events.
 type IFeed<'Event> = interface end
