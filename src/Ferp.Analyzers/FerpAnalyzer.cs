@@ -46,6 +46,13 @@ internal sealed class FerpAnalyzer : DiagnosticAnalyzer
         start.RegisterOperationAction(
             at => CheckFunction(at.Operation.AsFunction()!, at.Operation.FunctionBody(), at.ReportDiagnostic, at.CancellationToken),
             OperationKind.AnonymousFunction, OperationKind.LocalFunction);
+        start.RegisterOperationAction(
+            at =>
+            {
+                if (at.Operation is IInvocationOperation { TargetMethod: { Name: "WithNow" } method, Arguments: { Length: 1 } arguments } && ferp.Owns(method))
+                    new PurityCheck(ferp, bodies, at.ReportDiagnostic, at.CancellationToken).CheckGiven(arguments[0].Value.Bare());
+            },
+            OperationKind.Invocation);
         start.RegisterOperationAction(subscriptions.Check, OperationKind.Invocation);
         start.RegisterOperationAction(wrongState.CheckCall, OperationKind.Invocation, OperationKind.ObjectCreation);
         start.RegisterOperationAction(dropped.CheckStatement, OperationKind.ExpressionStatement);

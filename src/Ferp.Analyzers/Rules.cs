@@ -5,7 +5,7 @@ internal static class Rules
 {
     public static readonly DiagnosticDescriptor Unrepeatable = new(
         "FERP001", "An action reads the clock or a random value",
-        "This action reads {0}, so the same state can give different results. Ask for the value with Effects.Now, Effects.Random or Effects.NewId, or pass it in.",
+        "This action reads {0}, so the same state can give different results. Ask for the value with Effects.WithNow, Effects.Random or Effects.NewId, or pass it in.",
         "Ferp", DiagnosticSeverity.Warning, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor InputOutput = new(

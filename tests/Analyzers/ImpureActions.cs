@@ -22,6 +22,16 @@ public class ImpureActions
         """), "reads DateTime.UtcNow, so");
 
     [Fact]
+    public Task A_function_that_is_given_the_time_of_its_turn_is_checked_too() => CheckMembers("""
+        static Eff Noisy(DateTimeOffset now) { Console.WriteLine(now); return Effects.None; }
+        static Func<Shop, (Shop, Eff)> Stamped(DateTimeOffset now) => s => (s with { At = now.UtcDateTime }, Effects.None);
+        static (Shop, Eff) Pure(Shop s) => (s, Effects.Batch(Effects.WithNow(Stamped), Effects.WithNow(now => Effects.Thunk(() => Noisy(now)))));
+        static (Shop, Eff) Lambda(Shop s) => (s, Effects.WithNow(now => Effects.Reply(Guid.NewGuid()))); // FERP001
+        static Eff Group() => Effects.WithNow(Noisy); // FERP002
+        static Eff Inner() => Effects.WithNow<Shop>(now => s => (s with { At = DateTime.Now }, Effects.None)); // FERP001
+        """);
+
+    [Fact]
     public Task Every_form_of_action_is_checked() => CheckMembers("""
         static Func<Shop, (Shop, Eff)> Made(int n) => s => (s with { At = DateTime.Now }, Effects.None); // FERP001
         static readonly Func<Shop, (Shop, Eff)> Kept = static s => (s with { At = DateTime.Now }, Effects.None); // FERP001

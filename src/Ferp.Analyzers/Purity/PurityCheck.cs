@@ -6,10 +6,21 @@ internal sealed class PurityCheck(FerpSymbols ferp, MemberBodies bodies, Action<
     private const int MaxHelpersPerCall = 100;
 
     private readonly HashSet<(string Rule, int Start)> _reported = [];
+    private IOperation? _given;
 
-    public void Check(IMethodSymbol action, ITypeSymbol state, IOperation body)
+    public void Check(IMethodSymbol action, ITypeSymbol state, IOperation body) =>
+        Check(new CalledFunction(body, [.. action.Parameters.Where(parameter => parameter.Type.Is(state))], FerpSymbols.IsMemberOf(action, state)));
+
+    /// <summary>Checks a lambda or a method group that is no action, but is called ahead of its turn as one is.</summary>
+    public void CheckGiven(IOperation function)
     {
-        var frame = new CalledFunction(body, [.. action.Parameters.Where(parameter => parameter.Type.Is(state))], FerpSymbols.IsMemberOf(action, state));
+        _given = function;
+        if (function is IAnonymousFunctionOperation or IMethodReferenceOperation)
+            Check(new CalledFunction(function.FunctionBody() ?? function, [], sharesThis: false));
+    }
+
+    private void Check(CalledFunction frame)
+    {
         foreach (var operation in Running(frame))
         {
             if (Judge(operation, frame) is var (rule, what))
@@ -70,12 +81,12 @@ internal sealed class PurityCheck(FerpSymbols ferp, MemberBodies bodies, Action<
             : null;
     }
 
-    private static ISymbol? Used(IOperation operation) => operation switch
+    private ISymbol? Used(IOperation operation) => operation switch
     {
         IInvocationOperation call => call.TargetMethod,
         IObjectCreationOperation creation => creation.Constructor,
         IPropertyReferenceOperation property => property.Property,
-        IMethodReferenceOperation group when group.RunsInPlace() => group.Method,
+        IMethodReferenceOperation group when group == _given || group.RunsInPlace() => group.Method,
         _ => null,
     };
 

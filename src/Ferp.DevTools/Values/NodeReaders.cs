@@ -58,7 +58,7 @@ internal static class NodeReaders
 
         if (type.IsAssignableTo(typeof(Eff)))
         {
-            return (builder, key, value) => value is IAsyncEffect { Kind: PendingKind.Request }
+            return (builder, key, value) => value is IAsyncEffect { Kind: PendingKind.Request } and not TellRequest
                 ? builder.Record(key, name, value, Members.Of(type))
                 : EffectParts.Read(builder, key, (Eff)value);
         }
