@@ -120,7 +120,7 @@ public sealed class LedgerLaws
                 // A commit that succeeds ends the outage, with no wait for the store's own next try.
                 Storage.FailsWrites = false;
                 await Task.Run(() => host!.Store.DispatchAsync(s => (s, Effects.None)).AsTask());
-                await host.RestAsync();
+                await host!.RestAsync();
             }
             else if (trouble is not Trouble.None)
             {
