@@ -34,6 +34,6 @@ public record Order(Status Status, decimal Total, string? Tracking = null)
         machine.Configure(Status.Cancelled)
             .Ignore(Trigger.Paid);
 
-        order.While(Status.Checkout, _ => [Subscriptions.After(TimeSpan.FromDays(2), Flow.Fire(Trigger.Cancel))]);
+        order.While(Status.Checkout, _ => [Subscriptions.Deadline("checkout", TimeSpan.FromDays(2), Flow.Fire(Trigger.Cancel))]);
     }
 }
