@@ -106,6 +106,17 @@ public sealed class LedgerTests : IDisposable
     }
 
     [Fact]
+    public async Task A_deadline_whose_name_was_cut_inside_a_character_fires_once()
+    {
+        var app = new App<int>(0) { Subscribe = _ => [Subscriptions.Deadline<int>("tea 🍵"[..5], TimeSpan.Zero, n => (n + 1, Effects.None))] };
+        await (await Offices.StartAsync(app, null, builder => builder.Persist(_ => storage))).DisposeAsync();
+
+        await using var second = await Offices.StartAsync(app, null, builder => builder.Persist(_ => storage));
+
+        Assert.Equal(1, second.Store.State);
+    }
+
+    [Fact]
     public async Task A_backup_holds_the_deadlines_and_the_outbox()
     {
         await using var live = await StartAsync();

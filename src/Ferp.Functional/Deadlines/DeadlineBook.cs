@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace Ferp.Functional;
 
@@ -13,11 +14,14 @@ internal sealed record StoredDeadline(string Child, string Name, string Time, Da
     public (string, string, string) Identity => (Child, Name, Time);
 
     public static StoredDeadline Of(DeadlineId id, DateTimeOffset now) => new(
-        string.Concat((id.Place?.Path() ?? []).Reverse().Select(place => $"[{(place.Slot.Key is { } key ? Names.OfKey(key) : "")}]")),
-        id.Key is null ? Names.OfKey(id.Name) : $"{Names.OfKey(id.Name)} [{Names.OfKey(id.Key)}]",
+        string.Concat((id.Place?.Path() ?? []).Reverse().Select(place => $"[{(place.Slot.Key is { } key ? Storable(key) : "")}]")),
+        id.Key is null ? Storable(id.Name) : $"{Storable(id.Name)} [{Storable(id.Key)}]",
         id.At?.ToString("O", CultureInfo.InvariantCulture) ?? id.After.ToString("c", CultureInfo.InvariantCulture),
         id.DueFrom(now),
         HasFired: false);
+
+    /// <summary>Text as it comes back from storage, which cannot hold half a surrogate pair. Cutting a long key may leave one.</summary>
+    private static string Storable(object key) => Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(Names.OfKey(key)));
 }
 
 /// <summary>The deadlines that a stored state lists, each with the time that it is due. It never changes: a commit makes the next.</summary>
