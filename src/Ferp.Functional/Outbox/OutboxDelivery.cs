@@ -11,6 +11,12 @@ public sealed record OutboxDelivery(string Id, int Try)
     public static OutboxDelivery? Current
     {
         get => Running.Value;
-        internal set => Running.Value = value;
+        internal set
+        {
+            if (!ReferenceEquals(Running.Value, value))
+            {
+                Running.Value = value;
+            }
+        }
     }
 }

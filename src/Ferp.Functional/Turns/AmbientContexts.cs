@@ -36,6 +36,9 @@ internal static class AmbientContexts
     {
         ExecutionContext.Restore(caller);
         Running.Value = loop;
+
+        // A runner that calls a store must not lend its idempotency key to the requests of that turn.
+        OutboxDelivery.Current = null;
         return Current;
     }
 

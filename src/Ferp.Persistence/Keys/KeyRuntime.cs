@@ -144,7 +144,7 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
             }
 
             await Storage.OpenAsync(Import, Stopping).ConfigureAwait(false);
-            Commits = new(Storage);
+            Commits = new(Storage, Stopping);
             await Commits.ApplyAsync(new OutboxRecovery(Time.Now())).ConfigureAwait(false);
         }
         catch (Exception)

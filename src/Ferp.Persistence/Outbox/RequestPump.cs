@@ -6,6 +6,9 @@ namespace Ferp.Persistence;
 /// <summary>Runs the requests in the outbox of a kind's keys. It does so on a store of its own, so they get the usual runners, spans and grace.</summary>
 internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxPump(runtime, kind.Name, maxRunning: 4096)
 {
+    // A store drops its caller's OutboxDelivery, so this takes it as far as the runner.
+    private static readonly AsyncLocal<OutboxDelivery> Delivery = new();
+
     private readonly Lazy<Store<Unit>> store = new(() =>
     {
         var options = kind.Options.Copy();
@@ -65,7 +68,7 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
 
         var own = store.Value;
         using var span = KeySpans.Continue(row, $"outbox {kind.Name}");
-        OutboxDelivery.Current = new(row.Id!, row.Tries);
+        Delivery.Value = new(row.Id!, row.Tries);
         try
         {
             return await own.AskAsync<(object?, Error?)>(request.Untyped.Timeout(kind.Options.Outbox.Timeout)
@@ -107,6 +110,7 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
             {
                 try
                 {
+                    OutboxDelivery.Current = Delivery.Value;
                     wait.Run();
                 }
                 catch (Exception failure)

@@ -11,6 +11,7 @@ internal sealed class SharedCommits
     private const int LongestPause = 1000;
 
     private readonly IKeyStorage storage;
+    private readonly CancellationToken stopping;
     private readonly Queue<Change> waiting = [];
     private readonly TaskCompletionSource ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile TaskCompletionSource? back;
@@ -19,9 +20,9 @@ internal sealed class SharedCommits
     private long stamp;
     private bool isClosed;
 
-    public SharedCommits(IKeyStorage storage)
+    public SharedCommits(IKeyStorage storage, CancellationToken stopping)
     {
-        (this.storage, stamp) = (storage, storage.LastStamp());
+        (this.storage, this.stopping, stamp) = (storage, stopping, storage.LastStamp());
 
         // A flush blocks, and on a small machine the pool has no thread to spare for that.
         new Thread(Run) { IsBackground = true, Name = "Ferp commits" }.UnsafeStart();
@@ -83,7 +84,7 @@ internal sealed class SharedCommits
                 Monitor.Wait(waiting, trouble is null ? Timeout.Infinite : pause = Math.Min(pause * 2, LongestPause));
             }
 
-            while (changes.Count < MaxShared && waiting.TryDequeue(out var change))
+            while ((changes.Count < MaxShared || isClosed) && waiting.TryDequeue(out var change))
             {
                 changes.Add(change);
             }
@@ -136,12 +137,17 @@ internal sealed class SharedCommits
             }
             catch (Exception)
             {
-                var isOpen = Take(latecomers);
-                Fail(latecomers);
-                if (!isOpen)
+                if (stopping.IsCancellationRequested)
                 {
+                    // The keys in memory may now be behind storage, so none of them may write again.
+                    _ = CloseAsync();
+                    Take(latecomers);
+                    Fail(latecomers);
                     return false;
                 }
+
+                Take(latecomers);
+                Fail(latecomers);
             }
         }
     }

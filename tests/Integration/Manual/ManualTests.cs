@@ -29,7 +29,7 @@ public partial class ManualTests
     {
         var named = PropertyName().Matches(File.ReadAllText(Path.Combine(Repository.Root, "docs", "laws.md"))).Select(name => name.Groups[1].Value).ToList();
 
-        Assert.Equal(7 + 5 + 6 + 5 + 2, named.DistinctBy(name => name[..2]).Count());
+        Assert.Equal(7 + 5 + 6 + 5 + 8, named.DistinctBy(name => name[..2]).Count());
         Assert.All(named, name => Assert.Contains(Compiled, source => source.Contains($" {name}(", StringComparison.Ordinal)));
     }
 

@@ -12,6 +12,12 @@ public enum CommitFate
 
     /// <summary>It is applied, and storage does not say whether it was.</summary>
     LandsUnheard,
+
+    /// <summary>The process ends just before it.</summary>
+    CrashesBefore,
+
+    /// <summary>The process ends just after it.</summary>
+    CrashesAfter,
 }
 
 /// <summary>A real storage whose commits can fail, land unheard, be held up, or stop for good.</summary>
@@ -19,7 +25,7 @@ internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
 {
     private readonly Lock gate = new();
     private TaskCompletionSource committed = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private bool isDead;
+    private readonly TaskCompletionSource died = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     /// <summary>Decides each commit. It runs on the writer's thread, and may block.</summary>
     public Func<IReadOnlyList<Change>, CommitFate> Fate { get; set; } = _ => CommitFate.Lands;
@@ -29,11 +35,13 @@ internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
 
     public Task NextCommit => Volatile.Read(ref committed).Task;
 
+    public Task Died => died.Task;
+
     public void Die()
     {
         lock (gate)
         {
-            isDead = true;
+            died.TrySetResult();
         }
     }
 
@@ -42,7 +50,8 @@ internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
         var fate = Fate(changes);
         lock (gate)
         {
-            if (isDead || fate is CommitFate.Fails)
+            _ = fate is CommitFate.CrashesBefore && died.TrySetResult();
+            if (Died.IsCompleted || fate is CommitFate.Fails)
             {
                 throw new IOException("The disk is full.");
             }
@@ -51,6 +60,7 @@ internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
             {
                 real.Commit(changes, stamp);
                 Interlocked.Exchange(ref committed, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+                _ = fate is CommitFate.CrashesAfter && died.TrySetResult();
             }
         }
 
@@ -60,7 +70,7 @@ internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
         }
     }
 
-    public long LastStamp() => IsUnreachable || isDead ? throw new TimeoutException("No answer.") : real.LastStamp();
+    public long LastStamp() => IsUnreachable || Died.IsCompleted ? throw new TimeoutException("No answer.") : real.LastStamp();
 
     public IKeyReader NewReader() => real.NewReader();
 
