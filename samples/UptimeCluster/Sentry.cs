@@ -16,7 +16,7 @@ public sealed record Sentry(Option<Target> Watched)
 {
     private static readonly Child<Sentry, Target> Inner = Child.Optional(Lens<Sentry, Option<Target>>.New(s => s.Watched, target => _ => new Sentry(target)));
 
-    public static StoreKind<Sentry, Command> Kind { get; } = new("target", options => options.Resume = Resume);
+    public static StoreKind<Sentry, Command> Kind { get; } = new("target");
 
     public static App<Sentry, Command> App { get; } = new(new Sentry(Prelude.None), Effects.None, Update)
     {
@@ -29,6 +29,4 @@ public sealed record Sentry(Option<Target> Watched)
         (Watch watch, _) => Inner.Start(s, watch.Target, Effects.None),
         _ => (new(Prelude.None), Effects.None),
     };
-
-    private static (Sentry, Eff) Resume(Sentry s) => (s, Inner.Lift(s.Watched.Match(Target.Resume, Effects.None)));
 }

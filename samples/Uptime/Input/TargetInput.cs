@@ -10,13 +10,14 @@ public sealed record Mistake(string Field, string Message);
 /// <summary>Checks a target, wherever it was written: in a request, an argument or the configuration.</summary>
 public static class TargetInput
 {
+    public const int MaxNameLength = 100;
     public const int MaxBodyLength = 16 * 1024;
 
     public static Either<Mistake, Target> Parse(string name, string? url, string? everySeconds)
     {
-        if (name.Length is 0 or > 100 || name.Any(c => char.IsControl(c) || c == '/'))
+        if (name.Length is 0 or > MaxNameLength || name.Any(c => char.IsControl(c) || c == '/'))
         {
-            return new Mistake("name", "name must be 1 to 100 characters, with no slash and no control character.");
+            return new Mistake("name", $"name must be 1 to {MaxNameLength} characters, with no slash and no control character.");
         }
 
         if (WebUrl(url) is not { } address)

@@ -19,7 +19,7 @@ public enum Check
     Failed,
 }
 
-/// <summary>One watched URL: a whole app of its own, which knows nothing of the monitor that holds it.</summary>
+/// <summary>One watched URL: a whole app of its own, which knows nothing of the store that holds it.</summary>
 public sealed record Target(string Name, Uri Url, TimeSpan Every)
 {
     public const int FailuresUntilDown = 3;
@@ -45,7 +45,7 @@ public sealed record Target(string Name, Uri Url, TimeSpan Every)
             machine.Configure(Health.Down)
                 .Permit(Check.Passed, Health.Up)
                 .Ignore(Check.Failed);
-            machine.OnTransitioned(change => app.Run(Changed(app.State, change.Destination)));
+            machine.OnTransitioned(change => app.Run(new Announce(app.State.Name, change.Destination, app.State.Problem)));
         });
 
     public Health Health { get; init; }
@@ -60,13 +60,14 @@ public sealed record Target(string Name, Uri Url, TimeSpan Every)
     /// <summary>What the webhook was last told. A target that starts well is no news.</summary>
     public Health Alerted { get; init; } = Health.Up;
 
-    /// <summary>The newest alert, until the webhook has taken it.</summary>
+    /// <summary>The newest alert, until the webhook has taken it. It is a job, so that a newer one ends the retries of an older.</summary>
     public Option<Alert> Outbox { get; init; }
 
     public static IEnumerable<Sub?> Subscribe(Target s) =>
     [
         Subscriptions.Every<Target>(s.Every, Due),
         s.Probing ? Subscriptions.Job(s.Url, ProbeOf(s.Url)).Named("Probing") : null,
+        s.Health is Health.Unknown || s.Health == s.Alerted ? null : Subscriptions.Deadline($"stays {s.Health}", Settling, Effects.WithNow(Settled)),
         .. s.Outbox.Map(Delivery),
     ];
 
@@ -78,14 +79,11 @@ public sealed record Target(string Name, Uri Url, TimeSpan Every)
     public static Func<Target, (Target, Eff)> Failed(Error error) => s =>
         Machine.Fire(Check.Failed)(s with { Probing = false, Failures = s.Failures + 1, Problem = error.Message });
 
-    /// <summary>The health has held for a while. If it has flapped back to what the webhook knows, there is nothing to say.</summary>
+    /// <summary>A health that is news has held for a while. Each health has its own deadline, so a change begins the wait again.</summary>
     public static Func<Target, (Target, Eff)> Settled(DateTimeOffset now) => s =>
-        (s.Health == s.Alerted ? s : s with { Alerted = s.Health, Outbox = new Alert(s.Name, s.Health, s.Problem, now) }, Effects.None);
+        (s with { Alerted = s.Health, Outbox = new Alert(s.Name, s.Health, s.Problem, now) }, Effects.None);
 
     public static (Target, Eff) Delivered(Target s) => (s with { Outbox = Prelude.None }, Effects.None);
-
-    /// <summary>A restart loses the wait for a change to settle, so it begins again. Probes and alerts are jobs, which restart by themselves.</summary>
-    public static Eff Resume(Target s) => s.Health is Health.Unknown || s.Health == s.Alerted ? Effects.None : Settle();
 
     private static Fx<Eff> ProbeOf(Uri url) =>
         new Probe(url)
@@ -97,8 +95,4 @@ public sealed record Target(string Name, Uri Url, TimeSpan Every)
         Subscriptions.Job(alert, alert.Timeout(Patience).Map(_ => Effects.Act<Target>(Delivered)))
             .Retry(Schedule.exponential(500) | Schedule.maxDelay(60_000))
             .Named("Alerting");
-
-    private static Eff Changed(Target s, Health health) => Effects.Batch(new Announce(s.Name, health, s.Problem), Settle());
-
-    private static Eff Settle() => Effects.Now.Map(now => Effects.Act(Settled(now))).Debounce("settle", Settling);
 }

@@ -18,13 +18,14 @@ public static class Demo
     /// The demo's targets: all of them for an empty list, else those that are still on it, which may have moved to another
     /// port. Call it once the server is listening, when its port is known.
     /// </summary>
-    public static IEnumerable<Target> Start(WebApplication web, Watchlist kept)
+    public static IEnumerable<Target> Start(WebApplication web, IReadOnlyList<Target> kept)
     {
         var own = new UriBuilder(web.Urls.First());
         own.Host = own.Host is "0.0.0.0" or "[::]" ? "127.0.0.1" : own.Host;
         web.Configuration["webhook"] ??= $"{own.Uri}demo/webhook";
-        return Names
-            .Where(name => kept.Targets.IsEmpty || kept.Targets.Find(name).Exists(old => old.Url.IsLoopback && old.Url.AbsolutePath == $"/demo/{name}"))
-            .Select(name => new Target(name, new Uri(own.Uri, $"demo/{name}"), kept.Targets.Find(name).Match(old => old.Every, TimeSpan.FromSeconds(1))));
+        return kept.Count == 0
+            ? Names.Select(name => new Target(name, new Uri(own.Uri, $"demo/{name}"), TimeSpan.FromSeconds(1)))
+            : kept.Where(old => Names.Contains(old.Name) && old.Url.IsLoopback && old.Url.AbsolutePath == $"/demo/{old.Name}")
+                .Select(old => new Target(old.Name, new Uri(own.Uri, $"demo/{old.Name}"), old.Every));
     }
 }
