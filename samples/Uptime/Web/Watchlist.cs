@@ -28,12 +28,14 @@ public static class Watchlist
     {
         using var turn = await OneAtATime.AcquireAsync();
         var store = stores.GetStore(Watcher.Kind, target.Name);
-        if ((await store.ReadAsync()).Watched.IsNone && await stores.CountAsync(Watcher.Kind, "watched") >= MaxTargets)
+        var old = (await store.ReadAsync()).Watched.Case as Target;
+        if (old is null && await stores.CountAsync(Watcher.Kind, "watched") >= MaxTargets)
         {
             return Results.Problem($"At most {MaxTargets} targets can be watched.", statusCode: StatusCodes.Status409Conflict);
         }
 
-        var (watched, isNew) = await store.AskAsync(new Watch(target));
+        // A message wakes its key, so repeating a long list at a start would undo the pace of the restart.
+        var (watched, isNew) = old?.Url == target.Url && old.Every == target.Every ? (old, false) : await store.AskAsync(new Watch(target));
         return isNew ? Results.Created((string?)null, TargetView.Of(watched)) : Results.Ok(TargetView.Of(watched));
     }
 }
