@@ -23,6 +23,18 @@ public sealed class UptimeClusterTests
         Assert.Equal((HttpStatusCode.NotFound, "Healthy"), ((await http.GetAsync("targets/gone")).StatusCode, await http.GetStringAsync("health")));
     }
 
+    [Fact]
+    public async Task A_change_that_lasts_is_posted_to_the_webhook()
+    {
+        var own = $"http://127.0.0.1:{Ports.Next()}";
+        using var silo = Start("--urls", own, "--webhook", $"{own}/refuses");
+        using var http = new HttpClient { BaseAddress = await silo.AddressAsync() };
+
+        (await http.PutAsJsonAsync("targets/gone", new { url = $"{own}/gone", everySeconds = 0.1 })).EnsureSuccessStatusCode();
+
+        await silo.LineAsync("'Alerting'.* Target = gone, Health = Down.* 404");
+    }
+
     [RedisFact]
     public async Task On_Redis_a_target_put_through_one_silo_is_read_through_the_other()
     {

@@ -6,10 +6,10 @@ public class UptimeTests
 {
     private static readonly Target Shop = new("shop", new("http://127.0.0.1/shop"), TimeSpan.FromSeconds(5));
     private static readonly Target Dead = Shop with { Url = new("http://127.0.0.1/dead") };
-    private static readonly Target Blog = new("blog", new("http://127.0.0.1/blog"), TimeSpan.FromSeconds(1));
+    private static readonly Target Moved = new("shop", new("http://127.0.0.1/moved"), TimeSpan.FromSeconds(1));
 
-    private static readonly Explorer<Watchlist> Monitor = Watchlist.App.Explore()
-        .Dispatch([Shop, Dead, Shop with { Every = TimeSpan.FromSeconds(1) }, Blog], Watchlist.Watch)
+    private static readonly Explorer<Watcher> Monitor = Watcher.App.Explore()
+        .Send(Gen.Elements(Shop, Dead, Shop with { Every = TimeSpan.FromSeconds(1) }, Moved).Select(target => new Watch(target)))
         .Answer((Probe probe) => probe.Url == Dead.Url ? throw new IOException("Refused.") : unit)
         .MayFail<Probe>()
         .MayFail<Alert>()
@@ -19,12 +19,13 @@ public class UptimeTests
     public void Probes_and_health_keep_their_rules_while_targets_come_and_go()
     {
         var report = Monitor
-            .DispatchForAny(s => s.Targets.Keys, Watchlist.Forget)
-            .Always("down means three failures in a row", s => s.Targets.Values.All(t => (t.Health is Health.Down) == (t.Failures >= Target.FailuresUntilDown)))
-            .Always("only a failing target has a problem", s => s.Targets.Values.All(t => t.Problem.IsSome == (t.Health is Health.Degraded or Health.Down)))
+            .Send(new Forget())
+            .Always("down means three failures in a row", s => s.Watched.ForAll(t => (t.Health is Health.Down) == (t.Failures >= Target.FailuresUntilDown)))
+            .Always("only a failing target has a problem", s => s.Watched.ForAll(t => t.Problem.IsSome == (t.Health is Health.Degraded or Health.Down)))
             .Always("one probe at a time, and only of what is watched", (s, world) =>
-                world.InFlight<Probe>().GroupBy(probe => probe.Url).All(same => same.Count() == 1 && s.Targets.Values.Any(t => t.Url == same.Key)))
-            .EveryRequest("an alert tells of a health that is known", (Alert alert, Watchlist _) => alert.Health is not Health.Unknown)
+                world.InFlight<Probe>().GroupBy(probe => probe.Url).All(same => same.Count() == 1 && s.Watched.Exists(t => t.Url == same.Key)))
+            .Always("only the newest alert is under way", (s, world) => world.InFlight<Alert>().ForAll(alert => s.Watched.Exists(t => t.Outbox == alert)))
+            .EveryRequest("an alert tells of a health that is known", (Alert alert, Watcher _) => alert.Health is not Health.Unknown)
             .Check(schedules: 2_000, steps: 40, seed: 1);
 
         Assert.Empty(report.Transitions.Filter(count => count == 0));
@@ -33,7 +34,7 @@ public class UptimeTests
 
     [Fact]
     public void The_webhook_comes_to_know_the_health_of_each_target() => Monitor
-        .Eventually("the webhook is up to date", (s, world) => s.Targets.Values.All(t => t.Health == (t.Url == Dead.Url ? Health.Down : Health.Up) && Told(world, t) == t.Health))
+        .Eventually("the webhook is up to date", (s, world) => s.Watched.ForAll(t => t.Health == (t.Url == Dead.Url ? Health.Down : Health.Up) && Told(world, t) == t.Health))
         .Check(schedules: 2_000, seed: 1);
 
     private static Health Told(World world, Target target) =>

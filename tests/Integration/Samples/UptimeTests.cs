@@ -60,6 +60,51 @@ public class UptimeTests
     }
 
     [Fact]
+    public async Task Of_two_PUTs_at_once_one_creates_and_of_two_DELETEs_one_finds_it()
+    {
+        using var uptime = Start([]);
+        using var http = new HttpClient { BaseAddress = await uptime.AddressAsync() };
+
+        for (var round = 0; round < 50; round++)
+        {
+            Assert.Equal([HttpStatusCode.OK, HttpStatusCode.Created], (await Task.WhenAll(PutAsync(http, "shop"), PutAsync(http, "shop"))).Order());
+            Assert.Equal([HttpStatusCode.NoContent, HttpStatusCode.NotFound], (await Task.WhenAll(DeleteAsync(http, "shop"), DeleteAsync(http, "shop"))).Order());
+        }
+    }
+
+    [Fact]
+    public async Task A_PUT_and_a_DELETE_at_once_answer_as_if_one_came_first()
+    {
+        using var uptime = Start([]);
+        using var http = new HttpClient { BaseAddress = await uptime.AddressAsync() };
+        var existed = false;
+
+        for (var round = 0; round < 200; round++)
+        {
+            var (put, delete) = (PutAsync(http, "shop"), DeleteAsync(http, "shop"));
+            var outcome = (await put, await delete, Exists: (await NamesAsync(http)).Contains("shop"));
+
+            var putFirst = (existed ? HttpStatusCode.OK : HttpStatusCode.Created, HttpStatusCode.NoContent, false);
+            var deleteFirst = (HttpStatusCode.Created, existed ? HttpStatusCode.NoContent : HttpStatusCode.NotFound, true);
+            Assert.Equal(outcome.Exists ? deleteFirst : putFirst, outcome);
+            existed = outcome.Exists;
+        }
+    }
+
+    [Fact]
+    public async Task Targets_are_listed_alphabetically_and_a_name_too_long_for_a_key_is_not_found()
+    {
+        using var uptime = Start([], ("LC_ALL", "en_US.UTF-8"));
+        using var http = new HttpClient { BaseAddress = await uptime.AddressAsync() };
+        await uptime.LineAsync("dead is");
+
+        await Task.WhenAll(PutAsync(http, "Zoo"), PutAsync(http, "apple"), PutAsync(http, "Egg"));
+
+        Assert.Equal(["apple", "dead", "Egg", "flaky", "healthy", "Zoo"], await NamesAsync(http));
+        Assert.Equal(HttpStatusCode.NotFound, await DeleteAsync(http, new string('a', 600)));
+    }
+
+    [Fact]
     public async Task A_bad_body_gets_a_400_that_names_the_field_and_a_good_one_is_read_in_any_marked_encoding()
     {
         using var uptime = Start([]);
@@ -111,6 +156,14 @@ public class UptimeTests
         Assert.Equal(2, await uptime.ExitAsync());
         Assert.StartsWith(message, Assert.Single(uptime.Lines));
     }
+
+    private static async Task<HttpStatusCode> PutAsync(HttpClient http, string name) =>
+        (await http.PutAsJsonAsync($"targets/{name}", new { url = $"{http.BaseAddress}demo/healthy", everySeconds = 60 })).StatusCode;
+
+    private static async Task<HttpStatusCode> DeleteAsync(HttpClient http, string name) => (await http.DeleteAsync($"targets/{name}")).StatusCode;
+
+    private static async Task<List<string>> NamesAsync(HttpClient http) =>
+        [.. (await http.GetFromJsonAsync<JsonArray>("targets"))!.Select(target => (string)target!["name"]!)];
 
     private static SampleProcess Start(string[] arguments, params (string, string)[] environment) =>
         new("Uptime", ["--urls", "http://127.0.0.1:0", .. arguments], environment);
