@@ -12,7 +12,7 @@ public interface IStuckWork
 
     /// <summary>
     /// Gives an item up. A request or a message is deleted, and the messages behind it go on. A deadline counts as fired. A job is no
-    /// longer listed here, until it runs again after a restart. A key that cannot be loaded is deleted.
+    /// longer listed here, until it runs again after a restart. A key that still cannot be loaded is deleted.
     /// </summary>
     /// <returns>False if no item has that id any more.</returns>
     Task<bool> DiscardAsync(string id, CancellationToken cancel = default);

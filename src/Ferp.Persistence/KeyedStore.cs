@@ -60,7 +60,7 @@ public sealed class KeyedStore<TState, TMessage>
     public Task<bool> DeleteAsync(CancellationToken cancel = default) => cancel.IsCancellationRequested ? Task.FromCanceled<bool>(cancel) : kind.DeleteAsync(Key, null).WaitAsync(cancel);
 
     /// <summary>
-    /// Gives what <see cref="ReadAsync"/> would, and then the state after each turn that changes it, until it is cancelled or the host stops.
+    /// Gives what <see cref="ReadAsync"/> would, and then the state after each turn that changes it, until it is cancelled or the host begins to stop.
     /// A deletion gives the initial state. It keeps no key in memory. A reader that is 1,024 states behind loses the oldest.
     /// </summary>
     public IAsyncEnumerable<TState> WatchAsync(CancellationToken cancel = default) => kind.WatchAsync(Key, cancel);

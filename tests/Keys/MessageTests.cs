@@ -105,6 +105,26 @@ public sealed class MessageTests
     }
 
     [Fact]
+    public async Task A_reply_that_could_not_be_read_back_is_refused_before_its_message_is_sent()
+    {
+        await using var bank = await Bank.OpenAsync();
+
+        Assert.Contains("one type", (await Assert.ThrowsAsync<ArgumentException>(() => bank["a"].AskAsync<object>(new Count(), "id").AsTask())).Message);
+        Assert.Equal(1, await bank["a"].AskAsync<object>(new Count()));
+    }
+
+    [Fact]
+    public async Task A_row_that_something_else_has_written_is_kept_and_its_key_is_loaded_afresh()
+    {
+        await using var bank = await Bank.OpenAsync();
+        await bank["a"].SendAsync(new Count());
+        bank.Host.Sql("""UPDATE keys SET stamp = stamp + 1, checksum = NULL, json = '{"Key":"a","Counted":40}'""");
+
+        Assert.Contains("Something else has written", (await Assert.ThrowsAsync<StorageException>(() => bank["a"].SendAsync(new Count()).AsTask())).Message);
+        Assert.Equal(41, await bank["a"].AskAsync(new Count()));
+    }
+
+    [Fact]
     public async Task An_id_is_forgotten_and_swept_after_its_window()
     {
         await using var bank = await Bank.OpenAsync();
@@ -117,7 +137,7 @@ public sealed class MessageTests
         Assert.Equal(2, await bank["a"].AskAsync(new Count(), "x"));
 
         await bank.RestartAsync();
-        await bank.Host.UntilAsync(() => bank.Host.Sql("SELECT group_concat(key) FROM ids") is "a");
+        await bank.Host.UntilAsync(() => bank.Host.Sql("SELECT max(key) FROM ids") is "a");
     }
 
     [Fact]

@@ -49,6 +49,47 @@ public sealed class OutboxTests
     }
 
     [Fact]
+    public async Task A_key_that_is_made_again_gets_no_answer_of_its_old_requests_and_their_failures_are_parked()
+    {
+        await using var bank = await Bank.OpenAsync(store: ThreeTries);
+        var reborn = new TaskCompletionSource();
+        bank.Partner = async (call, _) =>
+        {
+            await reborn.Task;
+            return call.Number == 1 ? 1 : throw new IOException("No line.");
+        };
+        await bank["a"].SendAsync(new Post(1, Reports: true));
+        await bank["a"].SendAsync(new Post(2, Reports: true));
+        await bank["a"].DeleteAsync();
+        await bank["a"].SendAsync(new Count());
+
+        reborn.SetResult();
+        await bank.DrainAsync();
+
+        Assert.Equal((0, "No line."), ((await bank["a"].ReadAsync()).Numbers.Count, (await bank.Host.Stuck.ListAsync().SingleAsync()).Error));
+    }
+
+    [Fact]
+    public async Task A_message_waits_for_room_in_memory_and_is_not_parked()
+    {
+        await using var bank = await Bank.OpenAsync(options => options.MaxActiveKeys = 1);
+        var done = new TaskCompletionSource<int>();
+        bank.Partner = (_, _) => new(done.Task);
+        await bank["a"].SendAsync(new Work(1));
+        await bank["a"].SendAsync(new Forward("b", 1, 2));
+        await bank.Host.UntilAsync(() => !bank.Host.Warnings.IsEmpty);
+
+        done.SetResult(0);
+        await bank["a"].UntilAsync(s => s.Job.IsNone);
+        await bank.Host.UntilAsync(() => bank.Host.Faults.IsEmpty && bank.Host.Sql("SELECT count(*) FROM keys WHERE awake = 1") is 0L);
+        await bank.Host.UntilAsync(async () =>
+        {
+            bank.Host.Time.Advance(TimeSpan.FromSeconds(1));
+            return (await bank["b"].ReadAsync()).Numbers.ToList() is [1, 2];
+        });
+    }
+
+    [Fact]
     public async Task A_request_that_ends_the_process_on_each_try_is_parked_and_a_clean_stop_costs_no_try()
     {
         await using var bank = await Bank.OpenAsync(store: ThreeTries);
@@ -210,7 +251,29 @@ public sealed class OutboxTests
         await host.Stuck.DiscardAsync((await host.Stuck.ListAsync().SingleAsync()).Id);
         listener.RecordObservableInstruments();
 
-        Assert.Equal(["measured message 1", "measured message 0"], seen.Where(line => line.StartsWith("measured", StringComparison.Ordinal)));
+        Assert.Equal(["Account:measured message 1", "Account:measured message 0"], seen.Where(line => line.StartsWith("Account:measured", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public async Task What_a_deadline_sends_on_is_one_trace()
+    {
+        var kind = new Kind<Account, Command>("traced") { History = new(5, TimeSpan.FromDays(1)) };
+        using var listener = new ActivityListener
+        {
+            ShouldListenTo = source => source.Name == "Ferp",
+            Sample = (ref options) => options.Name.EndsWith(" traced", StringComparison.Ordinal) ? ActivitySamplingResult.AllDataAndRecorded : ActivitySamplingResult.None,
+        };
+        ActivitySource.AddActivityListener(listener);
+        await using var host = await KeyHost.StartAsync((host, services) => host.Add(services, kind, key => Account.AppOf(key) with
+        {
+            Subscribe = s => [s.Counted == 1 ? Subscriptions.Deadline("now", TimeSpan.Zero, Effects.Batch(Effects.Send(new Count()), kind.Tell("b", new Log(1)))) : null],
+        }));
+
+        await host.Stores.GetStore(kind, "a").SendAsync(new Count());
+        await host.Stores.GetStore(kind, "b").UntilAsync(s => s.Numbers.Count == 1);
+
+        var fired = (await host.Stores.GetStore(kind, "a").HistoryAsync())[1];
+        Assert.Equal(("deadline 'now'", fired.TraceId ?? "a trace"), (fired.From, (await host.Stores.GetStore(kind, "b").HistoryAsync())[0].TraceId));
     }
 
     [Fact]

@@ -50,7 +50,7 @@ public sealed class ReleaseTests
         await using var host = await KeyHost.StartAsync(Shop);
         await OweAsync(host);
         host.Sql($"UPDATE outbox SET type = '{typeof(Trap).AssemblyQualifiedName}', json = '{{}}'");
-        host.Sql($"INSERT INTO outbox SELECT NULL, kind, key, '', '', '{typeof(Trap)}', version, json, NULL, 'x', 0, NULL, NULL, kind, state, due FROM outbox");
+        host.Sql($"INSERT INTO outbox SELECT NULL, kind, key, '', '', '{typeof(Trap)}', version, json, NULL, 'x', 0, NULL, NULL, kind, state, due, 0 FROM outbox");
 
         await host.StartAsync();
         await host.DrainedAsync();
@@ -121,6 +121,40 @@ public sealed class ReleaseTests
         Assert.True(await host.Stuck.DiscardAsync((await host.Stuck.ListAsync().SingleAsync()).Id));
 
         Assert.Equal((0, HealthStatus.Healthy), (await host.Stores.CountAsync(Renamed), await host.HealthAsync()));
+    }
+
+    [Fact]
+    public async Task A_key_that_another_release_could_not_load_is_no_longer_stuck_after_a_rollback()
+    {
+        await using var host = await KeyHost.StartAsync(Shop);
+        await host.Stores.GetStore(Stock.Kind, "tea").SendAsync(new Hold(3));
+        await host.StartAsync(Purses(new("stock")));
+        await host.Stores.ListAsync(Renamed).ToListAsync();
+        var item = await host.Stuck.ListAsync().SingleAsync();
+
+        await host.StartAsync();
+        await host.UntilAsync(async () => await host.HealthAsync() is HealthStatus.Healthy);
+        host.Sql("INSERT INTO unloadable VALUES ('stock', 'tea', 'Out of date.', 1, 0)");
+
+        Assert.Equal((false, 1, HealthStatus.Healthy), (await host.Stuck.DiscardAsync(item.Id), await host.Stores.CountAsync(Stock.Kind), await host.HealthAsync()));
+    }
+
+    [Theory]
+    [InlineData(365)]
+    [InlineData(null)]
+    public async Task A_release_that_keeps_keys_longer_is_obeyed_by_those_that_sleep(int? days)
+    {
+        await using var host = await KeyHost.StartAsync(Keeping(1));
+        await host.Stores.GetStore(Stock.Kind, "tea").SendAsync(new Hold(3));
+        var expected = days is null ? DBNull.Value : (object)host.Time.GetUtcNow().AddDays(days.Value).ToUnixTimeMilliseconds();
+        await host.StartAsync(Keeping(days));
+
+        host.Time.Advance(TimeSpan.FromDays(2));
+
+        await host.UntilAsync(() => expected.Equals(host.Sql("SELECT expires FROM keys")));
+
+        static Action<KeyHost, IServiceCollection> Keeping(int? days) =>
+            (host, services) => host.Add(services, new Kind<Stock, Hold>("stock") { KeepFor = _ => days is null ? null : TimeSpan.FromDays(days.Value) }, Stock.AppOf);
     }
 
     [Fact]

@@ -32,7 +32,7 @@ internal sealed class EntryBuilder
     {
         (this.histories, Store, time, startedAt) = (histories, store, store.Options.TimeProvider, store.Now);
         EventQueue = new(store, histories.Limits, histories.ThrottledWorker);
-        History = new(id, Secrets.Clip(store.Options.Name)!, time.GetUtcNow(), histories.Limits.MaxSteps) { Clock = () => Since(store.Now) };
+        History = new(id, Secrets.Clip(store.Key is null ? store.Name : $"{store.Name} {Names.OfKey(store.Key)}")!, time.GetUtcNow(), histories.Limits.MaxSteps) { Clock = () => Since(store.Now) };
         states = new(histories.Secrets, Math.Min(4 << 20, histories.Limits.MaxBytes / 16));
         values = new(histories.Secrets, Math.Min(256 << 10, histories.Limits.MaxBytes / 64));
         machines = new(histories.Secrets, values);

@@ -14,5 +14,5 @@ internal interface IStoreOpener<TState> : IAsyncDisposable
 
 internal sealed record Opening<TState>(AppRegistration App, Func<IServiceProvider, IStoreOpener<TState>> NewOpener) : AppPart(App);
 
-/// <summary>A service with stores of its own, such as keys. It opens before the host's single stores, and stops after them.</summary>
-internal sealed record HostedPart(Func<CancellationToken, Task> OpenAsync, Func<CancellationToken, Task> StopAsync);
+/// <summary>A service with stores of its own, such as keys. It opens before the host's single stores. It winds its own work down before they stop, and stops after them.</summary>
+internal sealed record HostedPart(Func<CancellationToken, Task> OpenAsync, Func<CancellationToken, Task> WindDownAsync, Func<CancellationToken, Task> StopAsync);

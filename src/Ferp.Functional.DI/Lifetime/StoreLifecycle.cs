@@ -127,6 +127,7 @@ internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleSe
 
     private async Task StopStoresAsync(CancellationToken cancellationToken)
     {
+        await Task.WhenAll(parts.Select(part => part.WindDownAsync(cancellationToken))).ConfigureAwait(false);
         var stores = live.Values.ToLookup(store => store.Registration);
         foreach (var app in Apps.OrderBy(app => app.Lifetime).Reverse())
         {

@@ -18,6 +18,8 @@ internal static class StoreConfiguration
         nameof(StoreOptions.ShutdownGrace),
     ];
 
+    private static readonly string[] OutboxKeys = [nameof(OutboxOptions.Timeout), nameof(OutboxOptions.MaxLength)];
+
     /// <summary>The host's clock, then the settings for all stores, for this type of state, and for this key.</summary>
     public static void ApplyDefaults(StoreOptions options, AppRegistration app, IServiceProvider services)
     {
@@ -38,18 +40,29 @@ internal static class StoreConfiguration
             throw new InvalidOperationException($"The setting '{unknown.Path}' is not an option of a store. The options are {string.Join(", ", Keys)}.");
         }
 
-        // TimeSpan would read a bare number as days.
-        if (section.GetSection(nameof(options.ShutdownGrace)) is { Value: { Length: > 0 } and not "0" } grace && !grace.Value.Contains(':'))
+        // A section of this name may also be the settings of a state that is called Outbox.
+        var outbox = section.GetSection(nameof(options.Outbox));
+        if (outbox.GetChildren().FirstOrDefault(setting => IsUnknown(setting) && !OutboxKeys.Contains(setting.Key, StringComparer.OrdinalIgnoreCase)) is { } stray)
         {
-            throw new InvalidOperationException($"The setting '{grace.Path}' is '{grace.Value}'. Write it as hours:minutes:seconds, such as 00:00:05.");
+            throw new InvalidOperationException($"The setting '{stray.Path}' is not an option of the outbox. The options are {string.Join(", ", OutboxKeys)}.");
         }
 
+        options.Outbox = options.Outbox with
+        {
+            Timeout = TimeOf(outbox, nameof(OutboxOptions.Timeout)) ?? options.Outbox.Timeout,
+            MaxLength = outbox.GetValue<int?>(nameof(OutboxOptions.MaxLength)) ?? options.Outbox.MaxLength,
+        };
         options.Name = section[nameof(options.Name)] is { Length: > 0 } name ? name : options.Name;
         options.MaxQueueLength = section.GetValue<int?>(nameof(options.MaxQueueLength)) ?? options.MaxQueueLength;
         options.MaxEffectsInFlight = section.GetValue<int?>(nameof(options.MaxEffectsInFlight)) ?? options.MaxEffectsInFlight;
         options.MaxStepsPerTurn = section.GetValue<int?>(nameof(options.MaxStepsPerTurn)) ?? options.MaxStepsPerTurn;
-        options.ShutdownGrace = section.GetValue<TimeSpan?>(nameof(options.ShutdownGrace)) ?? options.ShutdownGrace;
+        options.ShutdownGrace = TimeOf(section, nameof(options.ShutdownGrace)) ?? options.ShutdownGrace;
     }
+
+    // TimeSpan would read a bare number as days.
+    private static TimeSpan? TimeOf(IConfiguration section, string key) => section.GetSection(key) is { Value: { Length: > 0 } and not "0" } time && !time.Value.Contains(':')
+        ? throw new InvalidOperationException($"The setting '{time.Path}' is '{time.Value}'. Write it as hours:minutes:seconds, such as 00:00:05.")
+        : section.GetValue<TimeSpan?>(key);
 
     private static bool IsUnknown(IConfigurationSection setting) =>
         !string.IsNullOrEmpty(setting.Value) && !Keys.Contains(setting.Key, StringComparer.OrdinalIgnoreCase);

@@ -23,7 +23,7 @@ public sealed record OutboxOptions
     internal TimeSpan? DelayAfter(int tries)
     {
         using var rest = Retry.Run().Skip(tries - 1).GetEnumerator();
-        return Durations.Next(rest);
+        return tries < 1 ? TimeSpan.Zero : Durations.Next(rest);
     }
 
     internal string? Problem() =>

@@ -138,7 +138,7 @@ internal sealed class StepPipeline<TState>(TurnLoop loop, App<TState> app) : ISt
 
         var restarts = Subscribe is null && loop.Children is null ? null : Restarts.In(effect, at.Owner.Place);
         loop.Children?.Follow(state, restarts);
-        if (Subscribe is { } subscribe && loop.Shutdown is not { Begun: true })
+        if (Subscribe is { } subscribe && loop.Shutdown is not { HasStoppedSubscriptions: true })
         {
             (loop.Subscriptions ??= new(loop)).Follow(subscribe, state, restarts, at.Cause);
         }

@@ -17,7 +17,10 @@ internal sealed class Shutdown(TurnLoop loop)
     private HashSet<PendingEffect>? tooLate;
     private long began;
 
-    /// <summary>Whether subscriptions have been stopped.</summary>
+    /// <summary>Whether subscriptions have been stopped. No more will start.</summary>
+    public bool HasStoppedSubscriptions { get; private set; }
+
+    /// <summary>Whether the grace period has begun.</summary>
     public bool Begun { get; private set; }
 
     /// <summary>Whether effects have been cancelled. No more will start.</summary>
@@ -63,6 +66,14 @@ internal sealed class Shutdown(TurnLoop loop)
         {
             (tooLate ??= []).Add(wait);
         }
+    }
+
+    /// <summary>The first stage of a stop, which may come ahead of it. For the owner only.</summary>
+    public void StopSubscriptions()
+    {
+        HasStoppedSubscriptions = true;
+        loop.Subscriptions?.StopAll();
+        loop.Commits?.Stop(aborted: false);
     }
 
     public void Forget(PendingEffect wait) => tooLate?.Remove(wait);
@@ -121,8 +132,7 @@ internal sealed class Shutdown(TurnLoop loop)
         }
 
         (Begun, began) = (true, loop.Now);
-        loop.Subscriptions?.StopAll();
-        loop.Commits?.Stop(aborted: false);
+        StopSubscriptions();
         foreach (var wait in loop.Root.Descendants().OfType<PendingEffect>())
         {
             Consider(wait);
@@ -144,8 +154,7 @@ internal sealed class Shutdown(TurnLoop loop)
     private ITimer AbortAfterGrace(TimeProvider time) =>
         time.CreateTimer(_ => loop.Post(Abort), null, loop.Options.ShutdownGrace, Timeout.InfiniteTimeSpan);
 
-    /// <summary>Cancels every effect. For the owner only.</summary>
-    public void Abort()
+    private void Abort()
     {
         Begin();
         if (!Aborted)

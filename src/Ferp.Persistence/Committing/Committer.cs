@@ -146,9 +146,10 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
         await gate.WaitAsync(CancellationToken.None).ConfigureAwait(false);
         try
         {
-            if (trouble is not null && published is { Written: var last })
+            if (published is { Written: var last } && (closed && writes > 0 ? last.Ledger?.AfterStop(options.Outbox) : last.Ledger) is var ledger
+                && (trouble is not null || !ReferenceEquals(ledger, last.Ledger)))
             {
-                await WriteAsync(last, cancel).ConfigureAwait(false);
+                await WriteAsync(last with { Ledger = ledger }, cancel).ConfigureAwait(false);
             }
         }
         catch (StorageException)

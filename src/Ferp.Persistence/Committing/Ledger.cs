@@ -81,6 +81,14 @@ internal sealed record Ledger(int Format, IReadOnlyList<StoredDeadline> Deadline
         return next.Deadlines.Count + next.Outbox.Count == 0 ? null : next;
     }
 
+    /// <summary>The ledger after a clean stop, which must not count as the failure of a last try. It is this one if none was being made.</summary>
+    public Ledger AfterStop(OutboxOptions options)
+    {
+        return Outbox.Any(IsOnLastTry) ? this with { Outbox = [.. Outbox.Select(owed => IsOnLastTry(owed) ? owed with { Tries = owed.Tries - 1 } : owed)] } : this;
+
+        bool IsOnLastTry(OwedRequest owed) => owed.Error is null && options.DelayAfter(owed.Tries) is null;
+    }
+
     /// <summary>The effects that take up the outbox after a restart.</summary>
     public IEnumerable<Eff> Resume(PayloadCodec codec, StoreOptions options) => Outbox.Select(owed =>
     {

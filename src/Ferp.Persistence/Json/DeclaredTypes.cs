@@ -33,6 +33,9 @@ internal sealed class DeclaredTypes
             : TypesIn(root.Assembly).Select(type => Close(type, root))
                 .Where(type => type is { IsAbstract: false, ContainsGenericParameters: false } && type != root && type.IsAssignableTo(root));
 
+    /// <summary>The names that tell apart the types which share a short one.</summary>
+    public IEnumerable<string> Namesakes(string name) => names.Where(each => Names.Of(each.Key) == name).Select(each => each.Value);
+
     public Type? Find(string name) => byName.GetValueOrDefault(name);
 
     /// <summary>The type that a value is written as, with its name: its own if that is declared, else the nearest declared one that it is.</summary>

@@ -45,6 +45,8 @@ internal sealed class PayloadCodec(JsonCodec json, int version, IDictionary<int,
 
     private object Required(Payload stored, DeclaredTypes types, string otherwise) => TryRead(ref stored, types, out var value) && value is not null
         ? value
+        : types.Namesakes(stored.Type).ToList() is [_, _, ..] several
+            ? throw new StorageException($"The stored type '{stored.Type}' could now be {string.Join(" or ", several)}. Raise MessageVersion, and add a migration to one of those names.")
         : throw new StorageException($"The stored type '{Names.OfKey(stored.Type)}' {otherwise}. If it was renamed, raise MessageVersion and add a migration.");
 
     private bool TryRead(ref Payload stored, DeclaredTypes types, out object? value)

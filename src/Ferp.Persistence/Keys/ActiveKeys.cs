@@ -12,6 +12,9 @@ internal enum KeyActivity
     Held,
 }
 
+/// <summary>Every key that may be in memory is held there by a subscription.</summary>
+internal sealed class NoRoomException(string message) : InvalidOperationException(message);
+
 /// <summary>A key in memory, with its types hidden. Its properties belong to <see cref="ActiveKeys"/>, under that one's lock.</summary>
 internal abstract class ActiveKey(KeyName name)
 {
@@ -35,6 +38,9 @@ internal abstract class ActiveKey(KeyName name)
 
     /// <summary>Takes it out of memory if it is still at rest, inside a turn of its own.</summary>
     public abstract void Evict();
+
+    /// <summary>Stops its subscriptions and gives its effects their grace, while it still takes calls.</summary>
+    public abstract Task WindDownAsync(CancellationToken outOfTime);
 
     public abstract Task StopAsync(bool cancelsEffects, CancellationToken outOfTime);
 }
@@ -106,11 +112,11 @@ internal sealed class ActiveKeys(StoresOptions options, TimeProvider time)
         }
     }
 
-    public ActiveKey? Find(KeyName name)
+    public List<ActiveKey> All()
     {
         lock (gate)
         {
-            return keys.GetValueOrDefault(name);
+            return [.. keys.Values];
         }
     }
 
@@ -219,7 +225,7 @@ internal sealed class ActiveKeys(StoresOptions options, TimeProvider time)
             var isNew = key is null;
             if (isNew && keys.Count >= options.MaxActiveKeys)
             {
-                return held < options.MaxActiveKeys ? (null, false, Join(needRoom)) : throw new LimitException(
+                return held < options.MaxActiveKeys ? (null, false, Join(needRoom)) : throw new NoRoomException(
                     $"The key {name} cannot be loaded: {options.MaxActiveKeys} keys are held in memory by their subscriptions, the limit that " +
                     "StoresOptions.MaxActiveKeys sets. Raise it, or use deadlines, which need no memory.");
             }

@@ -8,6 +8,7 @@ internal sealed partial class HostedKeys<TState, TMessage>
 {
     // The ids whose messages are on their way. A repeat waits for the first, and then finds it stored or takes its place.
     private readonly ConcurrentDictionary<(string Key, string Id), Task> inFlight = [];
+    private readonly CallLines lines = new();
 
     public override ActiveKey NewKey(KeyName name) => new LoadedKey<TState, TMessage>(this, name);
 
@@ -19,6 +20,13 @@ internal sealed partial class HostedKeys<TState, TMessage>
 
     public async ValueTask<TReply> AskAsync<TReply>(string key, TMessage message, string? id, CancellationToken cancel)
     {
+        if (id is not null && typeof(TReply) == typeof(object))
+        {
+            throw new ArgumentException(
+                "A reply that is kept for an id could not be read back as object, so the message was not sent. " +
+                "Give the replies one type, such as a base record or an Either, and ask for that.", nameof(id));
+        }
+
         var question = id is null ? new Question(typeof(TReply)) : new KeptQuestion(id, typeof(TReply), message);
         if ((await CallAsync(key, message, question, cancel).ConfigureAwait(false)).Earlier is not { } earlier)
         {
@@ -26,7 +34,7 @@ internal sealed partial class HostedKeys<TState, TMessage>
         }
 
         var stored = earlier.Reply ?? throw new ReplyException(
-            $"A message with the id '{Names.OfKey(id!)}' has been applied, and no reply to it is stored: it gave none that could be, or the process stopped first. Read the key's state instead.");
+            $"A message with the id '{Names.OfKey(id!)}' has been applied, and no reply to it is stored: it has given none that could be, or the process stopped first. Read the key's state instead.");
         using var caller = Runtime.Culture.Enter();
         try
         {
@@ -50,7 +58,7 @@ internal sealed partial class HostedKeys<TState, TMessage>
         try
         {
             var first = Read(lane[0]);
-            if ((loaded = await EnterAsync(lane[0].To!.Value.Key, onlyIfStored: isAnswer, Runtime.Stopping).ConfigureAwait(false)) is null || (isAnswer && !loaded.IsStored))
+            if ((loaded = await EnterAsync(lane[0].To!.Value.Key, onlyIfStored: isAnswer, Runtime.Stopping).ConfigureAwait(false)) is null || (isAnswer && loaded.Row?.Life != lane[0].Life))
             {
                 await Runtime.Commits.ApplyAsync(new OutboxMove(lane[0], OutboxState.Running, null, Runtime.Time.Now())).ConfigureAwait(false);
                 return (1, null);
@@ -84,9 +92,9 @@ internal sealed partial class HostedKeys<TState, TMessage>
             Leave(loaded);
         }
 
-        // Only a failure of storage itself can pass.
+        // Only a failure of storage itself, or a lack of room, can pass.
         static Exception Refusal(Exception failure) =>
-            failure is StorageException { InnerException: not UnloadableException } ? failure : new UndeliverableException(failure);
+            failure is StorageException { InnerException: not UnloadableException } or NoRoomException ? failure : new UndeliverableException(failure);
     }
 
     public override async Task WakeAsync(string key)
@@ -110,14 +118,22 @@ internal sealed partial class HostedKeys<TState, TMessage>
         }
     }
 
+    public override async Task ExpireAsync(string key)
+    {
+        var now = Runtime.Time.Now();
+        if (await RowOfAsync(key, default).ConfigureAwait(false) is { } row)
+        {
+            var state = await NotedStateOfAsync(row).ConfigureAwait(false);
+
+            // Loading it stores its new expiry.
+            await (HasExpired(row, state, now) ? DeleteAsync(key, now) : WakeAsync(key)).ConfigureAwait(false);
+        }
+    }
+
     public override async Task<bool> DeleteAsync(string key, long? ifExpiredBy)
     {
         await Runtime.ReadyAsync(default).ConfigureAwait(false);
         var name = new KeyName(Name, key);
-        if (ifExpiredBy is { } now && Runtime.Active.Find(name) is LoadedKey<TState, TMessage> { IsStored: true } revived && !(revived.Expires <= now))
-        {
-            return false;
-        }
 
         // A stop that is asked for from inside the store would not wait.
         ExecutionContext.Restore(AmbientContexts.Empty);
@@ -165,10 +181,11 @@ internal sealed partial class HostedKeys<TState, TMessage>
     private async ValueTask<(object? State, IdRow? Earlier)> CallAsync(string key, TMessage message, Question? question, CancellationToken cancel)
     {
         await Runtime.ReadyAsync(cancel).ConfigureAwait(false);
-        using var span = KeySpans.StartIfNone(Name);
+        using var span = KeySpans.StartIfNone("send", Name);
         if (question is not KeptQuestion { Id: var id })
         {
-            return (await ApplyAsync(key, message, question, cancel, withdraw: cancel).ConfigureAwait(false), null);
+            using var place = lines.Join(key);
+            return (await ApplyAsync(place, message, question, cancel, withdraw: cancel).ConfigureAwait(false), null);
         }
 
         var mine = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -184,9 +201,10 @@ internal sealed partial class HostedKeys<TState, TMessage>
         {
             try
             {
+                using var place = lines.Join(key);
                 return await Runtime.Reader.FindIdAsync(new(Name, key), id).ConfigureAwait(false) is { } earlier && earlier.Expires > Runtime.Time.Now()
                     ? (null, earlier)
-                    : (await ApplyAsync(key, message, question, cancel, withdraw: default).ConfigureAwait(false), null);
+                    : (await ApplyAsync(place, message, question, cancel, withdraw: default).ConfigureAwait(false), null);
             }
             finally
             {
@@ -196,15 +214,19 @@ internal sealed partial class HostedKeys<TState, TMessage>
         }
     }
 
-    private async ValueTask<object?> ApplyAsync(string key, TMessage message, Question? question, CancellationToken cancel, CancellationToken withdraw)
+    private async ValueTask<object?> ApplyAsync(CallLines.Place place, TMessage message, Question? question, CancellationToken cancel, CancellationToken withdraw)
     {
+        await place.Ahead.WaitAsync(cancel).ConfigureAwait(false);
         while (true)
         {
-            var loaded = (await EnterAsync(key, onlyIfStored: false, cancel).ConfigureAwait(false))!;
+            var loaded = (await EnterAsync(place.Key, onlyIfStored: false, cancel).ConfigureAwait(false))!;
             var turn = new KeyTurn(message) { Question = question, Settles = question?.Expected is not null };
             try
             {
-                return await turn.SendAsync<object?>(loaded.Loop, withdraw).ConfigureAwait(false);
+                var applied = turn.SendAsync<object?>(loaded.Loop, withdraw);
+                (applied.IsFaulted ? null : place)?.Dispose();
+                var state = await applied.ConfigureAwait(false);
+                return question is { Expected: not null, HasReply: false } && loaded.Loop.Mailbox.IsClosed ? throw Unanswered(turn, loaded) : state;
             }
             catch (ObjectDisposedException) when (loaded.Loop.Mailbox.IsClosed || loaded.Loop.Shutdown is { NeverOpened: true })
             {
@@ -212,7 +234,7 @@ internal sealed partial class HostedKeys<TState, TMessage>
                 await loaded.Opened.ConfigureAwait(false);
                 if (turn.IsStored)
                 {
-                    throw new ReplyException($"'{Names.Of(turn.Subject)}' was applied, but the key {loaded.Name} was deleted or stopped before its reply.");
+                    throw Unanswered(turn, loaded);
                 }
             }
             finally
@@ -220,6 +242,8 @@ internal sealed partial class HostedKeys<TState, TMessage>
                 Leave(loaded);
             }
         }
+
+        static ReplyException Unanswered(KeyTurn turn, ActiveKey key) => new($"'{Names.Of(turn.Subject)}' was applied, but the key {key.Name} was deleted or stopped before its reply.");
     }
 
     /// <summary>Gives a key's store, which stays in memory until <see cref="Leave"/>. It is null only for a key that had to be stored, and is not.</summary>

@@ -38,15 +38,15 @@ internal sealed partial class HostedKeys<TState, TMessage>(
         }
     }
 
-    /// <summary>A row with the tags and the expiry that its state asks for. An expiry that it has already is kept.</summary>
-    public (KeyRow Row, string[] Tags) Describe(KeyRow row, TState state, long now)
+    /// <summary>A row with the tags and the expiry that its state asks for.</summary>
+    public (KeyRow Row, string[] Tags) Describe(KeyRow row, TState state)
     {
         var member = nameof(definition.Tags);
         try
         {
             var tags = definition.Tags is { } tagsOf ? TextLimits.Tags(tagsOf(state) ?? throw new InvalidOperationException("It gave null. Return an empty list, [], for none.")) : [];
             member = nameof(definition.KeepFor);
-            var expires = definition.KeepFor?.Invoke(state) is { } span ? row.Expires ?? Clock.After(now, span) : (long?)null;
+            var expires = definition.KeepFor?.Invoke(state) is { } span ? Clock.After(row.Changed, span) : (long?)null;
             return (row with { Tags = tags.Length == 0 ? null : JsonSerializer.Serialize(tags, KeyJson.Default.StringArray), Expires = expires }, tags);
         }
         catch (Exception exception)
@@ -61,7 +61,7 @@ internal sealed partial class HostedKeys<TState, TMessage>(
         var (app, state, _) = Restore(row.Name, row);
         state = Codec.Resume is { } resume ? resume(state).Item1 : state;
         Codec.Json.Check(state, typeof(TState), Codec.Json.Write(state, typeof(TState)));
-        Describe(row, state, 0);
+        Describe(row, state);
         List(app.Subscribe is { } subscribe ? subscribe(state) : []);
 
         static void List(IEnumerable<Sub?> subscriptions)
@@ -109,10 +109,25 @@ internal sealed partial class HostedKeys<TState, TMessage>(
                 Checksum = KeyRow.ChecksumOf(Codec.Version, json),
                 Deadlines = own.Count == 0 ? null : JsonSerializer.Serialize(own, KeyJson.Default.IReadOnlyListStoredDeadline),
                 IsAwake = true,
+                Life = Random.Shared.NextInt64(),
+                Changed = write.Now,
             },
-            state,
-            write.Now);
+            state);
         return write;
+    }
+
+    private bool HasExpired(KeyRow row, TState state, long now)
+    {
+        try
+        {
+            using var caller = Runtime.Culture.Enter();
+            return row.Expires <= now && Describe(row, state).Row.Expires <= now;
+        }
+        catch (UnstorableException)
+        {
+            // Loading it says why.
+            return false;
+        }
     }
 
     private App<TState, TMessage> AppOf(string key) => appOf(Runtime.Services, key) ?? throw new InvalidOperationException($"The kind '{Name}' gave a null app for '{Names.OfKey(key)}'. Return an App.");

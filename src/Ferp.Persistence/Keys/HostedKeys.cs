@@ -28,6 +28,9 @@ internal abstract class HostedKeys
     /// <summary>Loads a key if it is stored, and ends once its overdue deadlines have fired.</summary>
     public abstract Task WakeAsync(string key);
 
+    /// <summary>Deletes a key that is stored as expired, unless this release would keep it longer.</summary>
+    public abstract Task ExpireAsync(string key);
+
     public abstract Task<bool> DeleteAsync(string key, long? ifExpiredBy);
 
     /// <summary>Applies the messages of a lane in order, and gives how many it has dealt with, and why it could not go on.</summary>

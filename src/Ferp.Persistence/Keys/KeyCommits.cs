@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.Json;
 
 namespace Ferp.Persistence;
@@ -9,6 +10,7 @@ internal sealed class KeyCommits<TState, TMessage>
     private readonly HostedKeys<TState, TMessage> kind;
     private readonly KeyName name;
     private readonly bool startsWork;
+    private readonly long life;
     private TState state;
     private DeadlineBook? deadlines;
 
@@ -21,6 +23,7 @@ internal sealed class KeyCommits<TState, TMessage>
     public KeyCommits(HostedKeys<TState, TMessage> kind, KeyName name, KeyRow? row, TState state, bool startsWork)
     {
         (this.kind, this.name, Row, this.state, this.startsWork) = (kind, name, row, state, startsWork);
+        life = row?.Life ?? Random.Shared.NextInt64();
         try
         {
             json = Json.Write(state, typeof(TState));
@@ -40,7 +43,7 @@ internal sealed class KeyCommits<TState, TMessage>
 
     public async ValueTask CommitAsync(Commit<TState> commit)
     {
-        var write = new KeyWrite(name, Runtime.Time.Now());
+        var write = new KeyWrite(name, Runtime.Time.Now()) { Expected = Row?.Stamp ?? 0 };
         var next = Prepare(commit, write);
         if (write.Posted.Count > 0)
         {
@@ -56,7 +59,7 @@ internal sealed class KeyCommits<TState, TMessage>
         }
 
         write.Posted.ForEach(posted => (posted.To is null ? kind.Requests : (OutboxPump)Runtime.Messages).Ring());
-        (Row, state, json, deadlines) = (write.Row ?? Row, commit.State, next, commit.Deadlines);
+        (Row, state, json, deadlines) = (write.Row is { } written ? written with { Stamp = stamp } : Row, commit.State, next, commit.Deadlines);
     }
 
     private static string? FromOf(TurnScript turn) => turn switch
@@ -82,11 +85,14 @@ internal sealed class KeyCommits<TState, TMessage>
         foreach (var turn in commit.Turns)
         {
             var posted = write.Posted.Count;
-            AddNotes(turn, write);
+
+            // A deadline's turn follows from no span, and what it sends on should still be one trace.
+            using var own = turn is { Span: null, Notes: [DeadlineNote, ..] } ? KeySpans.StartIfNone("deadline", name.Kind) : null;
+            AddNotes(turn, write, own);
             if (kind.Definition.History is { } limits)
             {
                 var after = turn.Steps.Count == 0 ? before! : turn == commit.Turns[^1] ? next : Json.Write(turn.Steps[^1].State, typeof(TState));
-                AddHistory(turn, after, isWorthKeeping: after != before || write.Posted.Count > posted, limits, write);
+                AddHistory(turn, after, isWorthKeeping: after != before || write.Posted.Count > posted, turn.Span ?? own, limits, write);
                 before = after;
             }
         }
@@ -103,8 +109,8 @@ internal sealed class KeyCommits<TState, TMessage>
     {
         var row = Row is not null && next == json
             ? Row
-            : new(name, kind.Codec.Version, next) { Checksum = KeyRow.ChecksumOf(kind.Codec.Version, next) };
-        (row, var tags) = kind.Describe(row, commit.State, write.Now);
+            : new(name, kind.Codec.Version, next) { Checksum = KeyRow.ChecksumOf(kind.Codec.Version, next), Life = life, Changed = write.Now };
+        (row, var tags) = kind.Describe(row, commit.State);
         row = row with
         {
             Deadlines = commit.Deadlines == deadlines ? Row?.Deadlines : commit.Deadlines.All.Count == 0 ? null : JsonSerializer.Serialize(commit.Deadlines.All, KeyJson.Default.IReadOnlyListStoredDeadline),
@@ -117,7 +123,7 @@ internal sealed class KeyCommits<TState, TMessage>
         }
     }
 
-    private void AddNotes(TurnScript turn, KeyWrite write)
+    private void AddNotes(TurnScript turn, KeyWrite write, Activity? span)
     {
         var idExpires = Clock.After(write.Now, Runtime.Options.IdWindow);
         if (turn.Turn is KeyTurn { IsStored: false } message)
@@ -137,8 +143,8 @@ internal sealed class KeyCommits<TState, TMessage>
             if (note is OutboxNote { Entry: var entry })
             {
                 write.Posted.Add(entry.Request is TellRequest tell
-                    ? new(name, new($"{tell.Kind}", tell.Key), ReceiverOf(tell).WriteMessage(tell.Message), entry.Span?.Id)
-                    : new(name, null, kind.Codec.Payloads.WriteRequest(entry.Request!, kind.Options.Runners), entry.Span?.Id) { Id = entry.Id });
+                    ? new(name, new($"{tell.Kind}", tell.Key), ReceiverOf(tell).WriteMessage(tell.Message), (entry.Span ?? span)?.Id)
+                    : new(name, null, kind.Codec.Payloads.WriteRequest(entry.Request!, kind.Options.Runners), (entry.Span ?? span)?.Id) { Id = entry.Id, Life = life });
             }
             else if (note is ReplyNote { Question: KeptQuestion { HasReply: false } question } reply && !write.Ids.Exists(id => id.Reply is not null && id.Id == question.Id))
             {
@@ -148,14 +154,14 @@ internal sealed class KeyCommits<TState, TMessage>
         }
     }
 
-    private void AddHistory(TurnScript turn, string after, bool isWorthKeeping, HistoryLimits limits, KeyWrite write)
+    private void AddHistory(TurnScript turn, string after, bool isWorthKeeping, Activity? span, HistoryLimits limits, KeyWrite write)
     {
         if (isWorthKeeping)
         {
             var first = turn.Steps.Count == 0 ? null : turn.Steps[turn.Turn is OpeningTurn && turn.Steps.Count > 1 && Row is not null ? 1 : 0];
             var message = first is { Place: null, Action: SendEffect { Message: TMessage sent } } ? PayloadOf(sent, typeof(TMessage), isNeeded: false) : null;
             write.History.Add(new(
-                write.Now, Clock.After(write.Now, limits.Age), first is null ? "Outbox" : Names.Of(first.Action), FromOf(turn), message, kind.Codec.Version, after, turn.Span?.TraceId.ToString()));
+                write.Now, Clock.After(write.Now, limits.Age), first is null ? "Outbox" : Names.Of(first.Action), FromOf(turn), message, kind.Codec.Version, after, span?.TraceId.ToString()));
             write.HistoryLength = limits.Turns;
         }
     }

@@ -2,6 +2,7 @@ using System.Collections.Frozen;
 using Ferp.Functional.DI;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
+using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace Ferp.Persistence;
@@ -15,6 +16,7 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
     private readonly CancellationTokenSource stopping = new();
     private readonly CancellationTokenSource outOfTime = new();
     private readonly Lazy<Task> opened;
+    private readonly Lazy<Task> woundDown;
     private readonly Lazy<Task> stopped;
     private readonly List<Task> loops = [];
     private readonly ILogger logger;
@@ -27,7 +29,7 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
         (Time, logger) = (services.GetService<TimeProvider>() ?? TimeProvider.System, services.GetRequiredService<ILoggerFactory>().CreateLogger("Ferp.Persistence.Keys"));
         (Reader, Active, Waker, Messages) = (Storage.NewReader(), new(Options, Time), new(this), new(this));
         kinds = services.GetServices<KindRegistration>().ToFrozenDictionary(kind => kind.Name, kind => kind.New(this));
-        (opened, stopped) = (new(() => Apart(StartAsync)), new(() => Apart(CloseAsync)));
+        (opened, woundDown, stopped) = (new(() => Apart(StartAsync)), new(() => Apart(WindDownAsync)), new(() => Apart(CloseAsync)));
     }
 
     public IServiceProvider Services { get; }
@@ -62,11 +64,11 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
 
     public HostedKeys? FindKind(string name) => kinds.GetValueOrDefault(name);
 
-    public HostedPart AsHostedPart() => new(cancel => ReadyAsync(cancel), StopAsync);
+    public HostedPart AsHostedPart() => new(ReadyAsync, cancel => EndInTimeAsync(woundDown.Value, cancel), cancel => EndInTimeAsync(stopped.Value, cancel));
 
     /// <summary>Opens storage, if neither the host nor a caller has yet.</summary>
     public Task ReadyAsync(CancellationToken cancel) =>
-        cancel.IsCancellationRequested ? Task.FromCanceled(cancel) : stopped.IsValueCreated && !opened.IsValueCreated ? Task.FromException(HasStopped()) : opened.Value.WaitAsync(cancel);
+        cancel.IsCancellationRequested ? Task.FromCanceled(cancel) : woundDown.IsValueCreated && !opened.IsValueCreated ? Task.FromException(HasStopped()) : opened.Value.WaitAsync(cancel);
 
     /// <summary>Makes a change that nobody could ask for again, however long storage is down. False if the host stopped first.</summary>
     public async Task<bool> InsistAsync(Func<Change> change)
@@ -134,6 +136,26 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
     [LoggerMessage(1, LogLevel.Error, "Background work on keys has failed, and will be tried again")]
     private static partial void Paused(ILogger logger, Exception failure);
 
+    [LoggerMessage(2, LogLevel.Critical, "Another process has taken over the keys in {Storage}, so this host is stopping")]
+    private static partial void Superseded(ILogger logger, IKeyStorage storage);
+
+    /// <summary>Its jobs and timers are now running there too, and what it has in memory is out of date.</summary>
+    private void OnOwnershipLost() => _ = Apart(() =>
+    {
+        Superseded(logger, Storage);
+        Dispose();
+        Services.GetService<IHostApplicationLifetime>()?.StopApplication();
+        return Task.CompletedTask;
+    });
+
+    private void EndWatches()
+    {
+        foreach (var kind in kinds.Values)
+        {
+            kind.EndWatches();
+        }
+    }
+
     private async Task StartAsync()
     {
         try
@@ -144,7 +166,7 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
             }
 
             await Storage.OpenAsync(Import, Stopping).ConfigureAwait(false);
-            Commits = new(Storage, Stopping);
+            Commits = new(Storage, OnOwnershipLost, Stopping);
             await Commits.ApplyAsync(new OutboxRecovery(Time.Now())).ConfigureAwait(false);
         }
         catch (Exception)
@@ -153,6 +175,8 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
             throw;
         }
 
+        // A server waits for its open responses before the stores stop, and one of those may be a watch.
+        Services.GetService<IHostApplicationLifetime>()?.ApplicationStopping.Register(EndWatches);
         Services.GetRequiredService<StuckWork>();
         Func<Task>[] work = [Waker.WakeDueAsync, Waker.ResumeAwakeAsync, Messages.RunAsync, () => Active.EvictOldAsync(Stopping), SweepAsync];
         loops.AddRange(work.Concat(kinds.Values.Select(kind => (Func<Task>)kind.Requests.RunAsync)).Select(loop => Apart(() => KeepRunningAsync(loop))));
@@ -197,31 +221,39 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
         }
     }
 
-    private async Task StopAsync(CancellationToken cancel)
+    private async Task EndInTimeAsync(Task stage, CancellationToken cancel)
     {
-        await stopped.Value.WaitAsync(cancel).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (!stopped.Value.IsCompleted)
+        await stage.WaitAsync(cancel).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!stage.IsCompleted)
         {
             await outOfTime.CancelAsync().ConfigureAwait(false);
-            await stopped.Value.WaitAsync(TimeSpan.FromSeconds(1), CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await stage.WaitAsync(TimeSpan.FromSeconds(1), CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    /// <summary>Starts no more background work, gives what is running its grace, and closes storage last.</summary>
-    private async Task CloseAsync()
+    /// <summary>
+    /// Starts no more work of its own, and gives what is running its grace. That work may call keys and single stores, and would store
+    /// a refusal as a real failure, so all of those still take calls.
+    /// </summary>
+    private async Task WindDownAsync()
     {
         await stopping.CancelAsync().ConfigureAwait(false);
         await (opened.IsValueCreated ? opened.Value : Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await Task.WhenAll(loops).WaitAsync(outOfTime.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(Active.All().Select(key => key.WindDownAsync(outOfTime.Token)).Append(StopPumpsAsync())).ConfigureAwait(false);
 
-        // A request in the outbox may be calling a key.
-        await Task.WhenAll(kinds.Values.Select(kind => kind.Requests.StopAsync(outOfTime.Token))).ConfigureAwait(false);
+        async Task StopPumpsAsync()
+        {
+            await Task.WhenAll(loops).WaitAsync(outOfTime.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.WhenAll(kinds.Values.Select(kind => kind.Requests.StopAsync(outOfTime.Token))).ConfigureAwait(false);
+        }
+    }
+
+    private async Task CloseAsync()
+    {
+        await woundDown.Value.ConfigureAwait(false);
         await Task.WhenAll(Active.Close().Select(key => key.StopAsync(cancelsEffects: false, outOfTime.Token))).ConfigureAwait(false);
         await CloseStorageAsync().ConfigureAwait(false);
-        foreach (var kind in kinds.Values)
-        {
-            kind.EndWatches();
-        }
+        EndWatches();
     }
 
     private async Task CloseStorageAsync()

@@ -23,9 +23,7 @@ internal sealed class LoadedKey<TState, TMessage>(HostedKeys<TState, TMessage> k
 
     public TurnLoop Loop => store!.Loop;
 
-    public bool IsStored => commits?.Row is not null;
-
-    public long? Expires => commits?.Row?.Expires;
+    public KeyRow? Row => commits?.Row;
 
     public IReadOnlyList<StoredDeadline> RestoredDeadlines { get; private set; } = [];
 
@@ -63,11 +61,23 @@ internal sealed class LoadedKey<TState, TMessage>(HostedKeys<TState, TMessage> k
         loaded.SetResult(false);
     }
 
-    public ValueTask CommitAsync(Commit<TState> commit, CancellationToken cancel) => commits!.CommitAsync(commit);
+    public async ValueTask CommitAsync(Commit<TState> commit, CancellationToken cancel)
+    {
+        try
+        {
+            await commits!.CommitAsync(commit).ConfigureAwait(false);
+        }
+        catch (StorageException failure) when (failure.InnerException is StaleKeyException && Runtime.Active.TryRemove(this, evenInUse: true))
+        {
+            _ = store!.StopAsync(CancellationToken.None);
+            Runtime.Waker.WakeLater(Name, null);
+            throw;
+        }
+    }
 
     public bool IsRefusal(Exception failure) => failure is UnstorableException or { InnerException: LimitException };
 
-    public Task? WhenBack() => Runtime.Commits.WhenBack();
+    public Task? WhenBack() => HasLeft ? null : Runtime.Commits.WhenBack();
 
     public void TurnEnded()
     {
@@ -94,6 +104,22 @@ internal sealed class LoadedKey<TState, TMessage>(HostedKeys<TState, TMessage> k
         }
     });
 
+    public override async Task WindDownAsync(CancellationToken outOfTime)
+    {
+        await ((Task)loaded.Task.WaitAsync(outOfTime)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (store is not null)
+        {
+            Loop.Post(Shutdown.Of(Loop).StopSubscriptions);
+            var idle = Loop.IdleAsync(CancellationToken.None);
+            await idle.WaitAsync(kind.Options.ShutdownGrace, outOfTime).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (!idle.IsCompleted && !Loop.Mailbox.IsClosed)
+            {
+                // It has had its grace. Behind this, it takes only calls that come from now on.
+                Loop.Post(CancelEffects);
+            }
+        }
+    }
+
     public override async Task StopAsync(bool cancelsEffects, CancellationToken outOfTime)
     {
         await ((Task)loaded.Task.WaitAsync(outOfTime)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -103,12 +129,14 @@ internal sealed class LoadedKey<TState, TMessage>(HostedKeys<TState, TMessage> k
             Loop.Post(ForgetThrottle);
             if (cancelsEffects)
             {
-                Loop.Post(Shutdown.Of(Loop).Abort);
+                Loop.Post(CancelEffects);
             }
 
             await stopped.ConfigureAwait(false);
         }
     }
+
+    private void CancelEffects() => Loop.Root.CancelMembers(Loop);
 
     private void ForgetThrottle()
     {
@@ -129,6 +157,11 @@ internal sealed class LoadedKey<TState, TMessage>(HostedKeys<TState, TMessage> k
         (commits, RestoredDeadlines) = (new(kind, Name, row, state, startsWork: !ReferenceEquals(app.InitialEffect, Effects.None)), deadlines);
         store = new(app, kind.Options, Runtime.Culture);
         store.Loop.Options.Key = Name.Key;
+        if (Runtime.Stopping.IsCancellationRequested)
+        {
+            Shutdown.Of(Loop).StopSubscriptions();
+        }
+
         opened = WatchOpeningAsync(row, state, row is null ? app.InitialEffect : kind.Codec.Resumption);
     }
 

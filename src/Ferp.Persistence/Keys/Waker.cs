@@ -70,6 +70,12 @@ internal sealed class Waker(KeyRuntime runtime)
             resumed = row.Row;
             _ = Task.Run(() => WakeAsync(row with { Expires = null }, awakePlaces));
         }
+
+        // This may be the release that can load them.
+        await foreach (var row in Pages.Of<UnloadableRow>(last => runtime.Reader.UnloadableAsync(last?.Name ?? new("", "")), runtime.Stopping).ConfigureAwait(false))
+        {
+            await WakeAsync(new(0, row.Name, 0, null), null).ConfigureAwait(false);
+        }
     }
 
     private async Task WakeAsync(WakeRow row, SemaphoreSlim? places)
@@ -81,7 +87,7 @@ internal sealed class Waker(KeyRuntime runtime)
                 try
                 {
                     // If a deadline comes before the expiry, it fires first, and the key is then due again.
-                    await (row.Expires <= row.Due ? kind.DeleteAsync(row.Name.Key, runtime.Time.Now()) : kind.WakeAsync(row.Name.Key)).ConfigureAwait(false);
+                    await (row.Expires <= row.Due ? kind.ExpireAsync(row.Name.Key) : kind.WakeAsync(row.Name.Key)).ConfigureAwait(false);
                     return;
                 }
                 catch (Exception failure)

@@ -6,6 +6,8 @@ internal sealed class MessagePump(KeyRuntime runtime) : OutboxPump(runtime, Outb
     /// <summary>A message has only one try unless the process stops during it.</summary>
     private const int MaxTries = 20;
 
+    private static readonly TimeSpan RoomPause = TimeSpan.FromSeconds(1);
+
     protected override async Task RunAsync(List<OutboxRow> lane)
     {
         var (name, key) = lane[0].To!.Value;
@@ -26,6 +28,15 @@ internal sealed class MessagePump(KeyRuntime runtime) : OutboxPump(runtime, Outb
                 return;
             }
 
+            if (failure is NoRoomException)
+            {
+                // It gives its place up, so that messages to the keys that are in memory go on.
+                await ReleaseFollowersAsync(lane).ConfigureAwait(false);
+                await MoveAsync(lane[0] with { Tries = Math.Max(0, lane[0].Tries - 1) }, OutboxState.Waiting, Clock.After(Runtime.Time.Now(), RoomPause)).ConfigureAwait(false);
+                Faults.Tell(kind.Options.Name, kind.Options.OnWarning, $"A message from {lane[0].From} is tried again in {RoomPause}. {failure.Message}");
+                return;
+            }
+
             if (failure is not null)
             {
                 await Runtime.PauseAsync(failure).ConfigureAwait(false);
@@ -33,10 +44,12 @@ internal sealed class MessagePump(KeyRuntime runtime) : OutboxPump(runtime, Outb
         }
     }
 
+    private Task<bool[]> ReleaseFollowersAsync(List<OutboxRow> lane) => Task.WhenAll(lane.Skip(1).Select(follower => MoveAsync(follower, OutboxState.Behind)));
+
     private async Task ParkAsync(List<OutboxRow> lane, string error)
     {
         // Its followers go back first, so that an operator who discards it finds them in line.
-        await Task.WhenAll(lane.Skip(1).Select(follower => MoveAsync(follower, OutboxState.Behind))).ConfigureAwait(false);
+        await ReleaseFollowersAsync(lane).ConfigureAwait(false);
         var row = lane[0] with { Error = error, Tries = Math.Clamp(lane[0].Tries, 1, MaxTries) };
         if (await MoveAsync(row, OutboxState.Parked).ConfigureAwait(false))
         {

@@ -42,7 +42,7 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
                 await MoveAsync(row with { Error = error.Message }, OutboxState.Waiting, Clock.After(Runtime.Time.Now(), delay)).ConfigureAwait(false);
                 Faults.Tell(kind.Options.Name, kind.Options.OnWarning, $"The request '{row.Payload.Type}' in the outbox of {row.From} failed, and is tried again in {delay}: {error.Message}");
             }
-            else if (AnswerOf(row, request, result, error) is var answer && (answer is not null || error is null))
+            else if (AnswerOf(row, request, result, error) is var answer && (error is null || (answer is not null && await HasSenderAsync(row).ConfigureAwait(false))))
             {
                 await MoveAsync(row, null, answer: answer).ConfigureAwait(false);
                 Runtime.Messages.Ring();
@@ -80,10 +80,13 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
         }
     }
 
+    /// <summary>A failure that its key is no longer there to hear of must not be lost.</summary>
+    private async ValueTask<bool> HasSenderAsync(OutboxRow row) => (await Runtime.Reader.ReadAsync(row.From).ConfigureAwait(false))?.Life == row.Life;
+
     private OutboxRow? AnswerOf(OutboxRow row, IRequest request, object? result, Error? error)
     {
         using var caller = Runtime.Culture.Enter();
-        return (error is null ? request.Answered(result) : request.Failed(error)) is { } message ? new(row.From, row.From, kind.WriteMessage(message), row.Trace) { Id = row.Id } : null;
+        return (error is null ? request.Answered(result) : request.Failed(error)) is { } message ? new(row.From, row.From, kind.WriteMessage(message), row.Trace) { Id = row.Id, Life = row.Life } : null;
     }
 
     private async Task ParkAsync(OutboxRow row, Exception failure)

@@ -95,17 +95,18 @@ internal sealed class StuckWork : IStuckWork, IDisposable
             return false;
         }
 
+        var kind = keys.KindNamed(name.Kind);
         try
         {
-            var kind = keys.KindNamed(name.Kind);
-            await (again ? kind.WakeAsync(name.Key) : kind.DeleteAsync(name.Key, null)).ConfigureAwait(false);
+            // It is tried even for a discard, since it may have been listed by another release, and be sound.
+            await kind.WakeAsync(name.Key).ConfigureAwait(false);
+            await keys.Commits.ApplyAsync(new LoadResult(name, null, 0)).ConfigureAwait(false);
+            return again;
         }
         catch (StorageException failure) when (failure.InnerException is UnloadableException)
         {
-            // It is listed again, with this try counted.
+            return again || await kind.DeleteAsync(name.Key, null).ConfigureAwait(false);
         }
-
-        return true;
     }
 
     private async Task<bool> ResolveAsync(string id, bool again, CancellationToken cancel)
@@ -140,6 +141,6 @@ internal sealed class StuckWork : IStuckWork, IDisposable
             .Select(total =>
             {
                 seen[total.Key] = true;
-                return new Measurement<long>(total.Value, new("ferp.store.name", total.Key.Kind), new("ferp.stuck.sort", $"{total.Key.Sort}".ToLowerInvariant()));
+                return new Measurement<long>(total.Value, new("ferp.store.name", Keys?.FindKind(total.Key.Kind)?.Options.Name ?? total.Key.Kind), new("ferp.stuck.sort", $"{total.Key.Sort}".ToLowerInvariant()));
             });
 }

@@ -10,6 +10,9 @@ internal sealed class KeyWrite(KeyName name, long now) : Change
 
     public long Now => now;
 
+    /// <summary>The stamp of the row that a new one replaces, or 0 if there should be none. If it is another, nothing is written.</summary>
+    public long Expected { get; init; }
+
     /// <summary>The key's new row, if that has changed.</summary>
     public KeyRow? Row { get; set; }
 

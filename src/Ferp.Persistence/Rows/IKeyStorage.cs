@@ -51,8 +51,12 @@ internal interface IKeyStorage : IAsyncDisposable
 
     /// <summary>Applies all the changes, durably and under a number, or none.</summary>
     /// <exception cref="BadChangeException">One of them is at fault, and the others may go without it.</exception>
+    /// <exception cref="OwnershipLostException">Another process owns the storage now.</exception>
     /// <exception cref="CommitInDoubtException">They may have been applied. Any other exception means that they were not.</exception>
     void Commit(IReadOnlyList<Change> changes, long stamp);
+
+    /// <summary>Throws unless it can still commit. It is called each second that there is nothing to.</summary>
+    void Check();
 
     /// <summary>The number of the last commit that was applied.</summary>
     long LastStamp();
@@ -66,3 +70,8 @@ internal sealed class BadChangeException(Change change, Exception cause) : Excep
 }
 
 internal sealed class CommitInDoubtException(Exception cause) : Exception(cause.Message, cause);
+
+internal sealed class OwnershipLostException() : Exception("Another process has taken over, so this one can commit nothing more.");
+
+/// <summary>A key's row is not the one that its store last saw.</summary>
+internal sealed class StaleKeyException(KeyName name) : Exception($"Something else has written the key {name}, and that has been kept. The key is loaded afresh.");

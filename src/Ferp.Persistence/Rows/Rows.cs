@@ -19,6 +19,12 @@ internal sealed record KeyRow(KeyName Name, int Version, string Json)
     /// <summary>The number of the commit that wrote it.</summary>
     public long Stamp { get; init; }
 
+    /// <summary>A number that it is given when it is first stored. A key that is deleted and made again has another.</summary>
+    public long Life { get; init; }
+
+    /// <summary>When its state last changed.</summary>
+    public long Changed { get; init; }
+
     /// <summary>Null in a row that was edited by hand.</summary>
     public string? Checksum { get; init; }
 
@@ -84,6 +90,9 @@ internal sealed record OutboxRow(KeyName From, KeyName? To, Payload Payload, str
 
     /// <summary>What a request's runner knows it by. A message has one only if it is that request's answer.</summary>
     public string? Id { get; init; }
+
+    /// <summary>Its sender's <see cref="KeyRow.Life"/>. An answer is only for that one.</summary>
+    public long Life { get; init; }
 
     public int Tries { get; init; }
 

@@ -11,6 +11,7 @@ internal sealed class SharedCommits
     private const int LongestPause = 1000;
 
     private readonly IKeyStorage storage;
+    private readonly Action onOwnershipLost;
     private readonly CancellationToken stopping;
     private readonly Queue<Change> waiting = [];
     private readonly TaskCompletionSource ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -20,9 +21,9 @@ internal sealed class SharedCommits
     private long stamp;
     private bool isClosed;
 
-    public SharedCommits(IKeyStorage storage, CancellationToken stopping)
+    public SharedCommits(IKeyStorage storage, Action onOwnershipLost, CancellationToken stopping)
     {
-        (this.storage, this.stopping, stamp) = (storage, stopping, storage.LastStamp());
+        (this.storage, this.onOwnershipLost, this.stopping, stamp) = (storage, onOwnershipLost, stopping, storage.LastStamp());
 
         // A flush blocks, and on a small machine the pool has no thread to spare for that.
         new Thread(Run) { IsBackground = true, Name = "Ferp commits" }.UnsafeStart();
@@ -37,7 +38,7 @@ internal sealed class SharedCommits
         {
             if (isClosed)
             {
-                change.SetException(new StorageException($"{storage} has been closed, because the host has stopped."));
+                change.SetException(trouble is { } cause ? new StorageException(cause.Message, cause.InnerException) : KeyRuntime.HasStopped());
             }
             else
             {
@@ -74,14 +75,14 @@ internal sealed class SharedCommits
         ended.SetResult();
     }
 
-    /// <summary>Waits for changes, and says whether more may come. After a failure it gives up waiting now and then, for an empty commit to probe with.</summary>
+    /// <summary>Waits for changes, and says whether more may come. It gives up waiting now and then, so that storage is probed.</summary>
     private bool Take(List<Change> changes)
     {
         lock (waiting)
         {
             if (waiting.Count == 0 && !isClosed)
             {
-                Monitor.Wait(waiting, trouble is null ? Timeout.Infinite : pause = Math.Min(pause * 2, LongestPause));
+                Monitor.Wait(waiting, trouble is null ? LongestPause : pause = Math.Min(pause * 2, LongestPause));
             }
 
             while ((changes.Count < MaxShared || isClosed) && waiting.TryDequeue(out var change))
@@ -99,6 +100,12 @@ internal sealed class SharedCommits
         {
             try
             {
+                if (changes.Count == 0 && trouble is null)
+                {
+                    storage.Check();
+                    return;
+                }
+
                 storage.Commit(changes, ++stamp);
                 break;
             }
@@ -111,6 +118,11 @@ internal sealed class SharedCommits
             {
                 back ??= new(TaskCreationOptions.RunContinuationsAsynchronously);
                 trouble = Failure(exception is CommitInDoubtException ? exception.InnerException! : exception);
+                if (exception is OwnershipLostException)
+                {
+                    GiveUp(exception);
+                }
+
                 if (exception is CommitInDoubtException && HasLanded())
                 {
                     break;
@@ -135,20 +147,31 @@ internal sealed class SharedCommits
             {
                 return storage.LastStamp() == stamp;
             }
-            catch (Exception)
+            catch (Exception exception)
             {
-                if (stopping.IsCancellationRequested)
+                if (stopping.IsCancellationRequested || exception is OwnershipLostException)
                 {
-                    // The keys in memory may now be behind storage, so none of them may write again.
-                    _ = CloseAsync();
-                    Take(latecomers);
-                    Fail(latecomers);
+                    GiveUp(exception);
                     return false;
                 }
 
                 Take(latecomers);
                 Fail(latecomers);
             }
+        }
+    }
+
+    /// <summary>The keys in memory may now be behind storage, so none of them may write again.</summary>
+    private void GiveUp(Exception cause)
+    {
+        List<Change> left = [];
+        trouble = Failure(cause);
+        _ = CloseAsync();
+        Take(left);
+        Fail(left);
+        if (cause is OwnershipLostException)
+        {
+            onOwnershipLost();
         }
     }
 

@@ -6,10 +6,10 @@ namespace Ferp.Persistence;
 /// <summary>Reads a file of keys, beside its writer, with a connection for each thread that is reading. It runs on its caller's thread.</summary>
 internal sealed class SqliteKeyReader(string path) : IKeyReader
 {
-    public const string Outbox = "SELECT row, kind, key, to_kind, to_key, type, version, json, trace, id, tries, error, parked_at FROM outbox";
+    public const string Outbox = "SELECT row, kind, key, to_kind, to_key, type, version, json, trace, id, tries, error, parked_at, life FROM outbox";
 
     private const string Keys = """
-        SELECT kind, key, version, json, stamp, checksum, keys.tags, deadlines, due, expires, awake,
+        SELECT kind, key, version, json, stamp, checksum, keys.tags, deadlines, due, expires, awake, life, changed,
             EXISTS (SELECT 1 FROM unloadable u WHERE u.kind = keys.kind AND u.key = keys.key) FROM
         """;
 
@@ -25,6 +25,7 @@ internal sealed class SqliteKeyReader(string path) : IKeyReader
         Tries = row.Int(10),
         Error = row.TextOrNull(11),
         ParkedAt = row.Number(12),
+        Life = row.Number(13),
     };
 
     public ValueTask<KeyRow?> ReadAsync(KeyName name) => new(Query($"{Keys} keys WHERE kind = ?1 AND key = ?2", KeyRow, name.Kind, name.Key).FirstOrDefault());
@@ -92,7 +93,9 @@ internal sealed class SqliteKeyReader(string path) : IKeyReader
         Due = row.NumberOrNull(8),
         Expires = row.NumberOrNull(9),
         IsAwake = row.Number(10) == 1,
-        WasUnloadable = row.Number(11) == 1,
+        Life = row.Number(11),
+        Changed = row.Number(12),
+        WasUnloadable = row.Number(13) == 1,
     };
 
     private static WakeRow WakeRow(Statements.Columns row) => new(row.Number(0), row.Name(1), row.Number(3), row.NumberOrNull(4));

@@ -50,12 +50,16 @@ internal sealed class SqliteKeyWriter(Statements sql, long stamp)
         var (kind, key) = write.Name;
         if (write.Row is { } row)
         {
-            sql.Run(
+            var written = sql.Run(
                 """
-                INSERT INTO keys VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11) ON CONFLICT (kind, key) DO UPDATE
-                SET stamp = ?3, version = ?4, json = ?5, checksum = ?6, tags = ?7, deadlines = ?8, due = ?9, expires = ?10, awake = ?11
+                INSERT INTO keys VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13) ON CONFLICT (kind, key) DO UPDATE
+                SET stamp = ?3, version = ?4, json = ?5, checksum = ?6, tags = ?7, deadlines = ?8, due = ?9, expires = ?10, awake = ?11, changed = ?13 WHERE stamp = ?14
                 """,
-                kind, key, stamp, row.Version, row.Json, row.Checksum, row.Tags, row.Deadlines, row.Due, row.Expires, row.IsAwake);
+                kind, key, stamp, row.Version, row.Json, row.Checksum, row.Tags, row.Deadlines, row.Due, row.Expires, row.IsAwake, row.Life, row.Changed, write.Expected);
+            if (written == 0)
+            {
+                throw new BadChangeException(write, new StaleKeyException(write.Name));
+            }
         }
 
         if (write.Tags is { } tags)
@@ -123,9 +127,9 @@ internal sealed class SqliteKeyWriter(Statements sql, long stamp)
         var (kind, key, width, last) = LaneOf(row);
         var isReady = sql.Number($"SELECT {Room}", row.From.Kind, row.From.Key, kind, key, width, last) > 0;
         sql.Run(
-            "INSERT INTO outbox VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, 0, NULL, NULL, ?10, ?11, ?12)",
+            "INSERT INTO outbox VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, 0, NULL, NULL, ?10, ?11, ?12, ?13)",
             row.From.Kind, row.From.Key, kind, key, row.Payload.Type, row.Payload.Version, row.Payload.Json, row.Trace, row.Id,
-            row.Queue, isReady ? OutboxState.Ready : OutboxState.Behind, isReady ? now : null);
+            row.Queue, isReady ? OutboxState.Ready : OutboxState.Behind, isReady ? now : null, row.Life);
     }
 
     /// <summary>Makes the first rows that are behind in a lane ready, as far as it has room.</summary>

@@ -13,7 +13,8 @@ internal sealed class SqliteKeys(string path) : IKeyStorage
         INSERT INTO commits VALUES (1, 1);
         CREATE TABLE keys (
             row INTEGER PRIMARY KEY, kind TEXT NOT NULL, key TEXT NOT NULL, stamp INTEGER NOT NULL, version INTEGER NOT NULL, json TEXT NOT NULL,
-            checksum TEXT, tags TEXT, deadlines TEXT, due INTEGER, expires INTEGER, awake INTEGER NOT NULL, UNIQUE (kind, key));
+            checksum TEXT, tags TEXT, deadlines TEXT, due INTEGER, expires INTEGER, awake INTEGER NOT NULL,
+            life INTEGER NOT NULL, changed INTEGER NOT NULL, UNIQUE (kind, key));
         CREATE INDEX keys_by_due ON keys (due) WHERE due IS NOT NULL;
         CREATE INDEX keys_awake ON keys (awake) WHERE awake = 1;
         CREATE TABLE tags (kind TEXT NOT NULL, key TEXT NOT NULL, tag TEXT NOT NULL, PRIMARY KEY (kind, key, tag)) WITHOUT ROWID;
@@ -24,7 +25,7 @@ internal sealed class SqliteKeys(string path) : IKeyStorage
         CREATE TABLE outbox (
             row INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL, key TEXT NOT NULL, to_kind TEXT NOT NULL, to_key TEXT NOT NULL,
             type TEXT NOT NULL, version INTEGER NOT NULL, json TEXT NOT NULL, trace TEXT, id TEXT,
-            tries INTEGER NOT NULL, error TEXT, parked_at INTEGER, queue TEXT NOT NULL, state INTEGER NOT NULL, due INTEGER);
+            tries INTEGER NOT NULL, error TEXT, parked_at INTEGER, queue TEXT NOT NULL, state INTEGER NOT NULL, due INTEGER, life INTEGER NOT NULL DEFAULT 0);
         CREATE INDEX outbox_by_lane ON outbox (kind, key, to_kind, to_key, state);
         CREATE INDEX outbox_by_due ON outbox (queue, due) WHERE due IS NOT NULL;
         CREATE INDEX outbox_parked ON outbox (state) WHERE state = 4;
@@ -90,6 +91,11 @@ internal sealed class SqliteKeys(string path) : IKeyStorage
         }
 
         file!.Log.Mark(file.Connection);
+    }
+
+    public void Check()
+    {
+        // The system keeps a file's lock for as long as the process lives.
     }
 
     public long LastStamp()

@@ -14,17 +14,18 @@ INSERT INTO "ids" VALUES('order','A-2','request-7',1893542400000,NULL,NULL,NULL)
 INSERT INTO "ids" VALUES('order','A-2','request-8',1893542400000,'Boolean',1,'true');
 CREATE TABLE keys (
     row INTEGER PRIMARY KEY, kind TEXT NOT NULL, key TEXT NOT NULL, stamp INTEGER NOT NULL, version INTEGER NOT NULL, json TEXT NOT NULL,
-    checksum TEXT, tags TEXT, deadlines TEXT, due INTEGER, expires INTEGER, awake INTEGER NOT NULL, UNIQUE (kind, key));
-INSERT INTO "keys" VALUES(1,'account','a',3,1,'{"Key":"a","Numbers":[1],"Tags":[],"Counted":0,"Armed":{},"Fired":[],"Job":null,"IsFinished":false,"Junk":null}','59a040e52d0e3a06',NULL,NULL,NULL,NULL,0);
-INSERT INTO "keys" VALUES(2,'order','A-1',4,1,'{"Number":"A-1","Status":"unpaid","Sku":"tea"}','037b54bfa33439e4','["unpaid"]','[{"child":"","name":"unpaid","time":"90.00:00:00","due":"2030-04-01T00:00:00+00:00","hasFired":false}]',1901232000000,NULL,0);
-INSERT INTO "keys" VALUES(3,'order','A-2',9,1,'{"Number":"A-2","Status":"cancelled","Sku":"tea"}','e6d2e34045d7093a','["cancelled"]',NULL,NULL,NULL,0);
-INSERT INTO "keys" VALUES(4,'stock','tea',8,1,'{"Held":2}','e0877748489a06e3',NULL,NULL,NULL,NULL,0);
+    checksum TEXT, tags TEXT, deadlines TEXT, due INTEGER, expires INTEGER, awake INTEGER NOT NULL,
+    life INTEGER NOT NULL, changed INTEGER NOT NULL, UNIQUE (kind, key));
+INSERT INTO "keys" VALUES(1,'account','a',3,1,'{"Key":"a","Numbers":[1],"Tags":[],"Counted":0,"Armed":{},"Fired":[],"Job":null,"IsFinished":false,"Junk":null}','59a040e52d0e3a06',NULL,NULL,NULL,NULL,0,77,1893456000000);
+INSERT INTO "keys" VALUES(2,'order','A-1',4,1,'{"Number":"A-1","Status":"unpaid","Sku":"tea"}','037b54bfa33439e4','["unpaid"]','[{"child":"","name":"unpaid","time":"90.00:00:00","due":"2030-04-01T00:00:00+00:00","hasFired":false}]',1901232000000,NULL,0,77,1893456000000);
+INSERT INTO "keys" VALUES(3,'order','A-2',9,1,'{"Number":"A-2","Status":"cancelled","Sku":"tea"}','e6d2e34045d7093a','["cancelled"]',NULL,NULL,NULL,0,77,1893456000000);
+INSERT INTO "keys" VALUES(4,'stock','tea',8,1,'{"Held":2}','e0877748489a06e3',NULL,NULL,NULL,NULL,0,77,1893456000000);
 CREATE TABLE outbox (
     row INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL, key TEXT NOT NULL, to_kind TEXT NOT NULL, to_key TEXT NOT NULL,
     type TEXT NOT NULL, version INTEGER NOT NULL, json TEXT NOT NULL, trace TEXT, id TEXT,
-    tries INTEGER NOT NULL, error TEXT, parked_at INTEGER, queue TEXT NOT NULL, state INTEGER NOT NULL, due INTEGER);
-INSERT INTO "outbox" VALUES(3,'order','A-2','stock','tea','Hold',1,'{"Units":-1}',NULL,NULL,0,NULL,NULL,'',1,1893456000000);
-INSERT INTO "outbox" VALUES(4,'order','A-2','','','Email',1,'{"Order":"A-2","Text":"Cancelled"}',NULL,'1abae289c0ca4c7889ac11cf9896cd8e',0,NULL,NULL,'order',1,1893456000000);
+    tries INTEGER NOT NULL, error TEXT, parked_at INTEGER, queue TEXT NOT NULL, state INTEGER NOT NULL, due INTEGER, life INTEGER NOT NULL DEFAULT 0);
+INSERT INTO "outbox" VALUES(3,'order','A-2','stock','tea','Hold',1,'{"Units":-1}',NULL,NULL,0,NULL,NULL,'',1,1893456000000,0);
+INSERT INTO "outbox" VALUES(4,'order','A-2','','','Email',1,'{"Order":"A-2","Text":"Cancelled"}',NULL,'1abae289c0ca4c7889ac11cf9896cd8e',0,NULL,NULL,'order',1,1893456000000,77);
 CREATE TABLE replaced_keys (
     kind TEXT NOT NULL, key TEXT NOT NULL, version INTEGER NOT NULL, json TEXT NOT NULL, checksum TEXT, UNIQUE (kind, key, version));
 CREATE TABLE tags (kind TEXT NOT NULL, key TEXT NOT NULL, tag TEXT NOT NULL, PRIMARY KEY (kind, key, tag)) WITHOUT ROWID;

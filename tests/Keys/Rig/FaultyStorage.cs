@@ -70,6 +70,8 @@ internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
         }
     }
 
+    public void Check() => real.Check();
+
     public long LastStamp() => IsUnreachable || Died.IsCompleted ? throw new TimeoutException("No answer.") : real.LastStamp();
 
     public IKeyReader NewReader() => real.NewReader();
