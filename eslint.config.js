@@ -5,7 +5,7 @@ export default [
   { ignores: ['**/bin/', '**/obj/', '**/artifacts/', '**/StrykerOutput/', '**/BenchmarkDotNet.Artifacts/'] },
   js.configs.recommended,
   {
-    files: ['src/Ferp.DevTools/Page/*.js'],
+    files: ['src/Ferp.DevTools/Page/*.js', 'samples/Orders/wwwroot/*.js'],
     languageOptions: { globals: globals.browser },
     rules: {
       curly: 'error',

@@ -1,0 +1,29 @@
+using System.Diagnostics.CodeAnalysis;
+
+namespace Orders;
+
+/// <summary>The limits on input, and the answers that say why a call was refused.</summary>
+public static class Input
+{
+    public const string KeyHeader = "Idempotency-Key";
+    public const int MaxBodyBytes = 4096;
+    public const int MaxNameLength = 64;
+
+    public static IResult KeyReused => Mistake(KeyHeader, "This key was used with another body. Give each new request its own.");
+
+    public static bool IsToken([NotNullWhen(true)] string? text, int longest) => text is { Length: > 0 } && text.Length <= longest && text.All(c => c is > ' ' and <= '~');
+
+    public static (bool, string, string) KeyRule(string? key) => (IsToken(key, 128), KeyHeader, "This header must be 1 to 128 visible ASCII characters.");
+
+    /// <summary>A 422 with the reason for each rule that does not hold, or null if they all do.</summary>
+    public static IResult? Check(params (bool Holds, string Field, string Reason)[] rules) => rules.All(rule => rule.Holds)
+        ? null
+        : Results.ValidationProblem(
+            rules.Where(rule => !rule.Holds).ToDictionary(rule => rule.Field, rule => new[] { rule.Reason }), statusCode: StatusCodes.Status422UnprocessableEntity);
+
+    public static IResult NotFound(string reason) => Results.Problem(reason, statusCode: StatusCodes.Status404NotFound);
+
+    public static IResult Conflict(string reason) => Results.Problem(reason, statusCode: StatusCodes.Status409Conflict);
+
+    private static IResult Mistake(string field, string reason) => Check((false, field, reason))!;
+}
