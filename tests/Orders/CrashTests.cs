@@ -20,8 +20,8 @@ public sealed class CrashTests(ITestOutputHelper output) : IDisposable
             using var market = new MarketProcess(file);
             world.Reconnect();
 
-            // One run in five dies at its first lines, while it is taking up the work of the last.
-            for (var lines = moments.Next(5) == 0 ? moments.Next(1, 6) : moments.Next(6, 250); lines > 0; lines--)
+            // One run in three dies at its first lines, while it is taking up the work of the last.
+            for (var lines = kill % 3 == 1 ? moments.Next(1, 3) : moments.Next(3, 300); lines > 0; lines--)
             {
                 await ExchangeAsync(market);
             }

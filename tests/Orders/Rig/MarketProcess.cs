@@ -13,13 +13,21 @@ public sealed class MarketProcess : IDisposable
 
     public MarketProcess(string file)
     {
-        // A killed runtime would leave its diagnostic socket and pipes in the temporary folder.
         process = Process.Start(new ProcessStartInfo("dotnet", [Built, file])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
-            Environment = { ["DOTNET_EnableDiagnostics"] = "0" },
+            Environment =
+            {
+                // A killed runtime would leave its diagnostic socket and pipes in the temporary folder.
+                ["DOTNET_EnableDiagnostics"] = "0",
+
+                // Most of a run is spent compiling, which these make cheaper.
+                ["DOTNET_EnableWriteXorExecute"] = "0",
+                ["DOTNET_TC_CallCountingDelayMs"] = "FFFF",
+                ["DOTNET_ThreadPool_UnfairSemaphoreSpinLimit"] = "0",
+            },
         })!;
         errors = process.StandardError.ReadToEndAsync();
     }
