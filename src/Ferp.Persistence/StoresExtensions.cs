@@ -93,7 +93,7 @@ public static class StoresExtensions
 
         if (services.Any(service => service.ServiceType == typeof(StorageRegistration)))
         {
-            throw new InvalidOperationException("AddFerpStores has been called already. One storage holds every kind.");
+            throw new InvalidOperationException("The keys have been given a storage already. One holds every kind.");
         }
 
         AddRuntime(services);

@@ -13,8 +13,8 @@ public sealed class StoresOptions
     /// </summary>
     public int MaxActiveKeys { get; set; } = 100_000;
 
-    /// <summary>How many keys with nothing running may stay in memory, in case they are needed again. The default is 1,000.</summary>
-    public int MaxIdleKeys { get; set; } = 1_000;
+    /// <summary>How many keys with nothing running may stay in memory, in case they are needed again. One that was used only once leaves sooner. The default is 5,000.</summary>
+    public int MaxIdleKeys { get; set; } = 5_000;
 
     /// <summary>How long such a key stays. The default is one minute.</summary>
     public TimeSpan IdleTimeout { get; set; } = TimeSpan.FromMinutes(1);

@@ -43,6 +43,7 @@ public sealed class MessageTests
 
         var rest = Enumerable.Range(0, 50).Select(key => bank[$"{key}"].SendAsync(new Count()).AsTask()).ToList();
         var refused = await Assert.ThrowsAsync<UnstorableException>(() => bank["junk"].SendAsync(new Do(s => (s with { Junk = new object() }, Effects.None))).AsTask());
+        await bank.Host.UntilAsync(() => bank.Host.Services.GetRequiredService<KeyRuntime>().Commits.Waiting >= 50);
         held.Release();
         await Task.WhenAll([first.AsTask(), .. rest]);
 
@@ -119,8 +120,21 @@ public sealed class MessageTests
         await using var bank = await Bank.OpenAsync();
         await bank["a"].SendAsync(new Count());
         bank.Host.Sql("""UPDATE keys SET stamp = stamp + 1, checksum = NULL, json = '{"Key":"a","Counted":40}'""");
+        using var held = new SemaphoreSlim(0);
+        var (commits, began) = (bank.Host.Services.GetRequiredService<KeyRuntime>().Commits, new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
+        bank.Host.Storage.Fate = changes => changes.OfType<KeyWrite>().Any() && began.TrySetResult() && !held.Wait(KeyHost.Patience) ? CommitFate.Fails : CommitFate.Lands;
+        List<Task> sends = [bank["holds the writer"].SendAsync(new Count()).AsTask()];
+        await began.Task;
+        foreach (var key in new[] { "before", "a", "after" })
+        {
+            sends.Add(bank[key].SendAsync(new Count()).AsTask());
+            await bank.Host.UntilAsync(() => commits.Waiting >= sends.Count - 1);
+        }
 
-        Assert.Contains("Something else has written", (await Assert.ThrowsAsync<StorageException>(() => bank["a"].SendAsync(new Count()).AsTask())).Message);
+        held.Release();
+
+        Assert.Contains("Something else has written", (await Assert.ThrowsAsync<StorageException>(() => sends[2])).Message);
+        await Task.WhenAll(sends[1], sends[3]);
         Assert.Equal(41, await bank["a"].AskAsync(new Count()));
     }
 

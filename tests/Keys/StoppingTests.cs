@@ -34,7 +34,7 @@ public sealed class StoppingTests
         await host.StopAsync();
 
         Assert.Empty(host.Faults);
-        Assert.Equal((2L, 0L, "job"), (host.Sql("SELECT json ->> 'Counted' FROM keys WHERE key = 'asleep'"), host.Sql("SELECT count(*) FROM outbox"), host.Sql("SELECT key FROM keys WHERE awake = 1")));
+        Assert.Equal((2L, 0L, "job"), (host.Sql("SELECT CAST(json ->> 'Counted' AS bigint) FROM keys WHERE key = 'asleep'"), host.Sql("SELECT count(*) FROM outbox"), host.Sql("SELECT key FROM keys WHERE awake = 1")));
     }
 
     [Fact]

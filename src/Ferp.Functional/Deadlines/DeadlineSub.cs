@@ -34,11 +34,19 @@ internal sealed class DeadlineSub(string name, TimeSpan after, DateTimeOffset? a
 
     public DeadlineId IdIn(ChildPath? place) => new(place, name, Traits.Key, Time, at);
 
-    internal override Eff Handle(object? raised) => raised is DeadlineTimer timer ? new DeadlineNote(timer, base.Handle(null)) : base.Handle(null);
+    internal override Eff Handle(object? raised) => new Fired(base.Handle(null)) is var fired && raised is DeadlineTimer timer ? new DeadlineNote(timer, fired) : fired;
 
     internal override object? Start(SourceRun run) => DeadlineTimer.Start(run, IdIn(run.Place));
 
     private protected override bool HasSameSource(Sub other) => other is DeadlineSub deadline && (deadline.Argument, deadline.Time, deadline.At).Equals((name, Time, at));
+
+    /// <summary>Once it has fired, its effect is the app's own. The first step of that usually takes it off the list, which must not cancel the rest.</summary>
+    private sealed record Fired(Eff Effect) : InternalEffect
+    {
+        internal override IReadOnlyList<Eff> StartsWith => [Effect];
+
+        internal override Eff? Start(TurnLoop loop, ref EffectCursor at) => ChildScopes.TryHandOver(loop, at.Owner.Place, ref at) ? Effect : null;
+    }
 }
 
 /// <summary>That a deadline has fired, which is stored with the steps that it leads to.</summary>

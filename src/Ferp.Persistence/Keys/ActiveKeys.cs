@@ -1,56 +1,11 @@
 namespace Ferp.Persistence;
 
-internal enum KeyActivity
-{
-    /// <summary>It has work in flight, which will end.</summary>
-    Busy,
-
-    /// <summary>Nothing is running but deadlines that are not due, so it may leave memory.</summary>
-    AtRest,
-
-    /// <summary>It lists another subscription, which lasts as long as the state says.</summary>
-    Held,
-}
-
-/// <summary>Every key that may be in memory is held there by a subscription.</summary>
-internal sealed class NoRoomException(string message) : InvalidOperationException(message);
-
-/// <summary>A key in memory, with its types hidden. Its properties belong to <see cref="ActiveKeys"/>, under that one's lock.</summary>
-internal abstract class ActiveKey(KeyName name)
-{
-    public KeyName Name => name;
-
-    /// <summary>How many callers are using it.</summary>
-    public int Callers { get; set; }
-
-    public Queue<TaskCompletionSource>? Waiting { get; set; }
-
-    public KeyActivity Activity { get; set; }
-
-    public LinkedListNode<ActiveKey>? IdleSeat { get; set; }
-
-    public long IdleSince { get; set; }
-
-    /// <summary>Set while it is being deleted. Callers wait for that, and then load it afresh.</summary>
-    public TaskCompletionSource? Leaving { get; set; }
-
-    public bool HasLeft { get; set; }
-
-    /// <summary>Takes it out of memory if it is still at rest, inside a turn of its own.</summary>
-    public abstract void Evict();
-
-    /// <summary>Stops its subscriptions and gives its effects their grace, while it still takes calls.</summary>
-    public abstract Task WindDownAsync(CancellationToken outOfTime);
-
-    public abstract Task StopAsync(bool cancelsEffects, CancellationToken outOfTime);
-}
-
 /// <summary>The keys that are in memory: at most one store for each key, within the limits. No store is ever run under its lock.</summary>
 internal sealed class ActiveKeys(StoresOptions options, TimeProvider time)
 {
     private readonly Lock gate = new();
     private readonly Dictionary<KeyName, ActiveKey> keys = [];
-    private readonly LinkedList<ActiveKey> idle = [];
+    private readonly IdleKeys idle = new(options.MaxIdleKeys);
     private readonly Queue<TaskCompletionSource> needRoom = [];
     private readonly Alarm alarm = new(time);
     private int held;
@@ -184,7 +139,7 @@ internal sealed class ActiveKeys(StoresOptions options, TimeProvider time)
             Trim(idleSince: Clock.After(now, -options.IdleTimeout));
             lock (gate)
             {
-                next = idle.First is { } oldest ? Clock.After(oldest.Value.IdleSince, options.IdleTimeout) : null;
+                next = idle.Oldest is { } oldest ? Clock.After(oldest.IdleSince, options.IdleTimeout) : null;
             }
         }
     }
@@ -242,6 +197,7 @@ internal sealed class ActiveKeys(StoresOptions options, TimeProvider time)
                 return (null, false, key.Leaving ?? Join(key.Waiting ??= []));
             }
 
+            key.IsUsedAgain = !isNew || idle.IsBack(name);
             key.Callers++;
             Relist(key);
             return (key, isNew, null);
@@ -254,38 +210,37 @@ internal sealed class ActiveKeys(StoresOptions options, TimeProvider time)
         if (isIdle && key.IdleSeat?.List is null)
         {
             key.IdleSince = time.Now();
-            idle.AddLast(key.IdleSeat ??= new(key));
+            idle.Add(key);
             if (idle.Count == 1)
             {
                 alarm.Expect(Clock.After(key.IdleSince, options.IdleTimeout));
             }
         }
-        else if (!isIdle && key.IdleSeat?.List is not null)
+        else if (!isIdle)
         {
-            idle.Remove(key.IdleSeat);
+            IdleKeys.Remove(key);
         }
     }
 
-    /// <summary>Evicts the oldest idle keys, while there are too many, or a caller needs room, or they have been idle since a time.</summary>
+    /// <summary>Evicts idle keys, while there are too many, or a caller needs room, or they have been idle since a time.</summary>
     private void Trim(long idleSince = long.MinValue)
     {
         // Whoever changes these counts comes here afterwards, so a look without the lock misses nothing.
-        while (idle.Count > options.MaxIdleKeys || needRoom.Count > 0 || idleSince > long.MinValue)
+        while (idle.AreTooMany || needRoom.Count > 0 || idleSince > long.MinValue)
         {
-            ActiveKey oldest;
+            ActiveKey? leaver;
             lock (gate)
             {
-                if (idle.First is not { } first
-                    || !(idle.Count > options.MaxIdleKeys || (needRoom.Count > 0 && keys.Count >= options.MaxActiveKeys) || first.Value.IdleSince <= idleSince))
+                leaver = idle.AreTooMany || (needRoom.Count > 0 && keys.Count >= options.MaxActiveKeys) ? idle.NextToLeave : idle.Oldest?.IdleSince <= idleSince ? idle.Oldest : null;
+                if (leaver is null)
                 {
                     return;
                 }
 
-                oldest = first.Value;
-                idle.Remove(first);
+                IdleKeys.Remove(leaver);
             }
 
-            oldest.Evict();
+            leaver.Evict();
         }
     }
 }

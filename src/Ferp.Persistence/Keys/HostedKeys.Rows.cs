@@ -14,6 +14,10 @@ internal sealed partial class HostedKeys<TState, TMessage>(
 
     public StateCodec<TState> Codec => definition.Codec;
 
+    public override bool Imports => Importers.Any();
+
+    private IEnumerable<KeyImport<TState>> Importers => Runtime.Services.GetServices<KeyImport<TState>>().Where(import => import.App == App);
+
     public override Payload WriteMessage(object message) => message is TMessage
         ? Codec.Payloads.Write(message, typeof(TMessage))
         : throw new UnstorableException($"The kind '{Name}' takes {Names.Of(typeof(TMessage))}, and {Names.Of(message)} is not one.", "$");
@@ -74,14 +78,13 @@ internal sealed partial class HostedKeys<TState, TMessage>(
         }
     }
 
-    public override List<KeyWrite>? Import(StoredState old)
+    public override List<KeyWrite> Import(StoredState old)
     {
-        var imports = Runtime.Services.GetServices<KeyImport<TState>>().Where(import => import.App == App).ToList();
         try
         {
             using var caller = Runtime.Culture.Enter();
-            var (seen, deadlines) = (new HashSet<string>(), (old.Ledger?.Deadlines ?? []).ToLookup(deadline => deadline.Child[..(deadline.Child.IndexOf("][", StringComparison.Ordinal) is >= 0 and var end ? end + 1 : ^0)]));
-            return imports.Count == 0 ? null : [.. imports.SelectMany(import => import.Split(old)).Select(each => seen.Add(each.Key)
+            var (seen, deadlines) = (new HashSet<string>(), (old.Ledger?.Deadlines ?? []).ToLookup(OutermostChild));
+            return [.. Importers.SelectMany(import => import.Split(old)).Select(each => seen.Add(each.Key)
                 ? Imported(TextLimits.Key(each.Key), each.State, deadlines)
                 : throw new InvalidOperationException($"It gave the key '{Names.OfKey(each.Key)}' twice."))];
         }
@@ -90,6 +93,9 @@ internal sealed partial class HostedKeys<TState, TMessage>(
             throw new StorageException($"The kind '{Name}' cannot import the state in {Runtime.Storage}, which has been left as it is. {exception.Message}", exception);
         }
     }
+
+    private static string OutermostChild(StoredDeadline deadline) =>
+        deadline.Child.IndexOf("][", StringComparison.Ordinal) is >= 0 and var end ? deadline.Child[..(end + 1)] : deadline.Child;
 
     private static IReadOnlyList<StoredDeadline> DeadlinesOf(KeyRow row) =>
         row.Deadlines is null ? [] : JsonSerializer.Deserialize(row.Deadlines, KeyJson.Default.IReadOnlyListStoredDeadline) is { } all && !all.Contains(null)

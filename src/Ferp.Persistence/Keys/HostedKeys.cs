@@ -23,6 +23,8 @@ internal abstract class HostedKeys
     /// <summary>It is resolved late, since a runner may take <see cref="IStores"/>.</summary>
     public StoreOptions Options => field ??= Runtime.Services.GetRequiredKeyedService<StoreSetup>(App).Options;
 
+    public abstract bool Imports { get; }
+
     public abstract ActiveKey NewKey(KeyName name);
 
     /// <summary>Loads a key if it is stored, and ends once its overdue deadlines have fired.</summary>
@@ -44,8 +46,8 @@ internal abstract class HostedKeys
     /// <summary>Throws what loading a key would.</summary>
     public abstract void Check(KeyRow row);
 
-    /// <summary>The keys that a single store's state becomes, or null if this kind imports none.</summary>
-    public abstract List<KeyWrite>? Import(StoredState old);
+    /// <summary>The keys that a single store's state becomes.</summary>
+    public abstract List<KeyWrite> Import(StoredState old);
 
     public abstract void EndWatches();
 

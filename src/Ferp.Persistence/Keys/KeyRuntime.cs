@@ -165,7 +165,7 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
                 _ = kind.Options;
             }
 
-            await Storage.OpenAsync(Import, Stopping).ConfigureAwait(false);
+            await Storage.OpenAsync(kinds.Values.Any(kind => kind.Imports) ? Import : null, Stopping).ConfigureAwait(false);
             Commits = new(Storage, OnOwnershipLost, Stopping);
             await Commits.ApplyAsync(new OutboxRecovery(Time.Now())).ConfigureAwait(false);
         }
@@ -185,10 +185,9 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
     private IReadOnlyList<KeyWrite> Import(StoredState single)
     {
         var old = Ledger.Unwrap(single);
-        var importers = kinds.Values.Select(kind => kind.Import(old)).OfType<List<KeyWrite>>().ToList();
-        return importers.Count == 0 ? throw new StorageException($"{Storage} holds a single store's state, and has been left as it is. Give the keys their own file, or split that state with ImportFrom.")
-            : old.Ledger is { Outbox.Count: > 0 } ? throw new StorageException($"{Storage} holds a single store whose outbox is not empty, and has been left as it is. Let the earlier release drain it first.")
-            : [.. importers.SelectMany(writes => writes)];
+        return old.Ledger is { Outbox.Count: > 0 }
+            ? throw new StorageException($"{Storage} holds a single store whose outbox is not empty, and has been left as it is. Let the earlier release drain it first.")
+            : [.. kinds.Values.SelectMany(kind => kind.Import(old))];
     }
 
     private async Task KeepRunningAsync(Func<Task> loop)

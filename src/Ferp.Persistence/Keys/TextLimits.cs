@@ -12,12 +12,14 @@ internal static class TextLimits
     private const int MaxTagLength = 256;
     private const int MaxTags = 64;
 
-    public static string Kind(string name)
+    public static string Kind(string name) => Name(name, "A kind");
+
+    public static string Name(string name, string whose)
     {
         ArgumentNullException.ThrowIfNull(name);
         return name.Length is > 0 and <= MaxKindLength && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '-' or '_')
             ? name
-            : throw new ArgumentException($"A kind's name must be 1 to {MaxKindLength} ASCII letters, digits, dots, dashes and underscores, but is '{name}'.", nameof(name));
+            : throw new ArgumentException($"{whose}'s name must be 1 to {MaxKindLength} ASCII letters, digits, dots, dashes and underscores, but is '{name}'.", nameof(name));
     }
 
     public static string Key(string key, string parameter = "key") => Checked(key ?? throw new ArgumentNullException(parameter), "A key", 1, MaxKeyLength, parameter);

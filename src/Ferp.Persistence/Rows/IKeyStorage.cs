@@ -45,9 +45,9 @@ internal interface IKeyStorage : IAsyncDisposable
     IKeyReader NewReader();
 
     /// <summary>Takes ownership, and makes the tables if they are missing.</summary>
-    /// <param name="import">Gives the keys that a single store's state becomes, if the storage holds one.</param>
+    /// <param name="import">Gives the keys that a single store's state becomes, if the storage holds one. Null if no kind imports.</param>
     /// <param name="cancel">Gives up.</param>
-    Task OpenAsync(Func<StoredState, IReadOnlyList<KeyWrite>> import, CancellationToken cancel);
+    Task OpenAsync(Func<StoredState, IReadOnlyList<KeyWrite>>? import, CancellationToken cancel);
 
     /// <summary>Applies all the changes, durably and under a number, or none.</summary>
     /// <exception cref="BadChangeException">One of them is at fault, and the others may go without it.</exception>

@@ -32,6 +32,9 @@ internal sealed class SharedCommits
     /// <summary>Why the latest commit failed, until one succeeds.</summary>
     public StorageException? Trouble => trouble;
 
+    /// <summary>How many changes wait for the next commit.</summary>
+    public int Waiting => waiting.Count;
+
     public Task<long> ApplyAsync(Change change)
     {
         lock (waiting)

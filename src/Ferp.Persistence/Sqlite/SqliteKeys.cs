@@ -41,9 +41,12 @@ internal sealed class SqliteKeys(string path) : IKeyStorage
     private SqliteFile? file;
     private Statements? sql;
 
+    /// <summary>The open file, for a copy.</summary>
+    public Statements Sql => sql!;
+
     public IKeyReader NewReader() => new SqliteKeyReader(path);
 
-    public Task OpenAsync(Func<StoredState, IReadOnlyList<KeyWrite>> import, CancellationToken cancel) => Task.Run(
+    public Task OpenAsync(Func<StoredState, IReadOnlyList<KeyWrite>>? import, CancellationToken cancel) => Task.Run(
         () =>
         {
             try
@@ -54,7 +57,8 @@ internal sealed class SqliteKeys(string path) : IKeyStorage
                 if (file.Connection.Ask("PRAGMA application_id") is not SqliteFile.KeysId and var owner)
                 {
                     // A single store's own tables stay as they are, as the way back.
-                    var keys = owner is not 0L && SqliteStorage.Read(file.Connection, path) is { } single ? import(single) : [];
+                    var keys = owner is 0L || SqliteStorage.Read(file.Connection, path) is not { } single ? [] : import?.Invoke(single) ?? throw new StorageException(
+                        $"'{path}' holds a single store's state, and has been left as it is. Give the keys their own file, or split that state with ImportFrom.");
                     file.Connection.Run($"BEGIN IMMEDIATE; {Schema}");
                     Apply(keys, stamp: 1);
                     sql.Run("COMMIT");

@@ -12,6 +12,7 @@ namespace Ferp.Persistence;
 internal sealed class Statements : IDisposable
 {
     private const int PatienceInMilliseconds = 5000;
+    private const int StablePlans = 1007; // SQLITE_DBCONFIG_ENABLE_QPSG
 
     private readonly Dictionary<string, sqlite3_stmt> prepared = new(ReferenceEqualityComparer.Instance);
     private readonly SqliteConnection connection;
@@ -21,6 +22,9 @@ internal sealed class Statements : IDisposable
     {
         (this.connection, database) = (connection, connection.Handle!);
         raw.sqlite3_busy_timeout(database, PatienceInMilliseconds);
+
+        // Otherwise SQLite compiles a statement again each time that a new value is bound to its LIMIT, in case a better plan has become possible.
+        raw.sqlite3_db_config(database, StablePlans, 1, out _);
     }
 
     public bool IsInTransaction => raw.sqlite3_get_autocommit(database) == 0;
@@ -55,6 +59,16 @@ internal sealed class Statements : IDisposable
         finally
         {
             raw.sqlite3_reset(statement);
+        }
+    }
+
+    /// <summary>Visits more rows than would fit in memory.</summary>
+    public void Each(string sql, Action<Columns> visit)
+    {
+        var statement = Bind(sql, []);
+        while (Step(statement))
+        {
+            visit(new(statement));
         }
     }
 

@@ -76,7 +76,7 @@ internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
 
     public IKeyReader NewReader() => real.NewReader();
 
-    public Task OpenAsync(Func<StoredState, IReadOnlyList<KeyWrite>> import, CancellationToken cancel) => real.OpenAsync(import, cancel);
+    public Task OpenAsync(Func<StoredState, IReadOnlyList<KeyWrite>>? import, CancellationToken cancel) => real.OpenAsync(import, cancel);
 
     public Task BackUpAsync(string path, CancellationToken cancel) => real.BackUpAsync(path, cancel);
 

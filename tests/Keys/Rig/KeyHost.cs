@@ -26,6 +26,8 @@ public sealed class KeyHost(Action<KeyHost, IServiceCollection> addKinds, Action
     /// <summary>The storage of the host that is running.</summary>
     internal FaultyStorage Storage { get; private set; } = null!;
 
+    internal Backend Backend => field ??= new(Folder);
+
     public IServiceProvider Services => host!.Services;
 
     public IStores Stores => Services.GetRequiredService<IStores>();
@@ -46,7 +48,7 @@ public sealed class KeyHost(Action<KeyHost, IServiceCollection> addKinds, Action
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Services.AddSingleton<TimeProvider>(Time).AddHealthChecks().AddFerp();
-        builder.Services.AddKeyStorage(_ => new FaultyStorage(new SqliteKeys(Path)), configure);
+        builder.Services.AddKeyStorage(services => new FaultyStorage(Backend.NewStorage(services)), configure);
         (release ?? addKinds)(this, builder.Services);
         return builder.Build();
     }
@@ -96,7 +98,7 @@ public sealed class KeyHost(Action<KeyHost, IServiceCollection> addKinds, Action
 
     public async Task<HealthStatus> HealthAsync() => (await Services.GetRequiredService<HealthCheckService>().CheckHealthAsync()).Status;
 
-    public object? Sql(string sql) => Folder.Sql("keys.db", sql);
+    public object? Sql(string sql) => Backend.Sql(sql);
 
     public async ValueTask DisposeAsync()
     {

@@ -132,6 +132,14 @@ internal sealed class SubscriptionList(ChildPath? place, Subscription? owner) : 
 
     private void Rearrange(LiveSubscriptions changes)
     {
+        if (entries.Count == 0 || wanted.Count == 0)
+        {
+            // A key that is loaded for one message does little else.
+            Collect(changes.Stopping);
+            entries = wanted.ConvertAll(NewEntry);
+            return;
+        }
+
         var equals = entries.ToLookup(entry => entry.Sub);
         var next = new Subscription?[wanted.Count];
         foreach (var places in Enumerable.Range(0, wanted.Count).GroupBy(i => wanted[i]))

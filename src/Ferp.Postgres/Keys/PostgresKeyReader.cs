@@ -1,0 +1,129 @@
+namespace Ferp.Postgres;
+
+/// <summary>Reads keys on pooled connections.</summary>
+internal sealed class PostgresKeyReader(Database database) : IKeyReader
+{
+    public const string OutboxColumns = "row, kind, key, to_kind, to_key, type, version, json, trace, id, tries, error, parked_at, life";
+
+    private const string Keys = """
+        SELECT kind, key, version, json, stamp, checksum, keys.tags, deadlines, due, expires, awake, life, changed,
+            EXISTS (SELECT FROM @.unloadable u WHERE u.kind = keys.kind AND u.key = keys.key) FROM
+        """;
+
+    private const string Wakes = "SELECT row, kind, key, due, expires FROM @.keys";
+
+    private volatile bool isClosed;
+
+    public static OutboxRow OutboxRow(NpgsqlDataReader row) => new(row.Name(1), row.Name(3) is { Kind: not "" } to ? to : null, row.Payload(5)!, row.TextOrNull(8))
+    {
+        Row = row.GetInt64(0),
+        Id = row.TextOrNull(9),
+        Tries = row.Int(10),
+        Error = row.TextOrNull(11),
+        ParkedAt = row.NumberOrNull(12) ?? 0,
+        Life = row.GetInt64(13),
+    };
+
+    public async ValueTask<KeyRow?> ReadAsync(KeyName name) =>
+        (await QueryAsync($"{Keys} @.keys WHERE kind = $1 AND key = $2", KeyRow, name.Kind, name.Key).ConfigureAwait(false)).FirstOrDefault();
+
+    public async ValueTask<IdRow?> FindIdAsync(KeyName name, string id) => (await QueryAsync(
+        "SELECT id, expires, type, version, json FROM @.ids WHERE kind = $1 AND key = $2 AND id = $3",
+        static row => new IdRow(row.Text(0), row.GetInt64(1), row.Payload(2)), name.Kind, name.Key, id).ConfigureAwait(false)).FirstOrDefault();
+
+    public ValueTask<List<KeyRow>> ListAsync(string kind, string? tag, string after) => tag is null
+        ? QueryAsync($"{Keys} @.keys WHERE kind = $1 AND key > $2 ORDER BY key LIMIT $3", KeyRow, kind, after, IKeyReader.PageLength)
+        : QueryAsync(
+            $"{Keys} (SELECT kind, key FROM @.tags WHERE kind = $1 AND tag = $4 AND key > $2 ORDER BY key LIMIT $3) page JOIN @.keys USING (kind, key) ORDER BY key",
+            KeyRow, kind, after, IKeyReader.PageLength, tag);
+
+    public ValueTask<long> CountAsync(string kind, string? tag) => tag is null
+        ? NumberAsync("SELECT count(*) FROM @.keys WHERE kind = $1", kind)
+        : NumberAsync("SELECT count(*) FROM @.tags WHERE kind = $1 AND tag = $2", kind, tag);
+
+    public ValueTask<List<string>> KindsAsync() => QueryAsync("SELECT kind FROM @.keys UNION SELECT kind FROM @.outbox ORDER BY 1", static row => row.Text(0));
+
+    public ValueTask<List<HistoryRow>> HistoryAsync(KeyName name) => QueryAsync(
+        "SELECT at, expires, name, source, message_type, message_version, message_json, version, json, trace FROM @.history WHERE kind = $1 AND key = $2 ORDER BY turn",
+        static row => new HistoryRow(row.GetInt64(0), row.GetInt64(1), row.Text(2), row.TextOrNull(3), row.Payload(4), row.Int(7), row.Text(8), row.TextOrNull(9)),
+        name.Kind, name.Key);
+
+    public ValueTask<List<WakeRow>> DueAsync(long afterDue, long afterRow, int limit) =>
+        QueryAsync($"{Wakes} WHERE due IS NOT NULL AND (due, row) > ($1, $2) ORDER BY due, row LIMIT $3", WakeRow, afterDue, afterRow, limit);
+
+    public ValueTask<List<WakeRow>> AwakeAsync(long afterRow) => QueryAsync($"{Wakes} WHERE awake = 1 AND row > $1 ORDER BY row LIMIT $2", WakeRow, afterRow, IKeyReader.PageLength);
+
+    public async ValueTask<long?> NextDueAsync(string queue) =>
+        await QueryAsync("SELECT due FROM @.outbox WHERE queue = $1 AND due IS NOT NULL ORDER BY due LIMIT 1", static row => row.GetInt64(0), queue).ConfigureAwait(false) is [var due] ? due : null;
+
+    public ValueTask<long> CountOwedAsync(KeyName name) => NumberAsync("SELECT count(*) FROM @.outbox WHERE kind = $1 AND key = $2", name.Kind, name.Key);
+
+    public ValueTask<List<OutboxRow>> OutboxAsync(bool onlyParked, long afterRow) =>
+        QueryAsync($"SELECT {OutboxColumns} FROM @.outbox WHERE {(onlyParked ? "state = 4 AND " : "")}row > $1 ORDER BY row LIMIT $2", OutboxRow, afterRow, IKeyReader.PageLength);
+
+    public ValueTask<List<UnloadableRow>> UnloadableAsync(KeyName after) => QueryAsync(
+        "SELECT kind, key, error, tries, since FROM @.unloadable WHERE (kind, key) > ($1, $2) ORDER BY kind, key LIMIT $3",
+        static row => new UnloadableRow(row.Name(0), row.Text(2), row.Int(3), row.GetInt64(4)), after.Kind, after.Key, IKeyReader.PageLength);
+
+    public ValueTask<List<(string Kind, StuckSort Sort, long Count)>> CountStuckAsync() => QueryAsync(
+        """
+        SELECT CASE to_kind WHEN '' THEN kind ELSE to_kind END, CASE to_kind WHEN '' THEN $1 ELSE $2 END, count(*) FROM @.outbox WHERE state = 4 GROUP BY 1, 2
+        UNION ALL SELECT kind, $3, count(*) FROM @.unloadable GROUP BY kind
+        """,
+        static row => (row.Text(0), (StuckSort)row.Int(1), row.GetInt64(2)), StuckSort.Request, StuckSort.Message, StuckSort.Key);
+
+    public ValueTask DisposeAsync()
+    {
+        isClosed = true;
+        return default;
+    }
+
+    private static KeyRow KeyRow(NpgsqlDataReader row) => new(row.Name(0), row.Int(2), row.Text(3))
+    {
+        Stamp = row.GetInt64(4),
+        Checksum = row.TextOrNull(5),
+        Tags = row.TextOrNull(6),
+        Deadlines = row.TextOrNull(7),
+        Due = row.NumberOrNull(8),
+        Expires = row.NumberOrNull(9),
+        IsAwake = row.GetInt64(10) == 1,
+        Life = row.GetInt64(11),
+        Changed = row.GetInt64(12),
+        WasUnloadable = row.GetBoolean(13),
+    };
+
+    private static WakeRow WakeRow(NpgsqlDataReader row) => new(row.GetInt64(0), row.Name(1), row.NumberOrNull(3) ?? 0, row.NumberOrNull(4));
+
+    private async ValueTask<long> NumberAsync(string sql, params object?[] values) => (await QueryAsync(sql, static row => row.GetInt64(0), values).ConfigureAwait(false))[0];
+
+    private async ValueTask<List<T>> QueryAsync<T>(string sql, Func<NpgsqlDataReader, T> read, params object?[] values)
+    {
+        for (var isRetry = false; ; isRetry = true)
+        {
+            try
+            {
+                using var command = isClosed ? throw KeyRuntime.HasStopped() : database.Source.CreateCommand(database.Qualify(sql));
+                Database.Bind(command.Parameters, values);
+                var reader = await command.ExecuteReaderAsync().ConfigureAwait(false);
+                await using (reader.ConfigureAwait(false))
+                {
+                    List<T> rows = [];
+                    while (await reader.ReadAsync().ConfigureAwait(false))
+                    {
+                        rows.Add(read(reader));
+                    }
+
+                    return rows;
+                }
+            }
+            catch (NpgsqlException failure) when (!isRetry && failure.IsTransient && failure.InnerException is not TimeoutException)
+            {
+                // After the server has restarted, every pooled connection is dead, and the first to find out clears them all.
+            }
+            catch (Exception failure) when (failure is NpgsqlException or ObjectDisposedException)
+            {
+                throw new StorageException($"Keys cannot be read from {database}: {failure.Message}", failure);
+            }
+        }
+    }
+}

@@ -1,0 +1,11 @@
+namespace Ferp.Tests.Keys;
+
+/// <summary>The storage of one test's keys. The tests of PostgreSQL compile the rest of this suite with a class of their own.</summary>
+internal sealed class Backend(Folder folder)
+{
+    public static string? WhyUnavailable => null;
+
+    public IKeyStorage NewStorage(IServiceProvider _) => new SqliteKeys(folder["keys.db"]);
+
+    public object? Sql(string sql) => folder.Sql("keys.db", sql);
+}
