@@ -38,10 +38,13 @@ internal sealed class Site(IHost host) : IAsyncDisposable
 
     public KeyedStore<Counter, Command> this[string key] => Stores.GetStore(Counter.Kind, key);
 
-    public static async Task<Site> StartAsync(string file, Action<IServiceCollection>? more = null)
+    public static Task<Site> StartAsync(string file, Action<IServiceCollection>? more = null) => StartAsync(services => services.AddFerpStores(file), more);
+
+    public static async Task<Site> StartAsync(Action<IServiceCollection> addStores, Action<IServiceCollection>? more)
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddFerpStores(file).AddFerp(Counter.Kind, Counter.AppOf);
+        addStores(builder.Services);
+        builder.Services.AddFerp(Counter.Kind, Counter.AppOf);
         more?.Invoke(builder.Services);
         var host = builder.Build();
         await host.StartAsync();

@@ -6,7 +6,7 @@ using Akka.Persistence.Sql;
 namespace Ferp.Scale;
 
 /// <summary>A persistent actor for each key, in one process. The plugin advises one writer for SQLite, whose own default is a flush for each commit.</summary>
-internal sealed class AkkaSagas(string file) : ISagas
+internal sealed class AkkaSagas(Place place) : ISagas
 {
     private readonly ActorSystem actors = ActorSystem.Create("sagas", ConfigurationFactory.ParseString($$"""
         akka {
@@ -15,7 +15,9 @@ internal sealed class AkkaSagas(string file) : ISagas
           persistence {
             snapshot-store.plugin = akka.persistence.no-snapshot-store
             journal.plugin = akka.persistence.journal.sql
-            journal.sql { provider-name = SQLite.MS, parallelism = 1, connection-string = "Data Source={{file}}" }
+            journal.sql { {{(place.Postgres is { } server
+                ? $"provider-name = PostgreSQL.15, connection-string = \"{server}\""
+                : $"provider-name = SQLite.MS, parallelism = 1, connection-string = \"Data Source={place.File}\"")}} }
           }
         }
         """).WithFallback(SqlPersistence.DefaultConfiguration));

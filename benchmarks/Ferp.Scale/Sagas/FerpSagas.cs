@@ -32,10 +32,10 @@ public sealed record Purchase(string Key, int Step = 0, string? Receipt = null)
 
 internal sealed class FerpSagas(Site site, bool usesOutbox) : ISagas
 {
-    public string CountDone => "SELECT count(*) FROM keys WHERE json ->> 'Step' = 3";
+    public string CountDone => "SELECT count(*) FROM keys WHERE CAST(json ->> 'Step' AS integer) = 3";
 
-    public static async Task<ISagas> StartAsync(string file, bool usesOutbox) => new FerpSagas(
-        await Site.StartAsync(file, services => services.AddFerp(Purchase.Kind, key => new(new(key), Purchase.Update))
+    public static async Task<ISagas> StartAsync(Place place, bool usesOutbox) => new FerpSagas(
+        await Site.StartAsync(place.AddStores, services => services.AddFerp(Purchase.Kind, key => new(new(key), Purchase.Update))
             .AddRunner<Charge, string>((charge, _) => new(Sagas.ChargeAsync(charge.Key)))),
         usesOutbox);
 

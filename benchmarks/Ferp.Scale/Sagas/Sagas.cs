@@ -11,7 +11,7 @@ internal interface ISagas : IAsyncDisposable
     Task RunAsync(string key);
 }
 
-/// <summary>Each contender has a SQLite file of its own, with a write-ahead log and a flush for each commit.</summary>
+/// <summary>Each contender has storage of its own, with a flush for each commit.</summary>
 internal static class Sagas
 {
     private const int Rounds = 3;
@@ -23,24 +23,24 @@ internal static class Sagas
         return $"receipt-{key}";
     }
 
-    public static async Task RunAsync(Scratch scratch, bool withPeers)
+    public static async Task RunAsync(Scratch scratch, bool withPeers, string? postgres = null)
     {
-        (string Name, bool Blocks, Func<string, Task<ISagas>> Start)[] contenders =
+        (string Name, bool Blocks, Func<Place, Task<ISagas>> Start)[] contenders =
         [
-            ("Ferp", false, file => FerpSagas.StartAsync(file, usesOutbox: false)),
-            ("Ferp, by the outbox", false, file => FerpSagas.StartAsync(file, usesOutbox: true)),
-            ("Shared commits by hand", false, file => Task.FromResult<ISagas>(new HandSagas(file))),
-            ("Akka.Persistence", true, file => Task.FromResult<ISagas>(new AkkaSagas(file))),
+            ("Ferp", false, place => FerpSagas.StartAsync(place, usesOutbox: false)),
+            ("Ferp, by the outbox", false, place => FerpSagas.StartAsync(place, usesOutbox: true)),
+            .. postgres is null ? [("Shared commits by hand", false, place => Task.FromResult<ISagas>(new HandSagas(place.File)))] : Array.Empty<(string, bool, Func<Place, Task<ISagas>>)>(),
+            ("Akka.Persistence", true, place => Task.FromResult<ISagas>(new AkkaSagas(place))),
             ("Wolverine", true, WolverineSagas.StartAsync),
         ];
         ThreadPool.GetMinThreads(out var usualThreads, out var ports);
-        foreach (var (index, (name, blocks, start)) in contenders.Where(each => withPeers || !each.Blocks).Index())
+        foreach (var (name, blocks, start) in contenders.Where(each => withPeers || !each.Blocks))
         {
             // The peers block a thread while the file is busy, and must not wait for the pool to grow.
-            ThreadPool.SetMinThreads(blocks ? Callers * 3 : usualThreads, ports);
-            var (file, rates, total) = (scratch[$"saga-{index}"], new List<double>(), 0);
-            Number(file, "PRAGMA journal_mode = WAL");
-            await using var sagas = await start(file);
+            ThreadPool.SetMinThreads(blocks && postgres is null ? Callers * 3 : usualThreads, ports);
+            var (rates, total) = (new List<double>(), 0);
+            using var place = new Place(scratch, postgres);
+            await using var sagas = await start(place);
             await sagas.RunAsync("first");
             for (var round = 0; round <= Rounds; round++)
             {
@@ -50,7 +50,7 @@ internal static class Sagas
                 total += made;
             }
 
-            Expect(total + 1, Number(file, sagas.CountDone), $"sagas of {name} stored as done");
+            Expect(total + 1, place.Number(sagas.CountDone), $"sagas of {name} stored as done");
             Console.WriteLine($"{name}: {Percentile(rates, 0.5):F0} sagas a second ({rates.Min():F0} to {rates.Max():F0})");
         }
 

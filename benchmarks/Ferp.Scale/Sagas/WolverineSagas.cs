@@ -3,19 +3,20 @@ using JasperFx.Resources;
 using Microsoft.Extensions.Hosting;
 using Weasel.Sqlite;
 using Wolverine;
+using Wolverine.Postgresql;
 using Wolverine.RDBMS;
 using Wolverine.Sqlite;
 
 namespace Ferp.Scale;
 
-/// <summary>A saga on a durable local queue, as a single node. Wolverine's default does not flush each commit, so that is switched on.</summary>
+/// <summary>A saga on a durable local queue, as a single node. On SQLite, Wolverine's default does not flush each commit, so that is switched on.</summary>
 internal sealed class WolverineSagas(IHost host) : ISagas
 {
     public static ConcurrentDictionary<string, TaskCompletionSource> Callers { get; } = [];
 
     public string CountDone => "SELECT count(*) FROM purchases WHERE version = 3";
 
-    public static async Task<ISagas> StartAsync(string file)
+    public static async Task<ISagas> StartAsync(Place place)
     {
         var flushing = SqlitePragmaSettings.Default;
         flushing.Synchronous = SynchronousMode.FULL;
@@ -24,7 +25,9 @@ internal sealed class WolverineSagas(IHost host) : ISagas
         builder.UseWolverine(wolverine =>
         {
             (wolverine.ApplicationAssembly, wolverine.Durability.Mode) = (typeof(PurchaseSaga).Assembly, DurabilityMode.Solo);
-            wolverine.PersistMessagesWithSqlite(new SqliteDataSource($"Data Source={file}", flushing));
+            _ = place.Postgres is { } server
+                ? wolverine.PersistMessagesWithPostgresql(server, "wolverine")
+                : (object)wolverine.PersistMessagesWithSqlite(new SqliteDataSource($"Data Source={place.File}", flushing));
             wolverine.Policies.AutoApplyTransactions();
             wolverine.AddSagaType<PurchaseSaga>("purchases");
             wolverine.Publish(steps => steps.Message<TakePayment>().Message<PaymentTaken>().Message<Conclude>().ToLocalQueue("steps").UseDurableInbox());

@@ -39,6 +39,7 @@ internal sealed class Database : IAsyncDisposable
             {
                 null => new NpgsqlParameter { NpgsqlDbType = NpgsqlDbType.Text, Value = DBNull.Value },
                 string text => new NpgsqlParameter<string> { TypedValue = Text.Escape(WellFormed(text)) },
+                string[] texts => new NpgsqlParameter<string[]> { TypedValue = Array.ConvertAll(texts, Text.Escape) },
                 Guid lane => new NpgsqlParameter<Guid> { TypedValue = lane },
                 Number number => new NpgsqlParameter { NpgsqlDbType = NpgsqlDbType.Bigint, Value = number.Value ?? (object)DBNull.Value },
                 _ => new NpgsqlParameter<long> { TypedValue = Convert.ToInt64(value, provider: null) },

@@ -1,7 +1,7 @@
 namespace Ferp.Postgres;
 
 /// <summary>Reads keys on pooled connections.</summary>
-internal sealed class PostgresKeyReader(Database database) : IKeyReader
+internal sealed class PostgresKeyReader : IKeyReader
 {
     public const string OutboxColumns = "row, kind, key, to_kind, to_key, type, version, json, trace, id, tries, error, parked_at, life";
 
@@ -12,7 +12,26 @@ internal sealed class PostgresKeyReader(Database database) : IKeyReader
 
     private const string Wakes = "SELECT row, kind, key, due, expires FROM @.keys";
 
+    private readonly Database database;
+    private readonly SharedReads<KeyName, KeyRow> keys;
+    private readonly SharedReads<(KeyName Name, string Id), IdRow> ids;
     private volatile bool isClosed;
+
+    public PostgresKeyReader(Database database)
+    {
+        // The LIMIT keeps each a probe of the index, however few rows the planner believes there are.
+        this.database = database;
+        keys = new(names => QueryAsync(
+            $"SELECT found.*, n - 1 FROM unnest($1, $2) WITH ORDINALITY asked (a, b, n), LATERAL ({Keys} @.keys WHERE kind = a AND key = b LIMIT 1) found",
+            static row => (row.GetInt64(14), KeyRow(row)), Array.ConvertAll(names, name => name.Kind), Array.ConvertAll(names, name => name.Key)));
+        ids = new(asked => QueryAsync(
+            """
+            SELECT found.*, n - 1 FROM unnest($1, $2, $3) WITH ORDINALITY asked (a, b, c, n),
+                LATERAL (SELECT id, expires, type, version, json FROM @.ids WHERE kind = a AND key = b AND id = c LIMIT 1) found
+            """,
+            static row => (row.GetInt64(5), new IdRow(row.Text(0), row.GetInt64(1), row.Payload(2))),
+            Array.ConvertAll(asked, each => each.Name.Kind), Array.ConvertAll(asked, each => each.Name.Key), Array.ConvertAll(asked, each => each.Id)));
+    }
 
     public static OutboxRow OutboxRow(NpgsqlDataReader row) => new(row.Name(1), row.Name(3) is { Kind: not "" } to ? to : null, row.Payload(5)!, row.TextOrNull(8))
     {
@@ -24,12 +43,9 @@ internal sealed class PostgresKeyReader(Database database) : IKeyReader
         Life = row.GetInt64(13),
     };
 
-    public async ValueTask<KeyRow?> ReadAsync(KeyName name) =>
-        (await QueryAsync($"{Keys} @.keys WHERE kind = $1 AND key = $2", KeyRow, name.Kind, name.Key).ConfigureAwait(false)).FirstOrDefault();
+    public ValueTask<KeyRow?> ReadAsync(KeyName name) => keys.FindAsync(name);
 
-    public async ValueTask<IdRow?> FindIdAsync(KeyName name, string id) => (await QueryAsync(
-        "SELECT id, expires, type, version, json FROM @.ids WHERE kind = $1 AND key = $2 AND id = $3",
-        static row => new IdRow(row.Text(0), row.GetInt64(1), row.Payload(2)), name.Kind, name.Key, id).ConfigureAwait(false)).FirstOrDefault();
+    public ValueTask<IdRow?> FindIdAsync(KeyName name, string id) => ids.FindAsync((name, id));
 
     public ValueTask<List<KeyRow>> ListAsync(string kind, string? tag, string after) => tag is null
         ? QueryAsync($"{Keys} @.keys WHERE kind = $1 AND key > $2 ORDER BY key LIMIT $3", KeyRow, kind, after, IKeyReader.PageLength)

@@ -35,7 +35,7 @@ public sealed class LawAttribute : PropertyAttribute
     public LawAttribute()
     {
         var isLong = int.TryParse(Environment.GetEnvironmentVariable("FERP_LONG_RUN"), out var stories);
-        (Arbitrary, MaxTest, QuietOnSuccess, Skip) = ([typeof(Move)], isLong ? stories : 8, true, Backend.WhyUnavailable);
+        (Arbitrary, MaxTest, QuietOnSuccess, Skip) = ([typeof(Move)], isLong ? stories : Backend.Stories, true, Backend.WhyUnavailable);
         if (!isLong)
         {
             Replay = "20261221,7";

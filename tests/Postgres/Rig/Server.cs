@@ -72,6 +72,9 @@ public sealed class Server : IDisposable
 
 internal sealed class Backend(Folder folder)
 {
+    /// <summary>Each restart in a story forks server processes, so a quick run has few.</summary>
+    public const int Stories = 2;
+
     public static string? WhyUnavailable => Server.WhyUnavailable;
 
     public PostgresOptions Options { get; } = Server.Shared.NewSchema() with { Schema = Path.GetFileName(Path.TrimEndingDirectorySeparator(folder[""])).Replace('-', '_').ToLowerInvariant() };
