@@ -27,6 +27,29 @@ public sealed class MessageTests
     }
 
     [Fact]
+    public async Task A_deletion_keeps_its_place_among_the_calls()
+    {
+        await using var bank = await Bank.OpenAsync();
+
+        await Task.WhenAll(Enumerable.Range(0, 10).SelectMany(key => new Task[]
+        {
+            bank[$"{key}"].SendAsync(new Log(1), "id").AsTask(), bank[$"{key}"].SendAsync(new Log(2)).AsTask(), bank[$"{key}"].DeleteAsync(), bank[$"{key}"].SendAsync(new Log(3)).AsTask(),
+        }).ToList());
+
+        Assert.Equal(Enumerable.Repeat(3, 10), (await bank.Host.Stores.ListAsync(Account.Kind).ToListAsync()).SelectMany(each => each.Value.Numbers));
+    }
+
+    [Fact]
+    public async Task A_callers_transaction_is_not_joined()
+    {
+        await using var bank = await Bank.OpenAsync();
+        using var scope = new System.Transactions.TransactionScope(System.Transactions.TransactionScopeAsyncFlowOption.Enabled);
+
+        Assert.Equal((0, 1, 1), (await bank.Host.Stores.CountAsync(Account.Kind), await bank["a"].AskAsync(new Count(), "id"), await bank["a"].AskAsync(new Count(), "id")));
+        Assert.Equal(1, await bank.Host.Stores.CountAsync(Account.Kind));
+    }
+
+    [Fact]
     public async Task Keys_that_wait_together_share_a_commit_and_an_unstorable_one_fails_alone()
     {
         await using var bank = await Bank.OpenAsync();

@@ -70,6 +70,21 @@ public sealed class OutboxTests
     }
 
     [Fact]
+    public async Task A_last_failure_during_an_outage_still_comes_back_as_a_message()
+    {
+        await using var bank = await Bank.OpenAsync(store: options => options.Outbox = new() { Retry = Schedule.Never });
+        var (fails, reads) = (new TaskCompletionSource<int>(), 0);
+        bank.Partner = (_, _) => new(fails.Task);
+        await bank["a"].SendAsync(new Post(1, Reports: true));
+        bank.Host.Storage.FailsRead = () => Interlocked.Increment(ref reads) == 1;
+
+        fails.SetException(new IOException("No line."));
+        await bank.Host.DrainedAsync();
+
+        Assert.Equal(999, (await bank["a"].ReadAsync()).Numbers.Single());
+    }
+
+    [Fact]
     public async Task A_message_waits_for_room_in_memory_and_is_not_parked()
     {
         await using var bank = await Bank.OpenAsync(options => options.MaxActiveKeys = 1);

@@ -121,6 +121,24 @@ public sealed class SleepTests
     }
 
     [Fact]
+    public async Task An_expiry_waits_for_the_work_of_its_key_which_may_revive_it()
+    {
+        await using var bank = await Bank.OpenAsync();
+        var result = new TaskCompletionSource<Eff>();
+        await bank["revived"].SendAsync(new Do(s => (s with { IsFinished = true }, Effects.Defer(result.Task).ToFx().Map(_ => Effects.Send(new Finish(false))))));
+        await bank["later"].SendAsync(new Do(s => (s with { IsFinished = true }, Effects.Defer(result.Task))));
+        await bank["quiet"].SendAsync(new Finish());
+
+        bank.Host.Time.Advance(TimeSpan.FromDays(7));
+        await bank.Host.UntilAsync(async () => (await bank["quiet"].FindAsync()).IsNone);
+        Assert.Equal(2, await bank.Host.Stores.CountAsync(Account.Kind));
+        result.SetResult(Effects.None);
+
+        await bank.Host.UntilAsync(async () => (await bank["later"].FindAsync()).IsNone);
+        Assert.True((await bank["revived"].FindAsync()).Exists(s => !s.IsFinished));
+    }
+
+    [Fact]
     public async Task A_deadline_that_came_before_a_keys_expiry_fires_even_if_both_are_overdue()
     {
         await using var bank = await Bank.OpenAsync();

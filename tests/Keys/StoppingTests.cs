@@ -38,6 +38,26 @@ public sealed class StoppingTests
     }
 
     [Fact]
+    public async Task Work_that_waits_for_a_key_whose_grace_ends_first_is_cancelled_and_stores_no_failure()
+    {
+        var callee = new Kind<Account, Command>("callee");
+        await using var host = await KeyHost.StartAsync((host, services) =>
+        {
+            host.Add(services, callee, Account.AppOf).AddRunner<Call, int>(Bank.Never);
+            host.Add(services, Account.Kind, Account.AppOf)
+                .Configure(options => (options.ShutdownGrace, options.Outbox) = (TimeSpan.FromMilliseconds(200), new() { Retry = Schedule.Never }))
+                .AddRunner<Call, int>((call, provider, cancel) => provider.GetRequiredService<IStores>().GetStore(callee, "b").AskAsync(new Count(IsLate: true), cancel: cancel));
+        });
+        await host.Stores.GetStore(Account.Kind, "outbox").SendAsync(new Post(1, Reports: true));
+        await host.Stores.GetStore(Account.Kind, "plain").SendAsync(new Do(s => (s, new Call("plain", 1).Catch(_ => Effects.Send(new Log(999))))));
+        await host.Stores.GetStore(callee, "b").UntilAsync(s => s.Counted == 2);
+
+        await host.StopAsync();
+
+        Assert.Equal(("Call", 0L), (host.Sql("SELECT type FROM outbox WHERE state = 1"), host.Sql("SELECT count(*) FROM keys WHERE key = 'plain'")));
+    }
+
+    [Fact]
     public async Task A_watch_ends_as_soon_as_the_host_begins_to_stop()
     {
         await using var bank = await Bank.OpenAsync();

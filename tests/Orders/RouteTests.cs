@@ -55,6 +55,18 @@ public sealed class RouteTests : RunningShop
         Assert.Empty((await GetAsync("/orders")).Body!["orders"]!.AsArray());
     }
 
+    [Theory]
+    [InlineData("\"UTF-8\"", 201)]
+    [InlineData("utf8", 415)]
+    [InlineData("windows-1252", 415)]
+    public async Task A_charset_is_understood_or_refused(string charset, int code)
+    {
+        using var body = new StringContent(System.Text.Json.JsonSerializer.Serialize(Buying()), Encoding.UTF8, "application/json");
+        body.Headers.ContentType!.CharSet = charset;
+
+        Assert.Equal(code, (int)(await PostAsync("/orders", "key", body)).Code);
+    }
+
     [Fact]
     public async Task What_does_not_exist_is_not_found_and_is_not_made_by_asking()
     {
@@ -68,6 +80,18 @@ public sealed class RouteTests : RunningShop
         Assert.All(answers, answer => Assert.Equal((HttpStatusCode.NotFound, "No "), (answer.Code, answer["detail"][..3])));
         Assert.Equal(HttpStatusCode.NotFound, (await GetAsync($"/orders/{new string('a', 600)}")).Code);
         Assert.Empty((await GetAsync("/orders")).Body!["orders"]!.AsArray());
+    }
+
+    [Theory]
+    [InlineData("\"UTF-8\"", 201)]
+    [InlineData("utf8", 415)]
+    [InlineData("windows-1252", 415)]
+    public async Task A_charset_is_understood_or_refused(string charset, int code)
+    {
+        using var body = new StringContent(System.Text.Json.JsonSerializer.Serialize(Buying()), Encoding.UTF8, "application/json");
+        body.Headers.ContentType!.CharSet = charset;
+
+        Assert.Equal(code, (int)(await PostAsync("/orders", "key", body)).Code);
     }
 
     [Fact]

@@ -51,7 +51,7 @@ public sealed class OwnershipTests
         await TakeOverAsync(where, "store single");
 
         await Task.WhenAll(keys.ToldToStop, single.ToldToStop);
-        await Assert.ThrowsAsync<StorageException>(() => single.Single.SendAsync(new Count()).AsTask());
+        await Assert.ThrowsAsync<StorageException>(() => single.Store.SendAsync(new Count()).AsTask());
     }
 
     [Fact]
@@ -61,13 +61,13 @@ public sealed class OwnershipTests
         var first = await Instance.StartAsync(Instance.OneStore(where));
         await using var second = new Instance(Instance.OneStore(where, options => (options.Version, options.Migrations[1]) = (2, json => json)));
         await second.StandingBy;
-        await first.Single.SendAsync(new Arm("far\0off", TimeSpan.FromDays(9)));
+        await first.Store.SendAsync(new Arm("far\0off", TimeSpan.FromDays(9)));
         var due = Server.Shared.Sql(where.Schema, Due);
 
         await first.DisposeAsync();
         await second.Started;
-        await second.Single.SendAsync(new Post(5, Reports: true));
-        await second.Single.WaitForAsync(s => s.Numbers.Contains(5)).WaitAsync(KeyHost.Patience);
+        await second.Store.SendAsync(new Post(5, Reports: true));
+        await second.Store.WaitForAsync(s => s.Numbers.Contains(5)).WaitAsync(KeyHost.Patience);
 
         Assert.Equal((Assert.IsType<string>(due), 1L), (Server.Shared.Sql(where.Schema, Due), Server.Shared.Sql(where.Schema, "SELECT version FROM replaced_states")));
     }
@@ -112,7 +112,7 @@ public sealed class OwnershipTests
     }
 
     /// <summary>Does what a standby does when the owner's connection breaks, with no moment between for the owner to come back in.</summary>
-    private static Task TakeOverAsync(PostgresOptions where, string name) => Task.Run(() => Server.Shared.Sql(where.Schema, $"""
+    private static Task<object?> TakeOverAsync(PostgresOptions where, string name) => Task.Run(() => Server.Shared.Sql(where.Schema, $"""
         UPDATE owners SET epoch = epoch + 1 WHERE name = '{name}'; COMMIT;
         SELECT pg_terminate_backend(pid, 5000) FROM pg_locks WHERE locktype = 'advisory' AND (classid::bigint << 32) + objid::bigint = {Text.LockOf(where.Schema, name)}
         """));

@@ -120,7 +120,7 @@ public sealed class SetUpTests
         var (path, where) = (folder["single.db"], Server.Shared.NewSchema());
         await using (var before = await Instance.StartAsync(services => services.AddFerp(Account.AppOf("single")).Persist(path)))
         {
-            await before.Single.SendAsync(new Log(1, 2));
+            await before.Store.SendAsync(new Log(1, 2));
         }
 
         Assert.Contains("not a file of keys", (await Assert.ThrowsAsync<StorageException>(() => PostgresCopy.KeysAsync(path, where))).Message);
@@ -128,7 +128,7 @@ public sealed class SetUpTests
         Assert.Contains("already", (await Assert.ThrowsAsync<StorageException>(() => PostgresCopy.StoreAsync(path, "single", where))).Message);
         await using (var after = await Instance.StartAsync(Instance.OneStore(where)))
         {
-            await after.Single.SendAsync(new Log(3));
+            await after.Store.SendAsync(new Log(3));
             Assert.Contains("is in use", (await Assert.ThrowsAsync<StorageException>(() => Instance.StartAsync(Importing))).Message);
         }
 

@@ -1,4 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Text;
+using Microsoft.Net.Http.Headers;
 
 namespace Orders;
 
@@ -24,6 +26,21 @@ public static class Input
     public static IResult NotFound(string reason) => Results.Problem(reason, statusCode: StatusCodes.Status404NotFound);
 
     public static IResult Conflict(string reason) => Results.Problem(reason, statusCode: StatusCodes.Status409Conflict);
+
+    /// <summary>ASP.NET Core answers 500 to a JSON body whose charset is quoted, or is one that .NET does not know.</summary>
+    public static Task CheckCharsetAsync(HttpContext http, RequestDelegate next)
+    {
+        if (!MediaTypeHeaderValue.TryParse(http.Request.ContentType, out var type) || !type.Charset.HasValue)
+        {
+            return next(http);
+        }
+
+        type.Charset = HeaderUtilities.RemoveQuotes(type.Charset);
+        http.Request.ContentType = type.ToString();
+        return Encoding.GetEncodings().Any(known => type.Charset.Equals(known.Name, StringComparison.OrdinalIgnoreCase))
+            ? next(http)
+            : Results.Problem("The body's charset is not known. Send it as utf-8.", statusCode: StatusCodes.Status415UnsupportedMediaType).ExecuteAsync(http);
+    }
 
     private static IResult Mistake(string field, string reason) => Check((false, field, reason))!;
 }

@@ -43,8 +43,8 @@ internal sealed class ActiveKeys(StoresOptions options, TimeProvider time)
         Trim();
     }
 
-    /// <summary>Keeps new callers from a key until <see cref="Remove"/>, whether it is in memory or not.</summary>
-    public async ValueTask<(ActiveKey Key, bool IsNew)> ShutAsync(KeyName name, HostedKeys kind)
+    /// <summary>Keeps new callers from a key until <see cref="Remove"/>, whether it is in memory or not. It gives no key if one in memory fails a condition.</summary>
+    public async ValueTask<(ActiveKey? Key, bool IsNew)> ShutAsync(KeyName name, HostedKeys kind, Func<ActiveKey, bool> may)
     {
         while (true)
         {
@@ -55,9 +55,9 @@ internal sealed class ActiveKeys(StoresOptions options, TimeProvider time)
                 var key = isNew ? keys[name] = kind.NewKey(name) : keys[name];
                 if (key.Leaving is null)
                 {
-                    key.Leaving = new(key, TaskCreationOptions.RunContinuationsAsynchronously);
+                    key.Leaving = isNew || may(key) ? new(key, TaskCreationOptions.RunContinuationsAsynchronously) : null;
                     Relist(key);
-                    return (key, isNew);
+                    return (key.Leaving is null ? null : key, isNew);
                 }
 
                 earlier = key.Leaving.Task;

@@ -1,9 +1,8 @@
 using System.Collections.Concurrent;
-using System.Diagnostics;
 
 namespace Ferp.Persistence;
 
-// What needs a key's store: messages, wake-ups and deletions.
+// Messages from callers, and the way to a key's store.
 internal sealed partial class HostedKeys<TState, TMessage>
 {
     // The ids whose messages are on their way. A repeat waits for the first, and then finds it stored or takes its place.
@@ -46,135 +45,6 @@ internal sealed partial class HostedKeys<TState, TMessage>
         {
             // A StorageException would ask the caller to send the message again.
             throw new ReplyException($"A message with the id '{Names.OfKey(id!)}' has been applied, and its reply cannot be read. {unreadable.Message}", unreadable);
-        }
-    }
-
-    public override async Task<(int Count, Exception? Failure)> DeliverAsync(List<OutboxRow> lane)
-    {
-        // An answer must not bring a deleted key back, so it is delivered by itself.
-        var isAnswer = lane[0].Id is not null;
-        List<(DeliveryTurn Turn, Activity? Span)> turns = [];
-        LoadedKey<TState, TMessage>? loaded = null;
-        try
-        {
-            var first = Read(lane[0]);
-            if ((loaded = await EnterAsync(lane[0].To!.Value.Key, onlyIfStored: isAnswer, Runtime.Stopping).ConfigureAwait(false)) is null || (isAnswer && loaded.Row?.Life != lane[0].Life))
-            {
-                await Runtime.Commits.ApplyAsync(new OutboxMove(lane[0], OutboxState.Running, null, Runtime.Time.Now())).ConfigureAwait(false);
-                return (1, null);
-            }
-
-            await loaded.Opened.ConfigureAwait(false);
-            var order = new DeliveryTurn.Lane();
-            foreach (var row in lane.Skip(1).TakeWhile(row => row.Id is null).Prepend(lane[0]))
-            {
-                if ((turns.Count == 0 ? first : TryRead(row)) is not { } message)
-                {
-                    break;
-                }
-
-                var span = KeySpans.Continue(row, $"receive {Name}");
-                turns.Add((new(message, row, order) { Waiter = new() }, span));
-            }
-
-            var offered = turns.TakeWhile(each => loaded.Loop.Offer(each.Turn, waits: true)).Select(each => (Task)each.Turn.Waiter!.Task).ToList();
-            await Task.WhenAll(offered).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            var count = turns.TakeWhile(each => each.Turn.IsStored).Count();
-            return (count, count < offered.Count && offered[count].Exception?.InnerException is { } failure && !loaded.Loop.Mailbox.IsClosed ? Refusal(failure) : null);
-        }
-        catch (Exception failure)
-        {
-            return (0, loaded is null && turns.Count == 0 && TryRead(lane[0]) is null ? new UndeliverableException(failure) : Refusal(failure));
-        }
-        finally
-        {
-            turns.ForEach(each => each.Span?.Dispose());
-            Leave(loaded);
-        }
-
-        // Only a failure of storage itself, or a lack of room, can pass.
-        static Exception Refusal(Exception failure) =>
-            failure is StorageException { InnerException: not UnloadableException } or NoRoomException ? failure : new UndeliverableException(failure);
-    }
-
-    public override async Task WakeAsync(string key)
-    {
-        var loaded = await EnterAsync(key, onlyIfStored: true, Runtime.Stopping).ConfigureAwait(false);
-        try
-        {
-            if (loaded is not null)
-            {
-                await loaded.Opened.ConfigureAwait(false);
-                var passed = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-                loaded.Loop.Post(passed.SetResult);
-
-                // A key that blocks must not keep its place among those being woken.
-                await passed.Task.WaitAsync(TimeSpan.FromSeconds(1)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            }
-        }
-        finally
-        {
-            Leave(loaded);
-        }
-    }
-
-    public override async Task ExpireAsync(string key)
-    {
-        var now = Runtime.Time.Now();
-        if (await RowOfAsync(key, default).ConfigureAwait(false) is { } row)
-        {
-            var state = await NotedStateOfAsync(row).ConfigureAwait(false);
-
-            // Loading it stores its new expiry.
-            await (HasExpired(row, state, now) ? DeleteAsync(key, now) : WakeAsync(key)).ConfigureAwait(false);
-        }
-    }
-
-    public override async Task<bool> DeleteAsync(string key, long? ifExpiredBy)
-    {
-        await Runtime.ReadyAsync(default).ConfigureAwait(false);
-        var name = new KeyName(Name, key);
-
-        // A stop that is asked for from inside the store would not wait.
-        ExecutionContext.Restore(AmbientContexts.Empty);
-        var (shut, isNew) = await Runtime.Active.ShutAsync(name, this).ConfigureAwait(false);
-        var delete = new KeyDelete(name, ifExpiredBy);
-        try
-        {
-            if (isNew)
-            {
-                ((LoadedKey<TState, TMessage>)shut).Abandon();
-            }
-
-            await shut.StopAsync(cancelsEffects: true, default).ConfigureAwait(false);
-            var stamp = await Runtime.Commits.ApplyAsync(delete).ConfigureAwait(false);
-            if (delete.WasDeleted)
-            {
-                Watches.Publish(key, new(stamp, default!, IsDeletion: true));
-            }
-
-            return delete.WasDeleted;
-        }
-        finally
-        {
-            Runtime.Active.Remove(shut);
-            if (!delete.Task.IsCompletedSuccessfully || (ifExpiredBy is not null && !delete.WasDeleted))
-            {
-                // It is still stored, and its subscriptions have been stopped.
-                Runtime.Waker.WakeLater(name, null);
-            }
-        }
-    }
-
-    private object? TryRead(OutboxRow row)
-    {
-        try
-        {
-            return Read(row);
-        }
-        catch (StorageException)
-        {
-            return null;
         }
     }
 
@@ -226,7 +96,14 @@ internal sealed partial class HostedKeys<TState, TMessage>
                 var applied = turn.SendAsync<object?>(loaded.Loop, withdraw);
                 (applied.IsFaulted ? null : place)?.Dispose();
                 var state = await applied.ConfigureAwait(false);
-                return question is { Expected: not null, HasReply: false } && loaded.Loop.Mailbox.IsClosed ? throw Unanswered(turn, loaded) : state;
+                if (question is { Expected: not null, HasReply: false } && (loaded.Loop.Mailbox.IsClosed || loaded.IsPastGrace))
+                {
+                    // The caller may be another key's work, which must be cancelled too before it can take this for a real failure.
+                    await (loaded.IsPastGrace ? Runtime.WoundDown : Task.CompletedTask).WaitAsync(cancel).ConfigureAwait(false);
+                    throw Unanswered(turn, loaded);
+                }
+
+                return state;
             }
             catch (ObjectDisposedException) when (loaded.Loop.Mailbox.IsClosed || loaded.Loop.Shutdown is { NeverOpened: true })
             {
@@ -281,6 +158,3 @@ internal sealed partial class HostedKeys<TState, TMessage>
         }
     }
 }
-
-/// <summary>A message that would fail the same way if it were delivered again now.</summary>
-internal sealed class UndeliverableException(Exception cause) : Exception(cause.Message, cause);

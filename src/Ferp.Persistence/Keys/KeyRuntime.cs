@@ -55,6 +55,9 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
 
     public CancellationToken Stopping => stopping.Token;
 
+    /// <summary>Ends when the work that was running at a stop has ended or been cancelled. Ask only once it is stopping.</summary>
+    public Task WoundDown => woundDown.Value;
+
     public bool IsOpen => opened is { IsValueCreated: true, Value.IsCompletedSuccessfully: true } && !stopping.IsCancellationRequested;
 
     public static StorageException HasStopped() => new("The host's keys have stopped, because the host has.");

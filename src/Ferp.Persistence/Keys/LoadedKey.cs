@@ -23,6 +23,9 @@ internal sealed class LoadedKey<TState, TMessage>(HostedKeys<TState, TMessage> k
 
     public TurnLoop Loop => store!.Loop;
 
+    /// <summary>Whether the host's stop has cancelled its effects.</summary>
+    public bool IsPastGrace { get; private set; }
+
     public KeyRow? Row => commits?.Row;
 
     public IReadOnlyList<StoredDeadline> RestoredDeadlines { get; private set; } = [];
@@ -115,7 +118,9 @@ internal sealed class LoadedKey<TState, TMessage>(HostedKeys<TState, TMessage> k
             if (!idle.IsCompleted && !Loop.Mailbox.IsClosed)
             {
                 // It has had its grace. Behind this, it takes only calls that come from now on.
+                IsPastGrace = true;
                 Loop.Post(CancelEffects);
+                await idle.WaitAsync(TimeSpan.FromSeconds(1), outOfTime).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 
@@ -12,6 +13,9 @@ internal sealed class Waker(KeyRuntime runtime)
 {
     private const int AtOnce = 16;
 
+    private static readonly TimeSpan InUsePause = TimeSpan.FromMilliseconds(500);
+
+    private readonly ConcurrentDictionary<KeyName, bool> expiring = [];
     private readonly Alarm alarm = new(runtime.Time);
     private readonly SemaphoreSlim duePlaces = new(AtOnce);
     private readonly SemaphoreSlim awakePlaces = new(AtOnce);
@@ -34,6 +38,14 @@ internal sealed class Waker(KeyRuntime runtime)
         {
             await WakeAsync(new(0, name, 0, null), null).ConfigureAwait(false);
         }
+    });
+
+    /// <summary>Looks again, soon, at an expired key that was in use.</summary>
+    public void ExpireLater(KeyName name) => _ = !expiring.TryAdd(name, true) ? null : KeyRuntime.Apart(async () =>
+    {
+        await Task.Delay(InUsePause, runtime.Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        expiring.TryRemove(name, out _);
+        await WakeAsync(new(0, name, 0, Expires: 0), null).ConfigureAwait(false);
     });
 
     public async Task WakeDueAsync()

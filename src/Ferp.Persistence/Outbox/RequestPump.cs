@@ -52,6 +52,10 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
                 await ParkAsync(row, error!.ToException()).ConfigureAwait(false);
             }
         }
+        catch (OperationCanceledException) when (Runtime.Stopping.IsCancellationRequested)
+        {
+            // The next start takes it up.
+        }
         catch (Exception failure)
         {
             await ParkAsync(row, failure).ConfigureAwait(false);
@@ -81,7 +85,23 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
     }
 
     /// <summary>A failure that its key is no longer there to hear of must not be lost.</summary>
-    private async ValueTask<bool> HasSenderAsync(OutboxRow row) => (await Runtime.Reader.ReadAsync(row.From).ConfigureAwait(false))?.Life == row.Life;
+    private async ValueTask<bool> HasSenderAsync(OutboxRow row)
+    {
+        while (true)
+        {
+            try
+            {
+                return (await Runtime.Reader.ReadAsync(row.From).ConfigureAwait(false))?.Life == row.Life;
+            }
+            catch (StorageException outage)
+            {
+                if (!await Runtime.PauseAsync(outage).ConfigureAwait(false))
+                {
+                    throw new OperationCanceledException(Runtime.Stopping);
+                }
+            }
+        }
+    }
 
     private OutboxRow? AnswerOf(OutboxRow row, IRequest request, object? result, Error? error)
     {

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Text;
+using System.Transactions;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -20,6 +21,10 @@ internal sealed class Database : IAsyncDisposable
         Source = options.ConnectionString is { } given
             ? OwnSource(new(given))
             : services?.GetService<NpgsqlDataSource>() ?? throw new InvalidOperationException("PostgresOptions has no ConnectionString, and there is no NpgsqlDataSource service. Give one or the other.");
+        if (new NpgsqlConnectionStringBuilder(Source.ConnectionString).Multiplexing)
+        {
+            throw new InvalidOperationException($"The connections to {this} use Multiplexing, and the owner's lock needs a session of its own. Turn that off.");
+        }
     }
 
     public string Schema { get; }
@@ -29,6 +34,9 @@ internal sealed class Database : IAsyncDisposable
     public IServiceProvider? Services { get; }
 
     public ILogger Logger { get; }
+
+    /// <summary>A connection that is opened in a caller's <see cref="TransactionScope"/> would join it, and read its old snapshot.</summary>
+    public static TransactionScope OutsideCallersTransaction() => new(TransactionScopeOption.Suppress, TransactionScopeAsyncFlowOption.Enabled);
 
     public static void Bind(NpgsqlParameterCollection parameters, ReadOnlySpan<object?> values)
     {

@@ -92,6 +92,7 @@ internal sealed partial class Ownership(Database database, string name) : IDispo
     private NpgsqlConnection Open()
     {
         Dispose();
+        using var apart = Database.OutsideCallersTransaction();
         connection = database.Source.OpenConnection();
         database.Ask(connection, Settings);
         return connection;

@@ -114,6 +114,7 @@ internal sealed class PostgresKeyReader : IKeyReader
 
     private async ValueTask<List<T>> QueryAsync<T>(string sql, Func<NpgsqlDataReader, T> read, params object?[] values)
     {
+        using var apart = Database.OutsideCallersTransaction();
         for (var isRetry = false; ; isRetry = true)
         {
             try

@@ -19,7 +19,7 @@ internal sealed class SharedReads<TName, TRow>(Func<TName[], ValueTask<List<(lon
             waiting.Enqueue((name, found));
             if (queries < MaxQueries)
             {
-                // The query is no part of this caller's trace, or of its transaction.
+                // The query is no part of this caller's trace.
                 queries++;
                 _ = KeyRuntime.Apart(RunAsync);
             }

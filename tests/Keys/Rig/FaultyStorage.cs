@@ -1,3 +1,5 @@
+using System.Reflection;
+
 namespace Ferp.Tests.Keys;
 
 public enum CommitFate
@@ -74,7 +76,10 @@ internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
 
     public long LastStamp() => IsUnreachable || Died.IsCompleted ? throw new TimeoutException("No answer.") : real.LastStamp();
 
-    public IKeyReader NewReader() => real.NewReader();
+    /// <summary>Whether reading a key's row fails.</summary>
+    public Func<bool> FailsRead { get; set; } = () => false;
+
+    public IKeyReader NewReader() => FaultyReader.Around(real.NewReader(), this);
 
     public Task OpenAsync(Func<StoredState, IReadOnlyList<KeyWrite>>? import, CancellationToken cancel) => real.OpenAsync(import, cancel);
 
@@ -83,4 +88,21 @@ internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
     public ValueTask DisposeAsync() => real.DisposeAsync();
 
     public override string? ToString() => real.ToString();
+}
+
+#pragma warning disable CA1852 // A proxy derives from it at run time.
+internal class FaultyReader : DispatchProxy
+{
+    private (IKeyReader Real, FaultyStorage Storage) around;
+
+    public static IKeyReader Around(IKeyReader real, FaultyStorage storage)
+    {
+        var proxy = Create<IKeyReader, FaultyReader>();
+        ((FaultyReader)proxy).around = (real, storage);
+        return proxy;
+    }
+
+    protected override object? Invoke(MethodInfo? targetMethod, object?[]? args) => targetMethod!.Name == nameof(IKeyReader.ReadAsync) && around.Storage.FailsRead()
+        ? throw new StorageException("No answer.")
+        : targetMethod.Invoke(around.Real, BindingFlags.DoNotWrapExceptions, null, args, null);
 }

@@ -30,7 +30,7 @@ public sealed class Instance : IAsyncDisposable, ILoggerProvider, ILogger
 
     public IStores Stores => host.Services.GetRequiredService<IStores>();
 
-    public Store<Account> Single => host.Services.GetRequiredService<Store<Account>>();
+    public Store<Account> Store => host.Services.GetRequiredService<Store<Account>>();
 
     public KeyedStore<Account, Command> this[string key] => Stores.GetStore(Account.Kind, key);
 
