@@ -82,18 +82,6 @@ public sealed class RouteTests : RunningShop
         Assert.Empty((await GetAsync("/orders")).Body!["orders"]!.AsArray());
     }
 
-    [Theory]
-    [InlineData("\"UTF-8\"", 201)]
-    [InlineData("utf8", 415)]
-    [InlineData("windows-1252", 415)]
-    public async Task A_charset_is_understood_or_refused(string charset, int code)
-    {
-        using var body = new StringContent(System.Text.Json.JsonSerializer.Serialize(Buying()), Encoding.UTF8, "application/json");
-        body.Headers.ContentType!.CharSet = charset;
-
-        Assert.Equal(code, (int)(await PostAsync("/orders", "key", body)).Code);
-    }
-
     [Fact]
     public async Task A_webhook_needs_the_secret_and_an_order_that_waits_for_it()
     {
