@@ -133,7 +133,7 @@ internal sealed class StuckWork : IStuckWork, IDisposable
 
     private IEnumerable<Measurement<long>> Measure() =>
         InStores().Select(each => (Kind: each.Item.Store, each.Item.Sort, Count: 1L))
-            .Concat(Keys is { IsOpen: true } keys ? keys.Reader.CountStuckAsync().AsTask().GetAwaiter().GetResult() : [])
+            .Concat(Keys is { IsOpen: true, Commits.Trouble: null } keys ? keys.Reader.CountStuckAsync().AsTask().GetAwaiter().GetResult() : [])
 
             // With no measurement, a backend would go on showing the last one.
             .Concat(seen.Keys.Select(each => (each.Kind, each.Sort, Count: 0L)))
