@@ -184,13 +184,15 @@ public sealed class LedgerTests : IDisposable
     [InlineData(-1, "The process stopped during its last try.", HealthStatus.Healthy)]
     [InlineData(1, "", HealthStatus.Degraded)]
     [InlineData(Office.Poison, "", HealthStatus.Degraded)]
-    public async Task A_last_try_that_a_restart_cut_short_has_failed_and_never_fails_the_start(int number, string problem, HealthStatus health)
+    public async Task A_last_try_that_a_crash_cut_short_has_failed_and_never_fails_the_start(int number, string problem, HealthStatus health)
     {
         await using (var first = await StartAsync(outbox: OneTry))
         {
             await first.SendAsync(new Post(number));
+            storage.FailsWrites = true;
         }
 
+        storage.FailsWrites = false;
         await using var second = await StartAsync(outbox: OneTry);
 
         Assert.Equal((problem, health, 1), (second.Store.State.Problem, await second.HealthAsync(), courier.Tries.Count));
