@@ -127,6 +127,11 @@ public sealed class FerpBuilder<TState>
     public FerpBuilder<TState> Configure(IConfiguration section)
     {
         ArgumentNullException.ThrowIfNull(section);
+        if (section is IConfigurationSection { Path: var path })
+        {
+            Services.AddSingleton(new ChosenSection(path));
+        }
+
         return Configure(options => StoreConfiguration.Bind(options, section));
     }
 

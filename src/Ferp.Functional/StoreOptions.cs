@@ -1,3 +1,5 @@
+using System.Diagnostics.Metrics;
+
 namespace Ferp.Functional;
 
 /// <summary>How a store runs. A store takes a copy when it starts.</summary>
@@ -36,6 +38,9 @@ public sealed class StoreOptions
     /// <summary>Those who hear of the store's steps, effects, subscriptions and faults. There may be up to 32.</summary>
     public IReadOnlyList<StoreWatcher> Watchers { get; set; } = [];
 
+    /// <summary>Whether a span says which key and which child it is about. The default is true. Turn it off where keys are personal.</summary>
+    public bool KeysInTraces { get; set; } = true;
+
     /// <summary>The running seam: who starts what a store waits for.</summary>
     internal WorkDriver Driver { get; set; } = WorkDriver.Real;
 
@@ -44,6 +49,11 @@ public sealed class StoreOptions
 
     /// <summary>The store's key, if it is one of a kind's many.</summary>
     internal string? Key { get; set; }
+
+    /// <summary>In a store that works for many keys, the one that the current work is for.</summary>
+    internal AsyncLocal<string>? ServedKey { get; set; }
+
+    internal IMeterFactory? MeterFactory { get; set; }
 
     internal StoreOptions Copy() => (StoreOptions)MemberwiseClone();
 

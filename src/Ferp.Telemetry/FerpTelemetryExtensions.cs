@@ -10,8 +10,6 @@ namespace Ferp.Telemetry;
 /// <summary>Turns on spans and metrics. Both come from a source named <c>Ferp</c>.</summary>
 public static class FerpTelemetryExtensions
 {
-    private static readonly TelemetryWatcher Shared = new(new());
-
     /// <summary>Traces every store in the host, and collects the spans of stores that call <see cref="UseTelemetry"/>.</summary>
     /// <param name="builder">The tracing setup.</param>
     /// <param name="configure">Sets how the host's stores are traced.</param>
@@ -40,15 +38,9 @@ public static class FerpTelemetryExtensions
     public static StoreOptions UseTelemetry(this StoreOptions options, Action<FerpTelemetryOptions>? configure = null)
     {
         ArgumentNullException.ThrowIfNull(options);
-        var watcher = Shared;
-        if (configure is not null)
-        {
-            var own = new FerpTelemetryOptions();
-            configure(own);
-            watcher = new(own);
-        }
-
-        options.Watchers = [.. options.Watchers.Where(other => other is not TelemetryWatcher), watcher];
+        var own = new FerpTelemetryOptions();
+        configure?.Invoke(own);
+        options.Watchers = [.. options.Watchers.Where(other => other is not TelemetryWatcher), new TelemetryWatcher(own)];
         return options;
     }
 

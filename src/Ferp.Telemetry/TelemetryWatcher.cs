@@ -16,34 +16,34 @@ internal sealed class ProviderStarter<TProvider>(IServiceProvider services) : St
 internal sealed class TelemetryWatcher : StoreWatcher
 {
     private readonly Spans spans;
-    private readonly Measurements measurements = new();
+    private Measurements? measurements;
 
     public TelemetryWatcher(FerpTelemetryOptions options) => spans = new(this, options);
 
-    public override bool IsEnabled => Spans.Enabled || Instruments.Enabled;
+    public override bool IsEnabled => Spans.Enabled || NeedsTimes;
 
-    public override bool NeedsTimes => Instruments.Enabled;
+    public override bool NeedsTimes => measurements is { Enabled: true };
 
-    public override void OnStarting(WatchedStore store) => measurements.Attach(store);
+    public override void OnStarting(WatchedStore store) => (measurements ??= Measurements.Of(store.MeterFactory)).Attach(store);
 
-    public override void OnStopped(WatchedStore store) => Gauges.Remove(store);
+    public override void OnStopped(WatchedStore store) => measurements?.Detach(store);
 
     public override void OnBegan(Occurrence occurrence)
     {
-        measurements.Begin(occurrence);
+        measurements?.Begin(occurrence);
         spans.Begin(occurrence);
     }
 
     public override void OnEnded(Occurrence occurrence)
     {
         // The span is still open, so that a measurement can name it as an exemplar.
-        measurements.End(occurrence);
+        measurements?.End(occurrence);
         spans.End(occurrence);
     }
 
     public override void OnFault(WatchedStore store, Fault fault, Occurrence? during)
     {
-        measurements.Fault(store, fault);
+        measurements?.Fault(store, fault);
         spans.Fault(store, fault, during);
     }
 }

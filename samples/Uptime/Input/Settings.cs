@@ -29,7 +29,7 @@ public sealed record Settings(Seq<Target> Targets, Option<TimeSpan> RunFor, stri
         var targets = urls
             .Select((url, i) => (Where: $"'{url}'", Parsed: TargetInput.Parse(NameFor(urls, i), url, every)))
             .Concat(configuration.GetSection("Targets").GetChildren()
-                .Select(entry => (Where: entry.Path, Parsed: TargetInput.Parse(entry.Key, entry["Url"] ?? entry.Value, entry["EverySeconds"] ?? every))))
+                .Select(entry => (Where: entry.Path, Parsed: ReadTarget(entry, every))))
             .Select(target => target.Parsed.MapLeft(mistake => $"Cannot watch {target.Where}: {mistake.Message}"))
             .ToSeq();
 
@@ -41,6 +41,11 @@ public sealed record Settings(Seq<Target> Targets, Option<TimeSpan> RunFor, stri
                from ___ in Require(!string.IsNullOrWhiteSpace(data), "--data must name a file.")
                select new Settings(all, runFor, data);
     }
+
+    private static Either<Mistake, Target> ReadTarget(IConfigurationSection entry, string every) =>
+        entry.GetChildren().FirstOrDefault(setting => setting.Key.ToUpperInvariant() is not ("URL" or "EVERYSECONDS")) is { } unknown
+            ? new Mistake(unknown.Key, $"'{unknown.Key}' is not a setting of a target. The settings are Url and EverySeconds.")
+            : TargetInput.Parse(entry.Key, entry["Url"] ?? entry.Value, entry["EverySeconds"] ?? every);
 
     private static Either<string, Unit> Require(bool holds, string otherwise) => holds ? Unit.Default : otherwise;
 

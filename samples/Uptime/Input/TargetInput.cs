@@ -52,16 +52,33 @@ public static class TargetInput
 
         try
         {
-            var fields = JsonSerializer.Deserialize<Body>(text.AsSpan(0, length), JsonSerializerOptions.Web);
-            return Parse(name, TextOf(fields.Url), TextOf(fields.EverySeconds));
+            using var json = JsonDocument.Parse(text.AsMemory(0, length));
+            return json.RootElement.ValueKind is JsonValueKind.Object ? Parse(name, [.. json.RootElement.EnumerateObject()]) : BadBody($"it is {Brief(json.RootElement)}");
         }
-        catch (Exception exception) when (exception is JsonException or InvalidOperationException)
+        catch (JsonException mistake)
         {
-            return new Mistake("body", "The body must be a JSON object with url and everySeconds.");
+            return BadBody(length == 0 ? "it is empty" : $"it is not JSON at line {mistake.LineNumber + 1}, byte {mistake.BytePositionInLine + 1}");
+        }
+        catch (InvalidOperationException)
+        {
+            return BadBody("it has half of a surrogate pair");
         }
 
-        static string? TextOf(JsonElement value) => value.ValueKind is JsonValueKind.String or JsonValueKind.Number ? value.ToString() : null;
+        static Mistake BadBody(string why) => new("body", $"The body must be a JSON object with url and everySeconds, but {why}.");
     }
 
-    private readonly record struct Body(JsonElement Url, JsonElement EverySeconds);
+    private static Either<Mistake, Target> Parse(string name, JsonProperty[] fields)
+    {
+        return Parse(name, TextOf("url"), TextOf("everySeconds")).MapLeft(mistake => mistake.Field == "name" ? mistake : mistake with
+        {
+            Message = Find(mistake.Field) is { } given ? $"{mistake.Message} It is {Brief(given)}."
+                : $"{mistake.Message} It is missing: the body has {(fields is [] ? "no fields" : string.Join(", ", fields.Take(10).Select(field => field.Name)))}.",
+        });
+
+        JsonElement? Find(string wanted) => fields.Where(field => field.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase)).Select(field => (JsonElement?)field.Value).LastOrDefault();
+
+        string? TextOf(string wanted) => Find(wanted) is { ValueKind: JsonValueKind.String or JsonValueKind.Number } value ? value.ToString() : null;
+    }
+
+    private static string Brief(JsonElement value) => value.GetRawText() is { Length: <= 100 } text ? text : $"a long {value.ValueKind.ToString().ToLowerInvariant()}";
 }

@@ -10,7 +10,7 @@ public sealed class ProbeRunner(IHttpClientFactory clients) : IEffectRunner<Prob
     {
         using var http = clients.CreateClient("probes");
         using var response = await http.GetAsync(request.Url, HttpCompletionOption.ResponseHeadersRead, cancel);
-        return response.IsSuccessStatusCode ? Unit.Default : throw Error.New($"HTTP {(int)response.StatusCode}").ToException();
+        return response.IsSuccessStatusCode ? Unit.Default : throw Error.New((int)response.StatusCode, $"HTTP {(int)response.StatusCode}").ToException();
     }
 }
 

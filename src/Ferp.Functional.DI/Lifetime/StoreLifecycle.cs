@@ -106,6 +106,7 @@ internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleSe
                 root.GetRequiredKeyedService<StoreSetup>(app);
             }
 
+            StoreConfiguration.ReportUnread(root);
             foreach (var part in parts = [.. root.GetServices<HostedPart>()])
             {
                 await part.OpenAsync(cancellationToken).ConfigureAwait(false);

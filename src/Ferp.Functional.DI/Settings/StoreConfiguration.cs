@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 
 namespace Ferp.Functional.DI;
@@ -16,6 +17,7 @@ internal static class StoreConfiguration
         nameof(StoreOptions.MaxEffectsInFlight),
         nameof(StoreOptions.MaxStepsPerTurn),
         nameof(StoreOptions.ShutdownGrace),
+        nameof(StoreOptions.KeysInTraces),
     ];
 
     private static readonly string[] OutboxKeys = [nameof(OutboxOptions.Timeout), nameof(OutboxOptions.MaxLength)];
@@ -26,10 +28,24 @@ internal static class StoreConfiguration
         options.TimeProvider = services.GetService<TimeProvider>() ?? options.TimeProvider;
         if (services.GetService<IConfiguration>() is { } configuration)
         {
-            foreach (var path in new[] { Root, $"{Root}:{Names.Of(app.State)}", $"{Root}:{app.Name}" }.Distinct())
+            foreach (var path in PathsOf(app))
             {
                 Bind(options, configuration.GetSection(path));
             }
+        }
+    }
+
+    /// <summary>Warns of each section under the root that no app reads. It is no error, since several hosts may share one file.</summary>
+    public static void ReportUnread(IServiceProvider services)
+    {
+        string[] read = [.. services.GetServices<AppRegistration>().SelectMany(PathsOf).Concat(services.GetServices<ChosenSection>().Select(chosen => chosen.Path)).Distinct()];
+        var unread = (services.GetService<IConfiguration>()?.GetSection(Root).AsEnumerable() ?? [])
+            .Where(setting => !string.IsNullOrEmpty(setting.Value))
+            .Select(setting => ConfigurationPath.GetParentPath(setting.Key) ?? Root)
+            .Except(read.Concat(read.Select(path => $"{path}:{nameof(StoreOptions.Outbox)}")), StringComparer.OrdinalIgnoreCase);
+        foreach (var section in unread)
+        {
+            services.GetRequiredService<ILoggerFactory>().CreateLogger(StoreSetup.LogCategory).UnreadSettings(section, string.Join(", ", read));
         }
     }
 
@@ -57,7 +73,10 @@ internal static class StoreConfiguration
         options.MaxEffectsInFlight = section.GetValue<int?>(nameof(options.MaxEffectsInFlight)) ?? options.MaxEffectsInFlight;
         options.MaxStepsPerTurn = section.GetValue<int?>(nameof(options.MaxStepsPerTurn)) ?? options.MaxStepsPerTurn;
         options.ShutdownGrace = TimeOf(section, nameof(options.ShutdownGrace)) ?? options.ShutdownGrace;
+        options.KeysInTraces = section.GetValue<bool?>(nameof(options.KeysInTraces)) ?? options.KeysInTraces;
     }
+
+    private static IEnumerable<string> PathsOf(AppRegistration app) => new[] { Root, $"{Root}:{Names.Of(app.State)}", $"{Root}:{app.Name}" }.Distinct();
 
     // TimeSpan would read a bare number as days.
     private static TimeSpan? TimeOf(IConfiguration section, string key) => section.GetSection(key) is { Value: { Length: > 0 } and not "0" } time && !time.Value.Contains(':')
@@ -67,6 +86,9 @@ internal static class StoreConfiguration
     private static bool IsUnknown(IConfigurationSection setting) =>
         !string.IsNullOrEmpty(setting.Value) && !Keys.Contains(setting.Key, StringComparer.OrdinalIgnoreCase);
 }
+
+/// <summary>A section that an app was told to read.</summary>
+internal sealed record ChosenSection(string Path);
 
 internal sealed class StoreOptionsValidator(AppRegistration app) : IValidateOptions<StoreOptions>
 {

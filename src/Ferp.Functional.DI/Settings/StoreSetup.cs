@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Diagnostics.Metrics;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
@@ -8,16 +9,18 @@ namespace Ferp.Functional.DI;
 /// <summary>What all the stores of one app share: its options, joined to the host's runners, logger and watchers.</summary>
 internal sealed class StoreSetup
 {
+    public const string LogCategory = "Ferp.Functional.Store";
+
     [ThreadStatic]
     private static bool isResolvingWatchers;
 
     public StoreSetup(AppRegistration app, IServiceProvider root)
     {
         var own = root.GetRequiredService<IOptionsMonitor<StoreOptions>>().Get(app.OptionsName);
-        var logger = Logger = root.GetRequiredService<ILoggerFactory>().CreateLogger("Ferp.Functional.Store");
+        var logger = Logger = root.GetRequiredService<ILoggerFactory>().CreateLogger(LogCategory);
         var name = own.Name ?? app.Name;
         Options = own.Copy();
-        (Options.Name, Options.Findings) = (name, new());
+        (Options.Name, Options.Findings, Options.MeterFactory) = (name, new(), root.GetService<IMeterFactory>());
         Options.Runners = RunnerTable.Build(app, own, root);
         Options.Watchers = [.. own.Watchers, .. WatchersOf(root).Where(watcher => own.Watchers.All(mine => mine.GetType() != watcher.GetType()))];
 
@@ -67,6 +70,9 @@ internal static partial class StoreLog
 
     [LoggerMessage(2, LogLevel.Warning, "Store {Store}: {Warning}")]
     public static partial void Warned(this ILogger logger, string store, string warning);
+
+    [LoggerMessage(6, LogLevel.Warning, "The settings in '{Section}' are not used, because no app reads that section. The apps read {Sections}")]
+    public static partial void UnreadSettings(this ILogger logger, string section, string sections);
 
     [LoggerMessage(3, LogLevel.Debug, "Store {Store} has started")]
     public static partial void Started(this ILogger logger, string store);

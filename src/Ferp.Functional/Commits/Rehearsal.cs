@@ -41,7 +41,7 @@ internal sealed class Rehearsal<TState> : CommitStage
     /// <summary>Rehearses one step and its own effect, with nothing of what is around it.</summary>
     public TurnScript PlayAlone(Turn turn, Eff effect, in EffectCursor at)
     {
-        var script = Play(turn, effect is ActionEffect or TurnNote ? effect : Effects.None, new(at.Owner with { Scope = standIn.Root, Settling = null }, null), real.Interpreter.Steps);
+        var script = Play(turn, effect is ActionEffect or TurnNote ? effect : Effects.None, new(at.Owner with { Scope = standIn.Root, Settling = null }, null), at.Cause, real.Interpreter.Steps);
         (script.Floor, hasStopped) = (real.Interpreter.Frames.Length, true);
         return script;
     }
@@ -67,7 +67,7 @@ internal sealed class Rehearsal<TState> : CommitStage
             }
         }
 
-        var script = Play(turn, effect, Copy(at), real.Interpreter.Steps);
+        var script = Play(turn, effect, Copy(at), at.Cause, real.Interpreter.Steps);
         (script.Floor, hasStopped, Copied) = (floor, hasStopped || floor > 0, frames.Length - floor + (scopes?.Count ?? 0));
         return script;
     }
@@ -81,7 +81,7 @@ internal sealed class Rehearsal<TState> : CommitStage
         }
 
         (steps.Subscribe, standIn.Subscriptions, needsSubscriptions) = (null, null, false);
-        turn.Script = Play(turn, effect, Copy(at), 0);
+        turn.Script = Play(turn, effect, Copy(at), at.Cause, 0);
         return true;
     }
 
@@ -137,10 +137,11 @@ internal sealed class Rehearsal<TState> : CommitStage
         return true;
     }
 
-    private TurnScript Play(Turn turn, Eff effect, in EffectCursor at, int stepsTaken)
+    private TurnScript Play(Turn turn, Eff effect, in EffectCursor at, object? cause, int stepsTaken)
     {
         at.Owner.Enter();
-        var (before, script) = (State, new TurnScript(turn) { HasSender = turn is DispatchTurn and not EventTurn && (turn != real.Current || !turn.IsAtOwnWork), Span = Activity.Current });
+        var span = Activity.Current ?? (cause as Occurrence)?.Span;
+        var (before, script) = (State, new TurnScript(turn) { HasSender = turn is DispatchTurn and not EventTurn && (turn != real.Current || !turn.IsAtOwnWork), Span = span });
         (standIn.Script, standIn.Interpreter.Steps, thrown, isAllOrNothing) = (script, stepsTaken, null, turn.IsAllOrNothing);
         standIn.Interpreter.Run(effect, at);
         script.IsRecording = false;

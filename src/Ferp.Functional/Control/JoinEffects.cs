@@ -13,7 +13,10 @@ internal sealed record RaceFx<T>(EffectList Rivals) : BuiltInEffect<T>
     internal override string Print(Printer print) => $"Race({print.Print(Rivals.Items)})";
 }
 
-internal sealed record TimeoutFx<T>(Fx<T> Source, TimeSpan Limit) : BuiltInEffect<T>, IPureContinuation
+/// <summary>The value of the delay that a timeout races its work against.</summary>
+internal interface ITimeLimit;
+
+internal sealed record TimeoutFx<T>(Fx<T> Source, TimeSpan Limit) : BuiltInEffect<T>, IPureContinuation, ITimeLimit
 {
     internal override string DefaultName => Names.Of(Source.Unfold().FirstOrDefault(part => part is IAsyncEffect) ?? Source);
 

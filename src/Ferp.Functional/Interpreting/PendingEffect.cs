@@ -171,6 +171,11 @@ internal sealed class PendingEffect : Turn
         Retire();
         at.Owner.Scope.Remove(loop, seat!);
         Occurrence?.End(outcome, QueuedAt);
+        if (Occurrence is not null && outcome.Error is null && Effect is IDelay { Value: ITimeLimit })
+        {
+            at.Cause = TimeOutRivals() ?? at.Cause;
+        }
+
         at.Owner.Enter();
         return loop.Interpreter.Resume(outcome, ref at);
     }
@@ -221,6 +226,18 @@ internal sealed class PendingEffect : Turn
                 Loop.Report(FaultKind.Effect, Effect, exception, at.Cause, place: Place);
             }
         }
+    }
+
+    /// <summary>Lays a timeout on the work that it is about to cancel, or on a wait if there is no work, and gives one of those as the cause of what follows.</summary>
+    private Occurrence? TimeOutRivals()
+    {
+        var rivals = at.Owner.Scope.Descendants().OfType<PendingEffect>().Where(rival => rival.Effect is not IDelay { Value: ITimeLimit })
+            .Select(rival => rival.Occurrence).OfType<Occurrence>().ToList();
+        var late = rivals.FindAll(rival => rival.Kind is not OccurrenceKind.Delay) is [_, ..] work ? work : [.. rivals.Take(1)];
+        late.ForEach(rival => rival.TimeOut());
+
+        // A fault names the action behind its cause, and must name the same one whether or not the store is watched.
+        return late.Find(rival => rival.Origin == Occurrence!.Origin);
     }
 
     private Outcome OutcomeOf<T>(Task<T> done)

@@ -53,6 +53,12 @@ public sealed class Occurrence
     /// <summary>The path to the child that it is about, such as <c>Order[A-1]/Line[2]</c>, or null for the store's own state.</summary>
     public string? Child => ChildPath.Of(Subject, Place)?.ToString();
 
+    /// <summary>The key that it is about: the store's own, or the one that owes a request in a kind's outbox.</summary>
+    public string? Key { get; internal init; }
+
+    /// <summary>Whether it is a run of a job, which is the one sort of subscription that does a piece of work and ends.</summary>
+    public bool IsJob => Subject is JobSub;
+
     /// <summary>A step's message, a request, a job's key, or the feed or argument of another subscription. Otherwise null.</summary>
     public object? Input => Subject switch
     {
@@ -82,7 +88,7 @@ public sealed class Occurrence
     /// <summary>Whether it ended by being cancelled.</summary>
     public bool IsCancelled { get; private set; }
 
-    /// <summary>Why it failed, if it did. The app may yet handle the failure.</summary>
+    /// <summary>Why it failed, if it did. The app may yet handle the failure. What a timeout cancels has <see cref="Errors.TimedOut"/>.</summary>
     public Error? Error { get; private set; }
 
     /// <summary>Once it has ended well: the store's whole state after a step, or an effect's result.</summary>
@@ -104,6 +110,9 @@ public sealed class Occurrence
 
     /// <summary>Kept apart, since a step that is only traced has none of it.</summary>
     internal Times? Timing { get; init; }
+
+    /// <summary>In a durable store, the span that its consequences follow from. They are stored before they have spans of their own.</summary>
+    internal Activity? Span { get; set; }
 
     internal long BeganAt => Timing?.BeganAt ?? 0;
 
@@ -153,8 +162,11 @@ public sealed class Occurrence
     internal void Cancel()
     {
         IsCancelled = true;
-        End(default);
+        End(new(null, Error, null));
     }
+
+    /// <summary>Says why it is about to be cancelled.</summary>
+    internal void TimeOut() => Error = Errors.TimedOut;
 
     private ref object? NoteOf(StoreWatcher watcher)
     {

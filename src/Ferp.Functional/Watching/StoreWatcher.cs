@@ -1,3 +1,5 @@
+using System.Diagnostics.Metrics;
+
 namespace Ferp.Functional.Watching;
 
 /// <summary>
@@ -64,6 +66,12 @@ public abstract class WatchedStore
 
     /// <summary>The store's key, if it is one of a kind's many. They all have the same name.</summary>
     public string? Key => Loop.Options.Key;
+
+    /// <summary>Whether spans may name its key and its children.</summary>
+    public bool KeysInTraces => Loop.Options.KeysInTraces;
+
+    /// <summary>Makes the meters of the store's host, if it has one.</summary>
+    public IMeterFactory? MeterFactory => Loop.Options.MeterFactory;
 
     /// <summary>The store's clock.</summary>
     public TimeProvider TimeProvider => Loop.Options.TimeProvider;

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Ferp.Functional.Watching;
 
 /// <summary>Tells a store's watchers what it does, and keeps a watcher that throws from harming it.</summary>
@@ -61,15 +63,21 @@ internal sealed class WatcherSet(TurnLoop loop, IEnumerable<StoreWatcher> given)
 
     private Occurrence Begin(int audience, OccurrenceKind kind, object subject, in EffectCursor at)
     {
+        at.Owner.Enter();
         var cause = at.Cause as Occurrence;
         var occurrence = new Occurrence(this, audience, ++lastId, kind, subject, cause)
         {
             Place = at.Owner.Place,
+            Key = loop.Options.Key ?? loop.Options.ServedKey?.Value,
             Origin = kind is OccurrenceKind.Step or OccurrenceKind.Subscription ? subject : Occurrence.OriginOf(at.Cause),
             Timing = TimesOf(subject, cause),
         };
-        at.Owner.Enter();
         Tell(audience, occurrence, static (watcher, occurrence) => watcher.OnBegan(occurrence));
+        if (loop.Commits is not null)
+        {
+            occurrence.Span = kind is OccurrenceKind.Delay || occurrence.IsJob ? cause?.Span : Activity.Current;
+        }
+
         occurrence.Cause = null;
         return occurrence;
     }

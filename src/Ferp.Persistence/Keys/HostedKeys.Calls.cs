@@ -51,7 +51,7 @@ internal sealed partial class HostedKeys<TState, TMessage>
     private async ValueTask<(object? State, IdRow? Earlier)> CallAsync(string key, TMessage message, Question? question, CancellationToken cancel)
     {
         await Runtime.ReadyAsync(cancel).ConfigureAwait(false);
-        using var span = KeySpans.StartIfNone("send", Name);
+        using var span = KeySpans.StartIfNone("send", this, key);
         if (question is not KeptQuestion { Id: var id })
         {
             using var place = lines.Join(key);

@@ -29,7 +29,7 @@ internal sealed partial class HostedKeys<TState, TMessage>
                     break;
                 }
 
-                var span = KeySpans.Continue(row, $"receive {Name}");
+                var span = KeySpans.Continue(row, "receive", this);
                 turns.Add((new(message, row, order) { Waiter = new() }, span));
             }
 

@@ -87,8 +87,8 @@ internal sealed class KeyCommits<TState, TMessage>
             var posted = write.Posted.Count;
 
             // A deadline's turn follows from no span, and what it sends on should still be one trace.
-            using var own = turn is { Span: null, Notes: [DeadlineNote, ..] } ? KeySpans.StartIfNone("deadline", name.Kind) : null;
-            AddNotes(turn, write, own);
+            using var own = turn is { Span: null, Notes: [DeadlineNote, ..] } ? KeySpans.StartIfNone("deadline", kind, name.Key) : null;
+            AddNotes(turn, write, turn.Span ?? own);
             if (kind.Definition.History is { } limits)
             {
                 var after = turn.Steps.Count == 0 ? before! : turn == commit.Turns[^1] ? next : Json.Write(turn.Steps[^1].State, typeof(TState));

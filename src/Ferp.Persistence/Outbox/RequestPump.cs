@@ -8,11 +8,13 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
 {
     // A store drops its caller's OutboxDelivery, so this takes it as far as the runner.
     private static readonly AsyncLocal<OutboxDelivery> Delivery = new();
+    private static readonly AsyncLocal<string> Sender = new();
 
     private readonly Lazy<Store<Unit>> store = new(() =>
     {
         var options = kind.Options.Copy();
         (options.Name, options.Driver, options.MaxEffectsInFlight) = ($"{options.Name} outbox", new OnThreadPool(), int.MaxValue);
+        options.ServedKey = Sender;
         var own = new Store<Unit>(new(Unit.Default), options, runtime.Culture);
         own.Open(Unit.Default, Effects.None);
         return own;
@@ -71,7 +73,8 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
         }
 
         var own = store.Value;
-        using var span = KeySpans.Continue(row, $"outbox {kind.Name}");
+        using var span = KeySpans.Continue(row, "outbox", kind);
+        Sender.Value = row.From.Key;
         Delivery.Value = new(row.Id!, row.Tries);
         try
         {

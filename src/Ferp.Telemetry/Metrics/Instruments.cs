@@ -2,27 +2,25 @@ using System.Diagnostics.Metrics;
 
 namespace Ferp.Telemetry;
 
-/// <summary>The instruments, which all the stores in a process share.</summary>
-internal static class Instruments
+/// <summary>The instruments, which all the stores of a host share.</summary>
+internal sealed class Instruments(Meter meter)
 {
-    public static readonly Meter Meter = Gauges.AddTo(new(Conventions.Source, Conventions.Version));
+    public Counter<long> Actions { get; } = meter.CreateCounter<long>("ferp.actions", "{action}", "Actions applied or failed.");
 
-    public static readonly Counter<long> Actions = Meter.CreateCounter<long>("ferp.actions", "{action}", "Actions applied or failed.");
+    public Counter<long> Effects { get; } = meter.CreateCounter<long>("ferp.effects", "{effect}", "Thunks, defers and requests that have ended.");
 
-    public static readonly Counter<long> Effects = Meter.CreateCounter<long>("ferp.effects", "{effect}", "Thunks, defers and requests that have ended.");
+    public Counter<long> Faults { get; } = meter.CreateCounter<long>("ferp.faults", "{fault}", "Failures that the app did not handle.");
 
-    public static readonly Counter<long> Faults = Meter.CreateCounter<long>("ferp.faults", "{fault}", "Failures that the app did not handle.");
+    public Histogram<double> ActionDuration { get; } = Seconds(meter, "ferp.action.duration", "The time of a step, up to the start of its effect.");
 
-    public static readonly Histogram<double> ActionDuration = Seconds("ferp.action.duration", "The time of a step, up to the start of its effect.");
+    public Histogram<double> EffectDuration { get; } = Seconds(meter, "ferp.effect.duration", "The time from the start of an effect to its outcome.");
 
-    public static readonly Histogram<double> EffectDuration = Seconds("ferp.effect.duration", "The time from the start of an effect to its outcome.");
-
-    public static readonly Histogram<double> QueueWait = Seconds("ferp.queue.wait.duration", "The time that a turn waited for the store.");
+    public Histogram<double> QueueWait { get; } = Seconds(meter, "ferp.queue.wait.duration", "The time that a turn waited for the store.");
 
     /// <summary>Whether anyone listens to what is measured step by step. Faults and gauges cost a step nothing.</summary>
-    public static bool Enabled => Actions.Enabled || Effects.Enabled || ActionDuration.Enabled || EffectDuration.Enabled || QueueWait.Enabled;
+    public bool Enabled => Actions.Enabled || Effects.Enabled || ActionDuration.Enabled || EffectDuration.Enabled || QueueWait.Enabled;
 
-    private static Histogram<double> Seconds(string name, string description) => Meter.CreateHistogram(
+    private static Histogram<double> Seconds(Meter meter, string name, string description) => meter.CreateHistogram(
         name,
         "s",
         description,

@@ -1,28 +1,44 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Diagnostics.Metrics;
+using System.Runtime.CompilerServices;
 using Ferp.Functional;
 
 namespace Ferp.Telemetry;
 
 /// <summary>Records counts and durations, under a bounded number of names.</summary>
-internal sealed class Measurements
+internal sealed class Measurements(Meter meter)
 {
+    private static readonly ConditionalWeakTable<IMeterFactory, Measurements> OfHosts = [];
+    private static readonly Lazy<Measurements> Hostless = new(() => new(new(Conventions.Source, Conventions.Version)));
+
+    private readonly Instruments instruments = new(meter);
+    private readonly Gauges gauges = new(meter);
+    private readonly BoundedNames errors = new(100);
     private readonly BoundedNames stores = new(100);
     private readonly BoundedNames actions = new(500);
     private readonly BoundedNames effects = new(500);
 
-    public void Attach(WatchedStore store)
+    public bool Enabled => instruments.Enabled;
+
+    /// <summary>Those of one host, or else those that all stores with no host share.</summary>
+    public static Measurements Of(IMeterFactory? host)
     {
-        // The gauges exist once the instruments do.
-        GC.KeepAlive(Instruments.Meter);
-        Gauges.Add(store, stores.Admit(store.Name));
+        lock (OfHosts)
+        {
+            return host is null ? Hostless.Value : OfHosts.GetValue(host, static host => new(host.Create(Conventions.Source, Conventions.Version)));
+        }
     }
+
+    public void Attach(WatchedStore store) => gauges.Add(store, stores.Admit(store.Name));
+
+    public void Detach(WatchedStore store) => gauges.Remove(store);
 
     public void Begin(Occurrence occurrence)
     {
-        if (occurrence.QueueWait is { } waited && Instruments.QueueWait.Enabled)
+        if (occurrence.QueueWait is { } waited && instruments.QueueWait.Enabled)
         {
-            Instruments.QueueWait.Record(waited.TotalSeconds, StoreTag(occurrence.Store));
+            instruments.QueueWait.Record(waited.TotalSeconds, StoreTag(occurrence.Store));
         }
     }
 
@@ -34,7 +50,7 @@ internal sealed class Measurements
         }
 
         var isStep = occurrence.Kind is OccurrenceKind.Step;
-        var (count, duration) = isStep ? (Instruments.Actions, Instruments.ActionDuration) : (Instruments.Effects, Instruments.EffectDuration);
+        var (count, duration) = isStep ? (instruments.Actions, instruments.ActionDuration) : (instruments.Effects, instruments.EffectDuration);
         if (!(count.Enabled || duration.Enabled) || Conventions.WorkOf(occurrence) is not { } work)
         {
             return;
@@ -53,7 +69,7 @@ internal sealed class Measurements
 
         if (occurrence.Error is { } error)
         {
-            tags.Add(Conventions.ErrorType, Conventions.TypeOf(error));
+            tags.Add(Conventions.ErrorType, errors.Admit(Conventions.TypeOf(error)));
         }
         else if (occurrence.IsCancelled)
         {
@@ -66,10 +82,10 @@ internal sealed class Measurements
 
     public void Fault(WatchedStore store, Fault fault)
     {
-        if (Instruments.Faults.Enabled)
+        if (instruments.Faults.Enabled)
         {
-            Instruments.Faults.Add(
-                1, StoreTag(store), new(Conventions.FaultKindName, Conventions.Of(fault.Kind)), new(Conventions.ErrorType, Conventions.TypeOf(fault.Exception)));
+            instruments.Faults.Add(
+                1, StoreTag(store), new(Conventions.FaultKindName, Conventions.Of(fault.Kind)), new(Conventions.ErrorType, errors.Admit(Conventions.TypeOf(fault.Exception))));
         }
     }
 

@@ -25,35 +25,23 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
         var depth = DepthAfter(occurrence.Cause, ambient, out var parent);
         if (Conventions.WorkOf(occurrence) is not { } work)
         {
-            // A delay passes its cause on. So does a subscription, which has no span to hold a trace open, but only as a link.
-            occurrence[watcher] = new Trace(parent, occurrence.Kind is OccurrenceKind.Subscription ? Cut : depth);
+            // A delay passes its cause on. So does a job, whose runs count as depth, since it may be retried for ever.
+            // Any other subscription has events without end, so it passes on only a link.
+            occurrence[watcher] = new Trace(parent, occurrence.Kind is OccurrenceKind.Delay ? depth : occurrence.IsJob && depth < options.MaxTraceDepth ? depth + 1 : Cut);
             return;
         }
 
-        var name = occurrence.Name;
-        var span = Start(SpanNames.Of(work, name), ref parent, ref depth, occurrence, ambient);
-        occurrence[watcher] = span?.Source == Source ? span : new Trace(parent, depth, span);
-        if (span is not { IsAllDataRequested: true })
-        {
-            return;
-        }
-
-        span.AddTag(Conventions.StoreName, occurrence.Store.Name);
-        if (occurrence.Kind is OccurrenceKind.Step)
-        {
-            span.AddTag(Conventions.ActionName, name);
-            return;
-        }
-
-        span.AddTag(Conventions.EffectName, name).AddTag(Conventions.EffectKind, work);
-        if (occurrence.Kind is OccurrenceKind.Request)
-        {
-            options.EnrichWithRequest?.Invoke(span, (Eff)occurrence.Input!);
-        }
+        Open(occurrence, work, parent, depth, ambient);
     }
 
     public void End(Occurrence occurrence)
     {
+        if (occurrence is { Kind: OccurrenceKind.Delay, Error: not null } && occurrence[watcher] is Trace waited)
+        {
+            // Nothing else would show a timeout that came while there was no work, as between two tries.
+            Open(occurrence, Conventions.WorkOf(occurrence)!, waited.Parent, waited.Depth, Activity.Current);
+        }
+
         using var span = SpanOf(occurrence);
         if (span is not { IsAllDataRequested: true })
         {
@@ -102,19 +90,49 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
 
         var ambient = Activity.Current;
         var depth = DepthAfter(during, ambient, out var parent);
-        using (var span = Start($"fault {fault.Name}", ref parent, ref depth, null, ambient))
+        using (var span = Start($"fault {fault.Name}", Subject(store, during?.Key ?? store.Key, fault.Child), ref parent, ref depth, null, ambient))
         {
             if (span is { IsAllDataRequested: true })
             {
-                span.AddTag(Conventions.StoreName, store.Name)
-                    .AddTag(Conventions.FaultKindName, Conventions.Of(fault.Kind))
-                    .AddTag(Conventions.FaultName, fault.Name);
+                span.AddTag(Conventions.FaultKindName, Conventions.Of(fault.Kind)).AddTag(Conventions.FaultName, fault.Name);
                 Record(span, fault.Exception);
             }
         }
 
         Activity.Current = ambient is { IsStopped: false } ? ambient : null;
     }
+
+    private void Open(Occurrence occurrence, string work, ActivityContext parent, int depth, Activity? ambient)
+    {
+        var name = occurrence.Name;
+        var span = Start(SpanNames.Of(work, name), Subject(occurrence.Store, occurrence.Key, occurrence.Child), ref parent, ref depth, occurrence, ambient);
+        occurrence[watcher] = span?.Source == Source ? span : new Trace(parent, depth, span);
+        if (span is not { IsAllDataRequested: true })
+        {
+            return;
+        }
+
+        if (occurrence.Kind is OccurrenceKind.Step)
+        {
+            span.AddTag(Conventions.ActionName, name);
+            return;
+        }
+
+        span.AddTag(Conventions.EffectName, name).AddTag(Conventions.EffectKind, work);
+        if (occurrence.Kind is OccurrenceKind.Request)
+        {
+            options.EnrichWithRequest?.Invoke(span, (Eff)occurrence.Input!);
+        }
+    }
+
+    /// <summary>What a span is about. These tags are there before it starts, so that a sampler sees them.</summary>
+    private static KeyValuePair<string, object?>[] Subject(WatchedStore store, string? key, string? child) => (store.KeysInTraces, key, child) switch
+    {
+        (false, _, _) or (_, null, null) => [new(Conventions.StoreName, store.Name)],
+        (_, _, null) => [new(Conventions.StoreName, store.Name), new(Conventions.StoreKey, key)],
+        (_, null, _) => [new(Conventions.StoreName, store.Name), new(Conventions.Child, child)],
+        _ => [new(Conventions.StoreName, store.Name), new(Conventions.StoreKey, key), new(Conventions.Child, child)],
+    };
 
     private static bool IsSame(Exception left, Exception right) => left == right || (left.GetType() == right.GetType() && left.Message == right.Message);
 
@@ -156,7 +174,7 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
         _ => null,
     };
 
-    private Activity? Start(string name, ref ActivityContext parent, ref int depth, Occurrence? occurrence, Activity? ambient)
+    private Activity? Start(string name, KeyValuePair<string, object?>[] tags, ref ActivityContext parent, ref int depth, Occurrence? occurrence, Activity? ambient)
     {
         ActivityLink[]? links = null;
         if (depth >= options.MaxTraceDepth)
@@ -172,28 +190,20 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
             Activity.Current = null;
         }
 
-        var span = Source.StartActivity(name, ActivityKind.Internal, parent, tags: null, links);
+        var span = Source.StartActivity(name, ActivityKind.Internal, parent, tags, links);
         if (span is null && (parent == default || (ambient is { Recorded: true, IsStopped: false } && ambient.Context == parent)))
         {
             Activity.Current = parent == default ? null : ambient;
             return null;
         }
 
-        span ??= Carrier(name, parent);
+        span ??= StandInSpan.Start(name, parent);
         span.AddTag(Conventions.Depth, depth < Depths.Length ? Depths[depth] : depth);
         return ambient is null ? span : WithBaggage(span, ambient);
     }
 
     private static Activity WithBaggage(Activity span, Activity from) =>
         from.Baggage.Reverse().Aggregate(span, static (span, item) => span.AddBaggage(item.Key, item.Value));
-
-    /// <summary>Stands in for a span that the sampler dropped. Without it, the work's own spans would start new traces.</summary>
-    private static Activity Carrier(string name, ActivityContext parent)
-    {
-        var carrier = new Activity(name) { TraceStateString = parent.TraceState }.SetParentId(parent.TraceId, parent.SpanId, parent.TraceFlags).Start();
-        carrier.IsAllDataRequested = false;
-        return carrier;
-    }
 
     /// <summary>The note on an occurrence that has no span to be its note: the parent for whatever it leads to, and how many spans deep that is.</summary>
     private sealed record Trace(ActivityContext Parent, int Depth, Activity? Carrier = null);

@@ -94,4 +94,21 @@ public sealed class NoLoggerTests
 
         Assert.Contains("GetPrice has no runner", captured.ToString());
     }
+
+    [Fact]
+    public async Task A_section_that_no_app_reads_is_reported_once_with_those_that_are_read()
+    {
+        await using var host = await TestHost.StartAsync(
+            services => services.AddFerp(Shop.App, "eu").Configure(new ConfigurationBuilder().Build().GetSection("Ferp:Chosen")),
+            ("Ferp:Shpo:MaxQueueLength", "1"),
+            ("Ferp:Shpo:Name", "till"),
+            ("Ferp:Shop:eu:Outbx:MaxLength", "1"),
+            ("ferp:shop:EU:outbox:MaxLength", "1"),
+            ("Ferp:Chosen:Name", "till"));
+
+        Assert.Equal(
+            ((string[])["Ferp:Shop:eu:Outbx", "Ferp:Shpo"]).Select(section =>
+                $"The settings in '{section}' are not used, because no app reads that section. The apps read Ferp, Ferp:Shop, Ferp:Shop:eu, Ferp:Chosen"),
+            host.Logs.Select(line => line.Message).Order(StringComparer.Ordinal));
+    }
 }

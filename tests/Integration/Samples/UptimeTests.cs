@@ -50,7 +50,7 @@ public class UptimeTests
         Assert.InRange((DateTimeOffset)alert["at"]!, started, DateTimeOffset.UtcNow);
         alert.AsObject().Remove("at");
         Assert.Equal("""{"target":"gone","health":"down","problem":"HTTP 404"}""", alert.ToJsonString());
-        Assert.True(await traces.Reader.ReadAllAsync(patience.Token).AnyAsync(batch => batch.Contains("Probe", StringComparison.Ordinal)));
+        Assert.True(await traces.Reader.ReadAllAsync(patience.Token).AnyAsync(batch => batch.Contains("Probe", StringComparison.Ordinal) && batch.Contains("service.name\u0012\b\n\u0006uptime", StringComparison.Ordinal)));
 
         Assert.Equal(HttpStatusCode.NoContent, (await http.DeleteAsync("targets/gone")).StatusCode);
         Assert.Equal(HttpStatusCode.NotFound, (await http.DeleteAsync("targets/gone")).StatusCode);
@@ -134,6 +134,18 @@ public class UptimeTests
             Assert.Equal((HttpStatusCode.BadRequest, field), (response.StatusCode, problem!["errors"]!.AsObject().Single().Key));
         }
 
+        (string Body, string Says)[] reasons =
+        [
+            ("{\n \"url\" 5}", "it is not JSON at line 2, byte 8"),
+            ("[1]", "but it is [1]"),
+            ($$"""{"url": {{url}}, "everySecond": 5}""", "It is missing: the body has url, everySecond."),
+            ($$"""{"URL": {{url}}, "everySeconds": true}""", "It is true."),
+        ];
+        foreach (var (body, says) in reasons)
+        {
+            Assert.Contains(says, await (await http.PutAsync("targets/a", new StringContent(body))).Content.ReadAsStringAsync());
+        }
+
         var undecodable = await http.PutAsync("targets/a", new StringContent(good.Replace("healthy", "santé"), Encoding.Latin1));
         Assert.Contains("must be in UTF-8", await undecodable.Content.ReadAsStringAsync());
 
@@ -146,6 +158,7 @@ public class UptimeTests
 
     [Theory]
     [InlineData("shop", "Cannot watch 'shop': url must be")]
+    [InlineData("--Targets:shop:EverySecond=5", "Cannot watch Targets:shop: 'EverySecond' is not a setting")]
     [InlineData("--run-for", "--run-for must be a number of seconds")]
     [InlineData("--data", "--data must name a file")]
     [InlineData("--webhook=nowhere", "--webhook must be")]

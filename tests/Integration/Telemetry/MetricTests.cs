@@ -1,3 +1,4 @@
+using System.Diagnostics.Metrics;
 using Ferp.Telemetry;
 using Ferp.Tests.Integration.Hosting;
 using OpenTelemetry.Metrics;
@@ -86,6 +87,43 @@ public sealed class MetricTests
         Assert.Contains("Order 0 Till: 2", series);
     }
 
+    [Fact]
+    public async Task Each_host_has_meters_of_its_own_even_for_an_app_with_its_own_telemetry_options()
+    {
+        await using var one = await StartAsync(Shop.App);
+        await using var other = await TestHost.StartAsync(services => services.AddFerp(Shop.App).Configure(options => options.UseTelemetry()));
+        List<(string, object?)> heard = [];
+        using var listener = new MeterListener { InstrumentPublished = (instrument, all) => all.EnableMeasurementEvents(instrument) };
+        listener.SetMeasurementEventCallback<long>((instrument, _, tags, _) =>
+        {
+            if (instrument.Name is "ferp.actions" or "ferp.queue.depth" && System.Array.FindIndex([one, other], host => host.Services.GetService<IMeterFactory>() == instrument.Meter.Scope) is >= 0 and var host)
+            {
+                heard.Add(($"{instrument.Name} {host}", tags[0].Value));
+            }
+        });
+        listener.Start();
+
+        await one.Store.DispatchAsync(Shop.Note(1));
+        await other.Store.DispatchAsync(Shop.Note(1));
+        listener.RecordObservableInstruments();
+
+        Assert.Equal([("ferp.actions 0", "Till"), ("ferp.actions 1", "Shop"), ("ferp.queue.depth 0", "Till"), ("ferp.queue.depth 1", "Shop")], heard);
+    }
+
+    [Fact]
+    public async Task A_timeout_and_a_coded_error_are_counted_under_their_own_types()
+    {
+        await using var host = await StartAsync(Shop.App);
+
+        host.Store.Run(Effects.Defer(new TaskCompletionSource<Eff>().Task, name: "Hang").Timeout(TimeSpan.FromSeconds(7)));
+        host.Store.Run(Effects.Defer(Task.FromException<Eff>(LanguageExt.Common.Error.New(402, "declined").ToException()), name: "Pay"));
+        time.Advance(TimeSpan.FromSeconds(7));
+        await host.Store.IdleAsync();
+
+        Assert.Equal(["402 defer Pay Till: 1", "timeout defer Hang Till: 1"], Read(host, "ferp.effects"));
+        Assert.Equal(["402 effect Till: 1", "timeout effect Till: 1"], Read(host, "ferp.faults"));
+    }
+
     private Func<Shop, (Shop, Eff)> Takes(int seconds) => shop =>
     {
         time.Advance(TimeSpan.FromSeconds(seconds));
@@ -117,4 +155,5 @@ public sealed class MetricTests
 
         return [.. series.Where(line => line.Contains("Till:", StringComparison.Ordinal)).Order(StringComparer.Ordinal)];
     }
+
 }

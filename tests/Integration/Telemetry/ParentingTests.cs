@@ -185,11 +185,47 @@ public sealed class ParentingTests : IDisposable
     [Fact]
     public async Task What_follows_a_span_that_a_sampler_drops_hangs_on_that_spans_parent()
     {
-        await using var host = await spans.StartAsync(Shop.App, sampler: new Dropping("request GetPrice"));
+        await using var host = await spans.StartAsync(
+            Shop.App,
+            ferp => ferp.AddRunner<GetPrice, int>((_, _) =>
+            {
+                SpanBook.Caller.StartActivity("inside")?.Dispose();
+                return new(1);
+            }),
+            sampler: new Dropping("request GetPrice"));
 
         await host.Store.SettleAsync(shop => (shop, Shop.Ask(new GetPrice("tea"))), "Go");
 
-        Assert.Equal("action Go > action Note", spans.PathTo("action Note"));
+        Assert.Equal(["action Go", "action Go > action Note", "action Go > inside", "action init"], spans.All.Select(spans.PathTo).Order(StringComparer.Ordinal));
+    }
+
+    [Fact]
+    public async Task A_job_goes_on_in_the_trace_of_the_request_that_caused_it()
+    {
+        await using var host = await spans.StartAsync(Shop.App with
+        {
+            Subscribe = shop => [shop.Notes.Count == 1 ? Subscriptions.Job("price", new GetPrice("tea").Map(_ => Note("priced"))) : null],
+        });
+
+        using (SpanBook.Caller.StartActivity("POST"))
+        {
+            await host.Store.RunAsync(Note("on"));
+        }
+
+        Assert.Equal("POST > action on > request GetPrice > action priced", spans.PathTo("action priced"));
+    }
+
+    [Fact]
+    public async Task A_job_that_is_retried_without_end_is_cut_into_traces()
+    {
+        var tries = 0;
+        await using var host = await spans.StartAsync(
+            Shop.App with { Subscribe = _ => [Subscriptions.Job("price", new GetPrice("tea").Map(_ => Note("priced"))).Retry(Schedule.Forever)] },
+            ferp => ferp.AddRunner<GetPrice, int>((_, _) => ++tries < 20 ? throw new IOException() : new(1)),
+            options => options.MaxTraceDepth = 5);
+
+        Assert.Equal("request GetPrice > action priced", spans.PathTo("action priced"));
+        Assert.Equal(3, spans.All.Count(span => span.ParentSpanId == spans["action init"].SpanId));
     }
 
     [Fact]
