@@ -65,6 +65,44 @@ public class LimitTests
         Assert.Equal(("12000", 5000, "7001"), (kept["state"].Show(), kept.Entries("step").Count, kept.Word("dropped")));
     }
 
+    [Theory]
+    [InlineData("runner")]
+    [InlineData("caller")]
+    [InlineData("deferred work")]
+    public async Task What_waits_to_be_read_is_bounded_whoever_built_it(string builder)
+    {
+        using var release = new ManualResetEventSlim();
+        var (stuck, built) = (new Stuck(release), new List<WeakReference>());
+        var recorder = new Recorder(new() { MaxBytes = 8 << 20 });
+        var store = recorder.Start(new App<object>(stuck), new() { Runners = EffectRunners.Default.With<Load, string[]>((_, _) => new(Mebibyte())) });
+        await stuck.Entered.Task.WaitAsync(Recorded.Patience);
+
+        for (var i = 0; i < 60; i++)
+        {
+            await store.SettleAsync(builder switch
+            {
+                "runner" => new Load().Map(Keep),
+                "caller" => Keep(Mebibyte()),
+                _ => Effects.Defer(() => Task.FromResult(Keep(Mebibyte()))),
+            });
+        }
+
+        GC.Collect();
+        var alive = built.Count(rows => rows.IsAlive);
+        release.Set();
+
+        Assert.InRange(alive, 2, 12);
+
+        static Eff Keep(string[] rows) => Effects.Act<object>(_ => (rows, Effects.None));
+
+        string[] Mebibyte()
+        {
+            string[] rows = [.. Enumerable.Range(0, 1024).Select(_ => new string('x', 500))];
+            built.Add(new(rows));
+            return rows;
+        }
+    }
+
     [Fact]
     public void History_keeps_no_earlier_state_of_the_app_alive()
     {
@@ -96,6 +134,8 @@ public class LimitTests
         store.Become([3]);
         return earlier;
     }
+
+    private sealed record Load : Request<string[]>;
 
     private sealed class Stuck(ManualResetEventSlim release)
     {

@@ -22,10 +22,15 @@ internal sealed class MachineTracker(Secrets secrets, NodeBuilder builder)
     /// <summary>For each instance that is there, under its key: its chart, its place and its phase.</summary>
     public Node? Phases { get; private set; }
 
+    /// <summary>Whether a limit has kept any move out.</summary>
+    public bool OmitsMoves { get; private set; }
+
     public (List<Move> Moves, List<Change> Changes) Follow(Occurrence step)
     {
         List<Move> moves = [];
-        foreach (var move in Transitions.Of(step).Take(MaxMovesPerStep))
+        var all = Transitions.Of(step);
+        OmitsMoves |= all.Count > MaxMovesPerStep;
+        foreach (var move in all.Take(MaxMovesPerStep))
         {
             if (!secrets.Covers(move.To.GetType()) && !Members.IsMarked(move.To.GetType()) && InstanceOf(move) is { } instance)
             {
@@ -52,6 +57,7 @@ internal sealed class MachineTracker(Secrets secrets, NodeBuilder builder)
         var known = instances.Find(instance => instance.First.Machine == move.Machine && instance.First.Place == move.Place);
         if (known is not null || instances.Count >= MaxInstances)
         {
+            OmitsMoves |= known is null;
             return known;
         }
 
@@ -66,6 +72,7 @@ internal sealed class MachineTracker(Secrets secrets, NodeBuilder builder)
             instances.Add(known = new($"{++lastInstance}", move, chart, builder.Label(move.Place) ?? ""));
         }
 
+        OmitsMoves |= known is null;
         return known;
     }
 

@@ -10,6 +10,9 @@ internal sealed record Entry(string Kind, long Id, long Cause, double At)
 
     public string? Place { get; set; }
 
+    /// <summary>The key that it is for, in a store that works for many.</summary>
+    public string? Key { get; set; }
+
     public string? Trace { get; init; }
 
     /// <summary>Null while it runs.</summary>
@@ -18,6 +21,8 @@ internal sealed record Entry(string Kind, long Id, long Cause, double At)
     public bool Cancelled { get; init; }
 
     public Node? Input { get; init; }
+
+    public Node? Arguments { get; init; }
 
     public Node? Output { get; init; }
 
@@ -34,8 +39,8 @@ internal sealed record Entry(string Kind, long Id, long Cause, double At)
     public IReadOnlyList<Move> Moves { get; init; } = [];
 
     public long Bytes =>
-        320 + (2 * (Name.Length + (Place?.Length ?? 0))) + (Input?.Bytes ?? 0) + (Output?.Bytes ?? 0) + (Error?.Bytes ?? 0) + (256 * Moves.Count)
-        + Changes.Sum(change => change.Bytes) + PhaseChanges.Sum(change => change.Bytes);
+        320 + (2 * (Name.Length + (Place?.Length ?? 0) + (Key?.Length ?? 0))) + (Input?.Bytes ?? 0) + (Arguments?.Bytes ?? 0) + (Output?.Bytes ?? 0) + (Error?.Bytes ?? 0)
+        + (256 * Moves.Count) + Changes.Sum(change => change.Bytes) + PhaseChanges.Sum(change => change.Bytes);
 }
 
 /// <summary>An error, as text.</summary>

@@ -32,7 +32,11 @@ internal sealed class EntryBuilder
     {
         (this.histories, Store, time, startedAt) = (histories, store, store.Options.TimeProvider, store.Now);
         EventQueue = new(store, histories.Limits, histories.ThrottledWorker);
-        History = new(id, Secrets.Clip(store.Key is null ? store.Name : $"{store.Name} {Names.OfKey(store.Key)}")!, time.GetUtcNow(), histories.Limits.MaxSteps) { Clock = () => Since(store.Now) };
+        History = new(id, Secrets.Clip(store.Key is null ? store.Name : $"{store.Name} {Names.OfKey(store.Key)}")!, time.GetUtcNow(), histories.Limits.MaxSteps)
+        {
+            Key = store.Key,
+            Clock = () => Since(store.Now),
+        };
         states = new(histories.Secrets, Math.Min(4 << 20, histories.Limits.MaxBytes / 16));
         values = new(histories.Secrets, Math.Min(256 << 10, histories.Limits.MaxBytes / 64));
         machines = new(histories.Secrets, values);
@@ -136,8 +140,14 @@ internal sealed class EntryBuilder
 
     private Entry? BuildEntries(in QueuedEvent queued) => queued.Subject switch
     {
-        QueuedFault(var fault, var during, var at) =>
-            new("fault", 0, during, Since(at)) { Name = Secrets.Clip(fault.Name)!, End = Since(at), Error = Describe(fault.Exception), Input = values.Read(fault.Kind) },
+        QueuedFault(var fault, var during, var place, var at) => new("fault", 0, during, Since(at))
+        {
+            Name = Secrets.Clip(fault.Name)!,
+            Place = Secrets.Clip(values.Label(place)),
+            End = Since(at),
+            Error = Describe(fault.Exception),
+            Input = values.Read(fault.Kind),
+        },
         Occurrence { Kind: OccurrenceKind.Step } step => Step(step, queued),
         var work => queued.Ended ? Finish((Occurrence)work, queued.Trace) : Start((Occurrence)work, queued.Trace),
     };
@@ -154,7 +164,8 @@ internal sealed class EntryBuilder
         return new(kind, occurrence.Id, occurrence.CauseId, Since(occurrence.BeganAt))
         {
             Name = Secrets.Clip(occurrence.Name)!,
-            Place = Secrets.Clip(values.Label(occurrence.Place)),
+            Place = Secrets.Clip(values.Label(ChildPath.Of(occurrence.Subject, occurrence.Place))),
+            Key = Store.Key is null ? occurrence.Key : null,
             Trace = trace == default ? null : trace.ToHexString(),
             Input = occurrence.Subject switch
             {
@@ -171,14 +182,16 @@ internal sealed class EntryBuilder
         lastStep = queued.Number;
         state = failed ? state : states.Read(step.Value);
         var (moves, phaseChanges) = failed ? ([], []) : machines.Follow(step);
+        var (output, changes) = (step.Effect is null or NoneEffect ? null : values.Read(step.Effect), state is null ? [] : Change.Between(before, state));
         return Begin(step, queued.Trace) with
         {
             Number = queued.Number,
             Skipped = skipped,
             End = Since(step.EndedAt),
             Error = step.Error is { } error ? Describe(error) : null,
-            Output = step.Effect is null or NoneEffect ? null : values.Read(step.Effect),
-            Changes = state is null ? [] : Change.Between(before, state),
+            Arguments = StepArguments.Read(values, step, mayBeSecret: output is { HasSecret: true } || changes.Exists(change => change.Now.Any(node => node.HasSecret))),
+            Output = output,
+            Changes = changes,
             PhaseChanges = phaseChanges,
             Moves = moves,
         };
@@ -189,6 +202,7 @@ internal sealed class EntryBuilder
         // Past these limits an effect is left out until it ends.
         if (running.Count >= MaxRunning || runningBytes > histories.Limits.MaxBytes / 16)
         {
+            History.OmitsRunning = true;
             return null;
         }
 

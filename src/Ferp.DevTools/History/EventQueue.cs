@@ -8,14 +8,14 @@ namespace Ferp.DevTools;
 /// <param name="Ended">Whether the occurrence had ended.</param>
 /// <param name="Trace">The ambient trace when it began.</param>
 /// <param name="Number">A step's number, from 1, or else 0.</param>
-/// <param name="Bytes">What a step allocated, which is about the most that this event can be keeping alive.</param>
+/// <param name="Bytes">About the most that this event can be keeping alive: what a step allocated, and what it or an effect was given.</param>
 /// <param name="Turn">Numbers the turn that was running, from 1, without keeping it alive.</param>
 internal readonly record struct QueuedEvent(object Subject, bool Ended, ActivityTraceId Trace = default, long Number = 0, long Bytes = 0, long Turn = 0)
 {
     public int Steps => Number > 0 ? 1 : 0;
 }
 
-internal sealed record QueuedFault(Fault Fault, long During, long At);
+internal sealed record QueuedFault(Fault Fault, long During, ChildPath? Place, long At);
 
 /// <summary>All that recording does on a store's own thread: a bounded queue of references, which sheds its oldest.</summary>
 internal sealed class EventQueue(TurnLoop store, RecorderOptions limits, ThrottledWorker worker)
@@ -25,6 +25,7 @@ internal sealed class EventQueue(TurnLoop store, RecorderOptions limits, Throttl
 
     // More steps than history keeps would only be read to be dropped, and the collector would copy them meanwhile.
     private readonly int maxSteps = Math.Max(limits.MaxSteps, 10_000);
+    private readonly PayloadSizes payloads = new(limits.MaxBytes / 8);
     private Queue<QueuedEvent> events = [];
     private int waitingSteps;
     private long bytes;
@@ -43,7 +44,7 @@ internal sealed class EventQueue(TurnLoop store, RecorderOptions limits, Throttl
         }
         else
         {
-            Add(new(occurrence, Ended: false, trace));
+            Add(new(occurrence, Ended: false, trace, Bytes: occurrence.Kind is OccurrenceKind.Request ? payloads.Weigh(occurrence.Subject) : 0));
         }
     }
 
@@ -52,15 +53,15 @@ internal sealed class EventQueue(TurnLoop store, RecorderOptions limits, Throttl
         if (occurrence.Kind is OccurrenceKind.Step)
         {
             var allocated = step.Thread == Environment.CurrentManagedThreadId ? GC.GetAllocatedBytesForCurrentThread() - step.Allocated : 0;
-            Add(new(occurrence, Ended: true, step.Trace, ++steps, Math.Min(allocated, limits.MaxBytes / 4)));
+            Add(new(occurrence, Ended: true, step.Trace, ++steps, Math.Min(allocated + payloads.Weigh(occurrence.Subject), limits.MaxBytes / 4)));
         }
         else
         {
-            Add(new(occurrence, Ended: true, occurrence[watcher] as ActivityTraceId? ?? default));
+            Add(new(occurrence, Ended: true, occurrence[watcher] as ActivityTraceId? ?? default, Bytes: payloads.Weigh(occurrence.Value)));
         }
     }
 
-    public void Faulted(Fault fault, Occurrence? during) => Add(new(new QueuedFault(fault, during?.Id ?? 0, store.Now), Ended: true));
+    public void Faulted(Fault fault, Occurrence? during) => Add(new(new QueuedFault(fault, during?.Id ?? 0, during is null ? null : ChildPath.Of(during.Subject, during.Place), store.Now), Ended: true));
 
     /// <summary>Swaps the events for an empty queue. Every turn among them is whole, apart from the one that is still running.</summary>
     public (Queue<QueuedEvent> Events, long Running, long Shed) Take(Queue<QueuedEvent> empty)

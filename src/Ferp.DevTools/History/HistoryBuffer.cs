@@ -36,7 +36,9 @@ internal sealed class HistoryBuffer
                 return null;
             }
 
-            if (trackedStores.Count >= Limits.MaxStores && !TryDropStopped())
+            // Keys come in any number, and must not keep out the store that runs their outbox.
+            if (trackedStores.Count >= Limits.MaxStores && !TryDropStopped()
+                && (store.Key is not null || trackedStores.Count(tracked => tracked.History.Key is null) >= Limits.MaxStores))
             {
                 droppedStores++;
                 return null;
@@ -83,7 +85,7 @@ internal sealed class HistoryBuffer
         {
             history.Touch(++seq);
             history.Charts.AddRange(machines.Charts.Skip(history.Charts.Count).Select(chart => (seq, chart)));
-            (history.State, history.Phases) = (state, machines.Phases);
+            (history.State, history.Phases, history.OmitsMoves) = (state, machines.Phases, machines.OmitsMoves);
             history.Dropped += shed;
             foreach (var entry in entries)
             {

@@ -12,6 +12,13 @@ internal sealed class StoreHistory(long id, string name, DateTimeOffset started,
 
     public string Name { get; set; } = name;
 
+    public string? Key { get; set; }
+
+    /// <summary>Whether some effects were left out until they ended, for lack of room.</summary>
+    public bool OmitsRunning { get; set; }
+
+    public bool OmitsMoves { get; set; }
+
     public DateTimeOffset Started => started;
 
     /// <summary>Tells the store's time, in milliseconds since it started.</summary>

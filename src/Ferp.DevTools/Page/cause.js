@@ -1,3 +1,4 @@
+/** @import { Filter } from './filter.js' */
 /** @import { StoreHistory } from './history.js' */
 /** @import { Entry } from './types.js' */
 import { byId, fill, h } from './dom.js';
@@ -5,8 +6,8 @@ import { brief, clock, count, duration, named, outcome } from './print.js';
 
 const MAX_LINKS = 40;
 
-/** Why a step happened, and what came of it. @param {StoreHistory} store @param {Entry} row */
-export function renderCause(store, row) {
+/** Why a step happened, and what came of it. A chain with gaps would mislead, so the filter only dims its links. @param {StoreHistory} store @param {Entry} row @param {Filter} filter */
+export function renderCause(store, row, filter) {
   const chain = [row];
   for (let cause = store.causeOf(row); cause; cause = store.causeOf(cause)) {
     chain.push(cause);
@@ -17,7 +18,7 @@ export function renderCause(store, row) {
     : root.number === 1 ? 'The store started.'
     : root.kind === 'fault' ? 'It came from outside any step.' : 'Dispatched from outside the store.';
   const skipped = Math.max(0, chain.length - MAX_LINKS);
-  const links = chain.toSpliced(MAX_LINKS / 4, skipped).map(entry => link(store, entry, entry === row));
+  const links = chain.toSpliced(MAX_LINKS / 4, skipped).map(entry => link(store, entry, entry === row, filter));
   if (skipped > 0) {
     links.splice(MAX_LINKS / 4, 0, h('li', 'origin', `${count(skipped, 'more cause')} in between`));
   }
@@ -28,18 +29,18 @@ export function renderCause(store, row) {
     h('section', '', h('h3', '', 'Trace id'),
       row.trace ? h('pre', { class: 'code', id: 'trace' }, row.trace) : h('p', 'quiet', 'None. Steps have one inside a traced request, or with telemetry on.')),
     h('section', '', h('h3', '', 'What it led to'),
-      next.length === 0 && h('p', 'quiet', 'Nothing.'),
-      h('ol', 'links', ...next.slice(0, MAX_LINKS).map(entry => link(store, entry, false))),
+      next.length === 0 && h('p', 'quiet', store.about.dropped > 0 ? 'Nothing that is still kept.' : 'Nothing.'),
+      h('ol', 'links', ...next.slice(0, MAX_LINKS).map(entry => link(store, entry, false, filter))),
       next.length > MAX_LINKS && h('p', 'quiet', `And ${next.length - MAX_LINKS} more.`)));
 }
 
-/** @param {StoreHistory} store @param {Entry} entry @param {boolean} isCurrent */
-function link(store, entry, isCurrent) {
+/** @param {StoreHistory} store @param {Entry} entry @param {boolean} isCurrent @param {Filter} filter */
+function link(store, entry, isCurrent, filter) {
   const ended = outcome(entry);
   const isRow = entry.kind === 'step' || entry.kind === 'fault';
   const attempt = store.attempt(entry);
-  const said = entry.error?.message ?? (isRow ? '' : brief(entry.input));
-  return h('li', { class: `link ${entry.kind} ${ended}`, 'aria-current': isCurrent ? 'step' : undefined },
+  const said = entry.error?.message ?? (isRow || entry.kind === 'request' ? '' : brief(entry.input));
+  return h('li', { class: `link ${entry.kind} ${ended}${isCurrent || filter.shows(entry, store.about) ? '' : ' dimmed'}`, 'aria-current': isCurrent ? 'step' : undefined },
     h('button', isRow ? { 'data-go': entry.seq } : { 'data-work': entry.id },
       h('span', 'kind', entry.number ? `step ${entry.number}` : entry.kind),
       named(entry),

@@ -1,10 +1,20 @@
-/** @import { Value } from './types.js' */
+/** @import { Change, Value } from './types.js' */
 
 /** @typedef {{ label: string, was?: Value, now?: Value }} Pair One place in two states. */
 
+/** The two sides of each change to a redacted value. They look alike, and only the change says that they differ. @type {WeakSet<Value>} */
+const changedSecrets = new WeakSet();
+
+/** @param {Change} change */
+export function noteSecrets({ was, now }) {
+  if (was.length === 1 && now.length === 1 && was[0].kind === 'redacted' && now[0].kind === 'redacted') {
+    changedSecrets.add(was[0]).add(now[0]);
+  }
+}
+
 /** @param {Value | undefined} a @param {Value | undefined} b @returns {boolean} */
 export function same(a, b) {
-  return a === b || (!!a && !!b && a.kind === b.kind && a.type === b.type && a.text === b.text && a.items?.length === b.items?.length
+  return a === b || (!!a && !!b && !changedSecrets.has(a) && !changedSecrets.has(b) && a.kind === b.kind && a.type === b.type && a.text === b.text && a.items?.length === b.items?.length
     && (a.items ?? []).every((item, i) => item.key === b.items?.[i].key && same(item, b.items?.[i])));
 }
 
@@ -41,6 +51,11 @@ export function itemsOf(pair) {
 /** Whether a container only wraps one plain value, as `Some(1)` does, and so reads best on one line. @param {Value | undefined} value */
 export function isWrapper(value) {
   return value?.kind === 'record' && value.items?.length === 1 && value.items[0].key === undefined && !value.items[0].items;
+}
+
+/** Whether a limit has left a part of a value unread. @param {Value | undefined} value @returns {boolean} */
+export function isCut(value) {
+  return value?.kind === 'placeholder' ? /^(too |more items)/.test(value.text ?? '') : (value?.text?.length ?? 0) > 4000 || !!value?.items?.some(isCut);
 }
 
 /** Each place where two states differ. @param {Pair} pair @param {string[]} path @returns {Generator<Pair>} */

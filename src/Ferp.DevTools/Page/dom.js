@@ -47,12 +47,14 @@ export function field(id) {
   return /** @type {HTMLInputElement} */ (byId(id));
 }
 
-/** Replaces only the children that differ, so that live updates keep the focus and selected text. @param {Element} parent @param {Child[]} children */
+/** Replaces only the children that differ, so that live updates keep the focus, selected text and what is unfolded. @param {Element} parent @param {Child[]} children */
 export function fill(parent, ...children) {
   const buttons = () => [...parent.querySelectorAll('button')];
   const focused = buttons().findIndex(button => button === document.activeElement);
   const fresh = [...h('div', '', ...children).childNodes];
   const old = [...parent.childNodes];
+  const opened = new Set([...parent.querySelectorAll('details[open]')].map(details => details.textContent));
+  fresh.flatMap(node => node instanceof Element ? [...node.querySelectorAll('details')] : []).forEach(details => details.open = opened.has(details.textContent));
   old.slice(fresh.length).forEach(node => node.remove());
   fresh.forEach((node, i) => {
     if (!old[i]) {

@@ -1,4 +1,5 @@
 /** @import { View } from './view.js' */
+import { addressOf } from './address.js';
 import { h } from './dom.js';
 import { MAX_BYTES, Refusal, decode, parse } from './format.js';
 import { StoreHistory } from './history.js';
@@ -32,6 +33,7 @@ export function exportPage(view) {
   const policy = /** @type {HTMLMetaElement} */ (page.querySelector('meta[http-equiv]'));
   policy.content = policy.content.replace("connect-src 'self'", "connect-src 'none'");
   page.querySelector('#recording')?.replaceChildren(JSON.stringify(view));
+  page.querySelector('#recording')?.setAttribute('data-address', addressOf(view));
   download(view, 'html', 'text/html', `<!doctype html>\n${page.outerHTML}\n`);
 }
 

@@ -59,7 +59,7 @@ const nodes = many(node, 0, MAX_ITEMS);
 const changes = maybe(many(shape({ path: many(whole, 1, MAX_PATH), was: nodes, now: nodes })));
 const entry = shape({
   kind: word, seq: whole, name: text, at: number, end: maybe(number), id: maybe(whole), cause: maybe(whole), number: maybe(whole),
-  skipped: maybe(whole), place: maybe(text), trace: maybe(text), cancelled: maybe(flag), input: maybe(node), output: maybe(node),
+  skipped: maybe(whole), place: maybe(text), key: maybe(text), arguments: maybe(node), trace: maybe(text), cancelled: maybe(flag), input: maybe(node), output: maybe(node),
   error: maybe(shape({ type: text, message: text, detail: maybe(text) })), changes, phaseChanges: changes,
   moves: maybe(many(shape({ instance: text, edge: number, from: text, trigger: text, to: text }), 0, MAX_ITEMS)),
 });
@@ -72,9 +72,10 @@ const recording = shape({
   session: text, seq: whole, droppedStores: whole,
   stores: many(shape({
     id: whole, name: text, started: is(value => typeof value === 'string' && Number.isFinite(Date.parse(value))), now: number, stopped: flag,
+    key: maybe(text), run: maybe(text), omitsRunning: maybe(flag), omitsMoves: maybe(flag),
     dropped: whole, droppedSeq: whole, continues: is(value => !value), state: maybe(node), phases: maybe(node), charts: maybe(many(chart, 0, 1000)),
     entries: many(value => entry(value) ?? (value.id && value.cause >= value.id ? '.cause' : undefined)),
-  }), 0, 1000),
+  }), 0, 10_000),
 });
 
 /** Whether the text ends with something still open. It refuses deep nesting before anything recurses into it. @param {string} json */

@@ -1,4 +1,5 @@
 /** @import { Change, Chart, Entry, Store, Value } from './types.js' */
+import { noteSecrets } from './diff.js';
 import { Refusal } from './format.js';
 
 /** @typedef {{ seq: number, state?: Value, phases?: Value }} Moment How things stood once every row up to `seq` had happened. */
@@ -149,6 +150,7 @@ export class StoreHistory {
     for (const entry of store.entries.toSorted((a, b) => a.seq - b.seq)) {
       if (entry.kind === 'step' || entry.kind === 'fault') {
         this.#log.push(entry);
+        entry.changes?.forEach(noteSecrets);
       }
       if (entry.id) {
         this.byId.set(entry.id, entry);

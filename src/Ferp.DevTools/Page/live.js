@@ -1,4 +1,5 @@
 /** @import { View } from './view.js' */
+import { arrive } from './address.js';
 
 const EVERY_MS = 250;
 const AT_LEISURE_MS = 1000;
@@ -54,6 +55,7 @@ export class Live {
       const news = await response.json();
       stop.throwIfAborted();
       view.take(news);
+      arrive(view);
       return 'live';
     } catch {
       return 'reconnecting';

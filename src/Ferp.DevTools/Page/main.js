@@ -1,11 +1,13 @@
 /** @import { Recording } from './types.js' */
+import { SECTIONS, TABS, addressOf, arrive, goTo } from './address.js';
 import { renderCause } from './cause.js';
 import { byId, field, fill, h, onData } from './dom.js';
 import { exportPage, open, read, save } from './files.js';
 import { Refusal } from './format.js';
-import { TABS, renderFrame, toggleTheme } from './frame.js';
+import { renderFrame, renderStepFrame, toggleTheme } from './frame.js';
 import { Live } from './live.js';
 import { MachinePanel } from './machines.js';
+import { Requests } from './requests.js';
 import { StatePanel } from './state.js';
 import { Timeline } from './timeline.js';
 import { View } from './view.js';
@@ -16,6 +18,7 @@ const STATUS = { connecting: 'Connecting', live: 'Live', reconnecting: 'Reconnec
 const embedded = byId('recording').textContent;
 const view = new View(render);
 const timeline = new Timeline(view);
+const requests = new Requests(view);
 const panels = [new StatePanel(view), { render: renderCause }, new Waterfall(view), new MachinePanel(view)];
 
 /** The name of the recording on show, if it is not the live app. @type {string | undefined} */
@@ -23,6 +26,7 @@ let source;
 
 // A row that was replaced between a press and its release would lose the click.
 let isPressing = false;
+let address = '';
 const live = new Live(view, () => isPressing || render());
 
 function render() {
@@ -32,11 +36,31 @@ function render() {
   byId('pause').hidden = !!embedded;
   byId('pause').classList.toggle('paused', live.isPaused);
   fill(byId('pause-label'), source !== undefined ? 'Back to live' : live.isPaused ? 'Resume' : 'Pause');
-  timeline.render();
   renderFrame(view);
+  if (view.section === 'requests') {
+    requests.render();
+  } else {
+    renderStep();
+  }
+  if (address !== addressOf(view)) {
+    history.replaceState(null, '', address = addressOf(view));
+  }
+}
+
+function renderStep() {
+  timeline.render();
+  renderStepFrame(view);
   const { store, row } = view;
   if (store && row) {
-    panels[TABS.indexOf(view.tab)].render(store, row);
+    panels[TABS.indexOf(view.tab)].render(store, row, view.filter);
+  }
+}
+
+/** Goes to another section, so that the browser's Back returns. @param {string} section */
+function enter(section) {
+  if (section !== view.section) {
+    history.pushState(null, '', address);
+    view.section = section;
   }
 }
 
@@ -48,6 +72,7 @@ async function show(name, load) {
     live.pause();
     view.clear();
     view.take(recording);
+    arrive(view);
     source = name;
   } catch (error) {
     fill(byId('problem'), h('span', '', h('bdi', 'name', name), ` ${error instanceof Refusal ? error.message : 'could not be read'}.`),
@@ -84,7 +109,7 @@ const commands = {
   latest: [['l'], () => view.choose(undefined)],
   pause: [['p'], togglePause],
   search: [['/'], () => field('search').select()],
-  faults: [['f'], () => timeline.toggleFaults()],
+  faults: [['f'], () => view.narrow(view.filter.text, !view.filter.failuresOnly)],
   mute: [['h'], () => timeline.toggleMuted(view.row?.name)],
   compare: [['c'], () => Object.assign(view, { base: view.base ? undefined : view.row, tab: 'state' })],
   open: [['o'], () => field('file').click()],
@@ -92,8 +117,13 @@ const commands = {
   export: [['e'], () => exportPage(view)],
   theme: [['t'], toggleTheme],
   help: [['?'], () => /** @type {HTMLDialogElement} */ (byId('help')).showModal()],
-  dismiss: [['Escape'], () => fill(byId('problem'))],
-  ...Object.fromEntries(TABS.map((tab, i) => [tab, [[`${i + 1}`], () => Object.assign(view, { tab })]])),
+  dismiss: [['Escape'], () => [fill(byId('problem')), view.notice = '']],
+  slowest: [['d'], () => Object.assign(view, { slowestFirst: !view.slowestFirst }, !view.slowestFirst && { span: 'Infinity' })],
+  newest: [[], () => Object.assign(view, { slowestFirst: false })],
+  locate: [[], () => [enter('steps'), Object.assign(view, { tab: 'effects', span: 'Infinity' })]],
+  section: [['v'], () => enter(SECTIONS[(SECTIONS.indexOf(view.section) + 1) % SECTIONS.length])],
+  ...Object.fromEntries(SECTIONS.map(section => [section, [[], () => enter(section)]])),
+  ...Object.fromEntries(TABS.map((tab, i) => [tab, [[`${i + 1}`], () => [enter('steps'), view.tab = tab]]])),
 };
 
 /** @param {string} name */
@@ -104,12 +134,20 @@ function run(name) {
 
 onData('do', run);
 onData('go', seq => view.choose(Number(seq)));
-field('store').addEventListener('change', () => view.showStore(Number(field('store').value)));
+field('store').addEventListener('change', () => {
+  view.open(Number(field('store').value));
+  render();
+});
+field('search').addEventListener('input', () => view.narrow(field('search').value, view.filter.failuresOnly));
+window.addEventListener('hashchange', event => {
+  goTo(view, address = new URL(event.newURL).hash);
+  render();
+});
 field('file').addEventListener('change', () => {
   showFile(field('file').files?.[0]);
   field('file').value = '';
 });
-field('search').addEventListener('keydown', event => ['Enter', 'Escape', 'ArrowDown'].includes(event.key) && byId('steps').focus());
+field('search').addEventListener('keydown', event => ['Enter', 'Escape', 'ArrowDown'].includes(event.key) && byId(view.section).focus());
 byId('tabs').addEventListener('keydown', event => {
   const by = { ArrowLeft: TABS.length - 1, ArrowRight: 1 }[event.key];
   if (by) {
@@ -119,7 +157,7 @@ byId('tabs').addEventListener('keydown', event => {
   }
 });
 document.addEventListener('keydown', event => {
-  const owned = event.key.startsWith('Arrow') ? 'input, select, dialog' : '#search, select, dialog';
+  const owned = event.key.startsWith('Arrow') ? 'input, select, dialog' : '#search, dialog';
   const name = Object.keys(commands).find(each => commands[each][0].includes(event.key));
   if (name && !(event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey || (event.target instanceof Element && event.target.closest(owned)))) {
     event.preventDefault();
@@ -137,6 +175,7 @@ document.addEventListener('drop', event => {
   showFile(event.dataTransfer?.files[0]);
 });
 
+goTo(view, location.hash || (byId('recording').dataset.address ?? ''));
 if (embedded) {
   source = 'Exported recording';
   show(source, () => read(embedded));

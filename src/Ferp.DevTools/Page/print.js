@@ -1,4 +1,5 @@
 /** @import { Entry, Failure, Value } from './types.js' */
+/** @import { Child } from './dom.js' */
 import { h } from './dom.js';
 
 /** A value on one line, in about so many characters. @param {Value | undefined} value @returns {string} */
@@ -81,6 +82,24 @@ export function outcome(entry) {
 }
 
 /** @param {Entry} entry */
+export function result(entry) {
+  return h('bdi', `result ${outcome(entry)}`, entry.error?.message ?? (entry.output && entry.output.text !== 'unit' ? brief(entry.output, 60) : outcome(entry)));
+}
+
+/** What a message, a request or an action was given, as it would be written in a call. @param {string} name @param {Value | undefined} given */
+export function argumentsOf(name, given) {
+  const items = given?.kind === 'record' && (given.type ?? name) === name ? given.items ?? [] : given && given.text !== name ? [given] : [];
+  return items.length > 0 && h('bdi', 'arguments', `(${items.slice(0, 8).map(item => brief(item, 60)).join(', ')}${items.length > 8 ? ', …' : ''})`);
+}
+
+/** @param {Pick<Entry, 'kind' | 'name' | 'input' | 'arguments' | 'place' | 'key'>} entry */
 export function named(entry) {
-  return h('span', 'named', h('bdi', 'name', entry.name), entry.place && h('bdi', 'place', entry.place));
+  const place = entry.place ?? entry.key;
+  return h('span', 'named', h('bdi', 'name', entry.name),
+    (entry.kind === 'step' || entry.kind === 'request') && argumentsOf(entry.name, entry.input ?? entry.arguments), place && h('bdi', 'place', place));
+}
+
+/** Says that a limit has cut a view. @param {Child[]} sentences */
+export function note(...sentences) {
+  return sentences.some(Boolean) && h('p', 'note', sentences.filter(Boolean).join(' '));
 }

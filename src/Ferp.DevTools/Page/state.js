@@ -1,11 +1,12 @@
 /** @import { Pair } from './diff.js' */
+/** @import { Filter } from './filter.js' */
 /** @import { StoreHistory } from './history.js' */
 /** @import { Entry } from './types.js' */
 /** @import { View } from './view.js' */
-import { alike, differences, isWrapper, itemsOf, same } from './diff.js';
+import { alike, differences, isCut, isWrapper, itemsOf, same } from './diff.js';
 import { byId, fill, h, styled } from './dom.js';
 import { List } from './list.js';
-import { block, count, failure, inline } from './print.js';
+import { block, count, failure, inline, note } from './print.js';
 
 const MAX_DIFFERENCES = 200;
 
@@ -41,8 +42,9 @@ export class StatePanel {
     const was = store.walk(moment, base?.seq ?? row.seq - 1).state;
     const root = { label: 'state', was, now: moment.state };
     this.#lines = [];
+    const children = this.#view.filter.terms.some(term => term.field === 'child') ? childrenIn({ ...root, was: was ?? moment.state }, this.#view.filter) : [];
     if (moment.state) {
-      this.#add({ ...root, was: was ?? moment.state }, '', 0);
+      (children.length > 0 ? children : [{ ...root, was: was ?? moment.state }]).forEach(top => this.#add(top, top.label, 0));
     }
     const active = this.#lines.findIndex(line => line.path === this.#active);
     this.#list.show(this.#lines.length, active);
@@ -55,7 +57,7 @@ export class StatePanel {
     fill(byId('leaf'), (value?.text?.length ?? 0) > 40 && block(this.#lines[active].label, value));
 
     const found = [];
-    for (const pair of was ? differences(root) : []) {
+    for (const pair of !was ? [] : children.length > 0 ? children.flatMap(child => [...differences(child, [child.label])]) : differences(root)) {
       if (found.push(pair) > MAX_DIFFERENCES) {
         break;
       }
@@ -65,10 +67,12 @@ export class StatePanel {
       row.skipped ? h('p', 'note', `${count(row.skipped, 'step')} before this one went unrecorded. The changes include theirs.`) : undefined,
       h('section', '',
         h('h3', '', base ? `Changes since ${base.number ? `step ${base.number}` : 'the fault'}` : 'Changes'),
-        found.length === 0 && h('p', 'quiet', !was ? 'This is the first state.' : base ? 'The two states are the same.' : 'The state did not change.'),
+        found.length === 0 && h('p', 'quiet', !was ? 'This is the first state.' : base ? 'The two states are the same.' : children.length > 0 ? 'The child in the filter did not change.' : 'The state did not change.'),
+        note(isCut(moment.state) && 'A part of this state lies past the limits on size, so a change there is not seen.'),
         ...found.slice(0, MAX_DIFFERENCES).map(change),
         found.length > MAX_DIFFERENCES && h('p', 'quiet', `Only the first ${MAX_DIFFERENCES} are listed. The tree marks them all.`)),
       block(row.kind === 'fault' ? 'What failed' : 'Message', row.input),
+      ...row.arguments?.items?.map(argument => block(`Argument ${argument.key}`, argument)) ?? [],
       block('Effect returned', row.output));
   }
 
@@ -114,6 +118,15 @@ export class StatePanel {
   }
 }
 
+/** The children in maps that a filter names, as `Target[shop]` or just `shop` does. @param {Pair} pair @param {Filter} filter @returns {Pair[]} */
+function childrenIn(pair, filter) {
+  const isMap = (pair.now ?? pair.was)?.kind === 'map';
+  return itemsOf(pair).flatMap(item => {
+    const name = `${(item.now ?? item.was)?.type}[${item.label}]`;
+    return isMap && filter.allows('child', name) ? [{ ...item, label: name }] : childrenIn(item, filter);
+  });
+}
+
 /** @param {Line} line */
 function draw(line) {
   const value = line.now ?? line.was;
@@ -126,5 +139,7 @@ function draw(line) {
 
 /** @param {Pair} pair */
 function change({ label, was, now }) {
-  return h('div', 'change', h('bdi', 'path', label), was && h('del', '', inline(was, 400)), now && h('ins', '', inline(now, 400)));
+  return was?.kind === 'redacted' && now?.kind === 'redacted'
+    ? h('div', 'change', h('bdi', 'path', label), h('span', 'secret', 'Changed. It is sensitive, so neither value is kept.'))
+    : h('div', 'change', h('bdi', 'path', label), was && h('del', '', inline(was, 400)), now && h('ins', '', inline(now, 400)));
 }

@@ -1,33 +1,19 @@
 /** @import { Entry } from './types.js' */
 /** @import { View } from './view.js' */
 import { byId, empty, field, fill, h, onData, styled } from './dom.js';
+import { SEARCH_LIMIT } from './filter.js';
+import { renderFailures } from './frame.js';
 import { upTo } from './history.js';
 import { List } from './list.js';
-import { brief, clock, count, named } from './print.js';
+import { clock, count, named } from './print.js';
 
 const MARKS = 200;
 
-/** @type {WeakMap<Entry, string>} */
-const searchable = new WeakMap();
-
-/** @param {Entry} row */
-function wordsOf(row) {
-  const values = [row.input, row.output, ...(row.changes ?? []).slice(0, 20).flatMap(change => change.now.slice(0, 20))];
-  const words = searchable.get(row) ?? [
-    row.name, row.place, row.trace, row.error?.type, row.error?.message,
-    ...values.map(value => `${value?.key ?? ''} ${brief(value, 200)}`), ...(row.moves ?? []).map(move => `${move.trigger} ${move.to}`),
-  ].join('\n').toLowerCase();
-  searchable.set(row, words);
-  return words;
-}
-
-/** The list of steps and faults, its filters, and the scrubber. */
+/** The list of steps and faults, and the scrubber. */
 export class Timeline {
   /** @type {Set<string>} */
   #muted = new Set();
-  #faultsOnly = false;
-  /** @type {number | undefined} */
-  #revealed;
+  #revealed = '';
   /** @type {Entry[]} */
   #drawn = [];
   #view;
@@ -38,7 +24,6 @@ export class Timeline {
     this.#view = view;
     this.#list = new List(byId('steps'), index => this.#row(this.#drawn[index]), index => view.choose(this.#drawn[index].seq));
     byId('steps').addEventListener('wheel', event => event.deltaY < 0 && view.chosen === undefined && view.choose(view.row?.seq), { passive: true });
-    field('search').addEventListener('input', () => this.#refilter());
     field('scrubber').addEventListener('input', () => view.choose(view.store?.rows[field('scrubber').valueAsNumber]?.seq));
     onData('mute', name => this.toggleMuted(name));
   }
@@ -48,46 +33,33 @@ export class Timeline {
     if (name !== undefined && !this.#muted.delete(name)) {
       this.#muted.add(name);
     }
-    this.#refilter();
-  }
-
-  toggleFaults() {
-    this.#faultsOnly = !this.#faultsOnly;
-    this.#refilter();
+    this.#view.render();
   }
 
   render() {
     const view = this.#view;
-    const rows = view.store?.rows ?? [];
-    const terms = field('search').value.toLowerCase().split(/\s+/).filter(Boolean);
-    const shown = view.shown = rows.filter(row =>
-      (row.error || !(this.#faultsOnly || this.#muted.has(row.name))) && terms.every(term => wordsOf(row).includes(term)));
+    const { store, filter } = view;
+    const rows = store?.rows ?? [];
+    const shown = view.shown = rows.filter(row => (row.error || !this.#muted.has(row.name)) && store && filter.shows(row, store.about));
     const gone = shown.length > 0 ? upTo(this.#drawn, shown[0].seq - 1) : 0;
     const seq = view.row?.seq ?? 0;
     const index = upTo(shown, seq) - 1;
     this.#drawn = shown;
     this.#list.show(shown.length, shown[index]?.seq === seq ? index : -1);
-    if (seq === this.#revealed) {
+    const place = `${seq} ${filter.failuresOnly} ${this.#muted.size} ${filter.text}`;
+    if (place === this.#revealed) {
       this.#list.shift(-gone);
     } else {
       this.#list.reveal(Math.max(0, index));
     }
-    this.#revealed = seq;
+    this.#revealed = place;
 
     const steps = rows.filter(row => row.kind === 'step').length;
-    const faults = rows.filter(row => row.error).length;
     fill(byId('tally'), shown.length < rows.length && `${shown.length.toLocaleString('en')} shown of `, count(steps, 'step'));
-    fill(byId('fault-count'), `${faults}`);
-    byId('faults').classList.toggle('some', faults > 0);
-    byId('faults').setAttribute('aria-pressed', `${this.#faultsOnly}`);
+    renderFailures(rows.filter(row => row.error).length);
     fill(byId('muted'), ...[...this.#muted].map(name => h('button', { class: 'chip', 'data-mute': name, 'aria-label': `Show ${name}` }, h('s', '', name), '×')));
-    fill(byId('no-steps'), shown.length === 0 && rows.length > 0 && empty('No step matches', 'Clear the search or the filters to see them all.'));
+    fill(byId('no-steps'), shown.length === 0 && rows.length > 0 && empty('No step matches', `Clear the filter to see them all. ${SEARCH_LIMIT}`));
     this.#renderScrubber(rows, upTo(rows, seq) - 1);
-  }
-
-  #refilter() {
-    this.#revealed = undefined;
-    this.#view.render();
   }
 
   /** @param {Entry[]} rows @param {number} index */

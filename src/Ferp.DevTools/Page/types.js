@@ -25,9 +25,11 @@
  * @property {number} [number]
  * @property {number} [skipped]
  * @property {string} [place]
+ * @property {string} [key]
  * @property {string} [trace]
  * @property {boolean} [cancelled]
  * @property {Value} [input]
+ * @property {Value} [arguments]
  * @property {Value} [output]
  * @property {Failure} [error]
  * @property {Change[]} [changes]
@@ -43,6 +45,10 @@
  * @typedef {object} Store
  * @property {number} id
  * @property {string} name
+ * @property {string} [key]
+ * @property {string} [run]
+ * @property {boolean} [omitsRunning]
+ * @property {boolean} [omitsMoves]
  * @property {string} started
  * @property {number} now
  * @property {boolean} stopped

@@ -3,7 +3,7 @@
 /** @import { View } from './view.js' */
 import { byId, empty, field, fill, h, onData, styled } from './dom.js';
 import { List } from './list.js';
-import { block, brief, duration, failure, named, outcome } from './print.js';
+import { block, brief, duration, failure, named, note, outcome, result } from './print.js';
 
 const TICKS = 6;
 
@@ -20,8 +20,6 @@ export class Waterfall {
   #effects = [];
   /** The ids of what led to the chosen step, and of what it started. @type {Set<number | undefined>} */
   #related = new Set();
-  /** @type {number | undefined} */
-  #picked;
   #revealed = '';
   #from = 0;
   #span = 1;
@@ -34,22 +32,25 @@ export class Waterfall {
     this.#view = view;
     this.#lifelines = new List(byId('lifelines'), index => this.#lane(this.#lanes[index]), index => this.#pick(this.#runOf(this.#lanes[index]).id));
     this.#list = new List(byId('waterfall'), index => this.#effect(this.#effects[index]), index => this.#pick(this.#effects[index].id));
-    field('span').addEventListener('change', () => view.render());
+    field('span').addEventListener('change', () => Object.assign(view, { span: field('span').value }).render());
     onData('work', id => this.#pick(Number(id) || undefined));
   }
 
   /** @param {StoreHistory} store @param {Entry} row */
   render(store, row) {
     const all = [...store.byId.values()];
-    const picked = this.#view.chosen === undefined ? undefined : store.byId.get(this.#picked ?? -1);
+    const { filter, work, slowestFirst, span } = this.#view;
+    const picked = store.byId.get(work ?? -1);
     const latest = this.#frame(store, row, all);
     const to = this.#from + this.#span;
     const inSight = all.filter(entry => entry.at <= to && (entry.end ?? latest) >= this.#from);
 
     // A timeout that never fired would double the rows and tell nothing.
-    this.#effects = inSight.filter(entry => entry.kind !== 'step' && entry.kind !== 'subscription' && !(entry.name === 'Timeout' && entry.kind === 'delay' && entry.cancelled))
-      .sort((a, b) => (a.id ?? 0) - (b.id ?? 0));
-    this.#lanes = lanesOf(store, inSight);
+    const effects = all.filter(entry => entry.kind !== 'step' && entry.kind !== 'subscription' && !(entry.name === 'Timeout' && entry.kind === 'delay' && entry.cancelled));
+    const matching = effects.filter(entry => filter.shows(entry, store.about));
+    this.#effects = matching.filter(entry => entry.at <= to && (entry.end ?? latest) >= this.#from)
+      .sort((a, b) => slowestFirst ? lasted(b, store) - lasted(a, store) : (a.id ?? 0) - (b.id ?? 0));
+    this.#lanes = lanesOf(store, inSight).filter(lane => lane.runs.some(run => filter.shows(run, store.about)));
     this.#related = new Set(inSight.filter(entry => row.id && entry.cause === row.id).map(entry => entry.id));
     for (let cause = store.causeOf(row); cause && cause.kind !== 'step'; cause = store.causeOf(cause)) {
       this.#related.add(cause.id);
@@ -60,15 +61,27 @@ export class Waterfall {
     const index = picked ? this.#effects.indexOf(picked) : -1;
     this.#lifelines.show(this.#lanes.length, this.#lanes.findIndex(lane => picked && lane.runs.includes(picked)));
     this.#list.show(this.#effects.length, index);
-    fill(byId('no-effects'), this.#effects.length === 0 && empty('No effects in this span', 'Choose a longer span, or another step.'));
-    fill(byId('no-lifelines'), this.#lanes.length === 0 && 'None in this span');
+    fill(byId('no-effects'), this.#effects.length === 0 && empty('No effects in this span', `Choose a longer span${filter.isOn ? ', clear the filter,' : ''} or another step.`));
+    fill(byId('no-lifelines'), this.#lanes.length === 0 && (filter.isOn ? 'None in this span matches' : 'None in this span'));
+    fill(byId('effect-count'), this.#effects.length < effects.length && [
+      `${this.#effects.length.toLocaleString('en')} shown`,
+      matching.length > this.#effects.length && `${(matching.length - this.#effects.length).toLocaleString('en')} outside this span`,
+      effects.length > matching.length && `${(effects.length - matching.length).toLocaleString('en')} filtered out`,
+    ].filter(Boolean).join(' · '));
+    fill(byId('effect-limits'), note(
+      store.about.dropped > 0 && 'The oldest effects have been dropped.',
+      store.about.omitsRunning && 'So many ran at once that some are shown only once they have ended.'));
+    byId('slowest').setAttribute('aria-pressed', `${slowestFirst}`);
+    if (field('span').value !== span) {
+      field('span').value = span;
+    }
     fill(byId('work'), ...picked ? details(store, picked) : []);
 
-    const place = `${row.seq} ${picked?.id} ${field('span').value}`;
+    const place = `${row.seq} ${picked?.id} ${span} ${slowestFirst} ${filter.text}`;
     if (place !== this.#revealed) {
       const near = this.#effects.findLastIndex(entry => entry.at <= row.at) + 2;
       const related = this.#effects.findLastIndex(entry => this.#related.has(entry.id));
-      const wanted = index >= 0 ? [index] : [Math.min(near, this.#effects.length - 1), related];
+      const wanted = index >= 0 ? [index] : slowestFirst ? [0] : [Math.min(near, this.#effects.length - 1), related];
       wanted.filter(each => each >= 0).forEach(each => this.#list.reveal(each));
     }
     this.#revealed = place;
@@ -88,18 +101,18 @@ export class Waterfall {
 
   /** Sets the span of time on show, and gives the latest time known. @param {StoreHistory} store @param {Entry} row @param {Entry[]} all */
   #frame(store, row, all) {
-    const earliest = store.about.dropped > 0 ? store.rows[0].at : all.reduce((least, entry) => Math.min(least, entry.at), row.at);
+    const earliest = store.about.dropped > 0 && this.#view.span !== 'Infinity' ? store.rows[0].at : all.reduce((least, entry) => Math.min(least, entry.at), row.at);
     const last = all.reduce((most, entry) => Math.max(most, entry.end ?? entry.at), row.at);
     const latest = all.some(entry => entry.end === undefined && entry.kind !== 'subscription') ? Math.max(last, store.about.now) : last;
     const whole = Math.max(1, (latest - earliest) * 1.04);
-    this.#span = Math.min(Number(field('span').value), whole);
+    this.#span = Math.min(Number(this.#view.span), whole);
     this.#from = Math.max(earliest, Math.min(row.at - this.#span * 0.6, latest - this.#span * 0.96));
     return Math.max(latest, store.about.now);
   }
 
   /** @param {number | undefined} id */
   #pick(id) {
-    this.#picked = id;
+    this.#view.work = id;
     this.#view.tab = 'effects';
     this.#view.choose(this.#view.row?.seq);
   }
@@ -139,10 +152,9 @@ export class Waterfall {
   /** @param {Entry} entry */
   #effect(entry) {
     const attempt = this.#view.store?.attempt(entry) ?? 1;
-    const ended = outcome(entry);
     return h('div', { class: `flow ${this.#related.has(entry.id) ? 'related' : ''}`, role: 'option' },
       h('span', 'what', named(entry), attempt > 1 && h('span', 'tag retry', `try ${attempt}`)),
-      h('bdi', `result ${ended}`, entry.error?.message ?? (entry.output && entry.output.text !== 'unit' ? brief(entry.output, 60) : ended)),
+      result(entry),
       h('span', 'took', entry.end !== undefined && duration(entry.end - entry.at)),
       h('span', 'track', this.#bar(entry)));
   }
@@ -165,6 +177,16 @@ function lanesOf(store, entries) {
   return [...lanes].sort(([a], [b]) => a < b ? -1 : 1).map(([, lane]) => lane);
 }
 
+/** How long an effect took, or has taken so far. @param {Entry} entry @param {StoreHistory} store */
+export function lasted(entry, store) {
+  return (entry.end ?? store.about.now) - entry.at;
+}
+
+/** @param {Entry} entry */
+export function parts(entry) {
+  return h('div', 'parts', block(entry.kind === 'request' ? 'Request' : 'Given', entry.input), block('Result', entry.output), failure(entry.error));
+}
+
 /** @param {StoreHistory} store @param {Entry} entry */
 function details(store, entry) {
   const cause = store.causeOf(entry);
@@ -173,6 +195,6 @@ function details(store, entry) {
     h('header', '', h('span', 'kind', entry.kind), named(entry), h('span', `tag ${outcome(entry)}`, outcome(entry) + took),
       cause && h('button', cause.kind === 'step' ? { 'data-go': cause.seq } : { 'data-work': cause.id }, `Caused by ${cause.name}`),
       h('button', { class: 'plain', 'data-work': '', 'aria-label': 'Close the details' }, '×')),
-    h('div', 'parts', block(entry.kind === 'request' ? 'Request' : 'Given', entry.input), block('Result', entry.output), failure(entry.error)),
+    parts(entry),
   ];
 }

@@ -24,16 +24,17 @@ internal sealed class Node
 
     private const ulong Prime = 1099511628211;
 
-    public Node(NodeKind kind, string? key, string? type, string? text = null, Node[]? items = null)
+    public Node(NodeKind kind, string? key, string? type, string? text = null, Node[]? items = null, ulong hidden = 0)
     {
         (Kind, Key, Type, Text, Items) = (kind, Secrets.Clip(key), type, Secrets.Clip(text), items ?? []);
         Shape = Mix(Mix((ulong)kind + Prime, Key), type);
-        Hash = Mix(Shape, Text);
+        (Hash, HasSecret) = (Mix(Shape ^ hidden, Text), kind is NodeKind.Redacted);
         Bytes = Overhead + (2L * ((Key?.Length ?? 0) + (type?.Length ?? 0) + (Text?.Length ?? 0)));
         foreach (var item in Items)
         {
             Hash = (ulong.RotateLeft(Hash, 23) ^ item.Hash) * Prime;
             Bytes += item.Bytes;
+            HasSecret |= item.HasSecret;
             Height = Math.Max(Height, item.Height + 1);
         }
     }
@@ -52,12 +53,15 @@ internal sealed class Node
     /// <summary>A hash of its kind, key and type.</summary>
     public ulong Shape { get; }
 
-    /// <summary>A hash of all of it, as it was first seen.</summary>
+    /// <summary>A hash of all of it, as it was first seen, and even of what it redacts. It never leaves the process.</summary>
     public ulong Hash { get; }
 
     public long Bytes { get; }
 
     public int Height { get; }
+
+    /// <summary>Whether it is redacted, or a part of it is.</summary>
+    public bool HasSecret { get; }
 
     public bool IsContainer => Kind is NodeKind.Record or NodeKind.List or NodeKind.Map;
 

@@ -36,14 +36,15 @@ internal sealed class NodeBuilder(Secrets secrets, long maxBytes)
 
     public string Label(ChildSlot slot) => slot.Key is null ? Names.Of(slot.ChildType) : $"{Names.Of(slot.ChildType)}[{Visit(null, slot.Key)}]";
 
-    /// <summary>Reads a sensitive value only to learn what to look for elsewhere.</summary>
+    /// <summary>Reads a sensitive value only to learn what to look for elsewhere, and to tell when it changes.</summary>
     public Node Redact(string? key, Func<Node> read)
     {
         redacting++;
         unsettled++;
+        Node? hidden = null;
         try
         {
-            secrets.Learn(read());
+            secrets.Learn(hidden = read());
         }
         catch (Exception)
         {
@@ -51,7 +52,7 @@ internal sealed class NodeBuilder(Secrets secrets, long maxBytes)
         }
 
         redacting--;
-        return new(NodeKind.Redacted, key, null);
+        return new(NodeKind.Redacted, key, null, hidden: hidden?.Hash ?? 0);
     }
 
     public Node Parts(string? key, string type, params ReadOnlySpan<(string? Key, object? Value)> parts)

@@ -49,7 +49,7 @@ internal static class Functions
 
         var captured = Captured(closure).ToList();
         return function is Delegate lambda && captured.Count > 0 && MethodNames.BuilderParameters(lambda) is { } parameters
-            ? [.. parameters.SelectMany(name => captured.Where(variable => variable.Key == name))]
+            ? [.. parameters.Select(each => each.Name).Distinct().SelectMany(name => captured.Where(variable => variable.Key == name))]
             : captured;
     }
 

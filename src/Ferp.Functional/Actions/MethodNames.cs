@@ -14,7 +14,7 @@ internal static class MethodNames
     private const string Trimmed = "Where metadata has been trimmed, the enclosing member's name is used.";
     private const BindingFlags Statics = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
 
-    private static readonly ConditionalWeakTable<MethodInfo, string[]?> Builders = [];
+    private static readonly ConditionalWeakTable<MethodInfo, ParameterInfo[]?> Builders = [];
 
     public static string Of(Delegate function)
     {
@@ -35,11 +35,11 @@ internal static class MethodNames
     }
 
     /// <summary>The parameters of the builders that a lambda is named for, overloads included, or null if it is written in some other method.</summary>
-    public static string[]? BuilderParameters(Delegate lambda) => Builders.GetOrAdd(lambda.Method, static (method, lambda) =>
+    public static ParameterInfo[]? BuilderParameters(Delegate lambda) => Builders.GetOrAdd(lambda.Method, static (method, lambda) =>
     {
         var (owner, name) = (OwnerOf(method.DeclaringType!), Names.Of(lambda));
         var builders = MethodsIn(owner).Where(each => (LocalFunction(each) ?? each.Name) == name && each.ReturnType.IsSubclassOf(typeof(Delegate))).ToList();
-        return builders.Count == 0 ? null : [.. builders.Select(each => each.GetParameters()).OrderByDescending(all => all.Length).SelectMany(all => all).Select(each => each.Name!).Distinct()];
+        return builders.Count == 0 ? null : [.. builders.Select(each => each.GetParameters()).OrderByDescending(all => all.Length).SelectMany(all => all)];
     }, lambda);
 
     private static Type OwnerOf(Type type) => type.Name.StartsWith("<>", StringComparison.Ordinal) && type.DeclaringType is { } outer ? OwnerOf(outer) : type;

@@ -36,5 +36,9 @@ public sealed class Tab : IAsyncDisposable
         }
     }
 
+    /// <summary>The page, if it is wider than its window, and each name that is cut short.</summary>
+    public Task<string[]> MisfitsAsync() => Page.EvaluateAsync<string[]>(
+        "[document.documentElement, ...document.querySelectorAll('main, header, bdi.name')].filter(each => each.scrollWidth > each.clientWidth).map(each => each.id || each.textContent.slice(0, 40))");
+
     public async ValueTask DisposeAsync() => await Page.Context.CloseAsync();
 }

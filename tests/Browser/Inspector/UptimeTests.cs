@@ -60,7 +60,8 @@ public sealed class UptimeTests(Chromium chromium) : IDisposable
     {
         await tab["#search"].FillAsync("Target down");
         await tab["#steps .step:has(.tag.move)"].First.ClickAsync();
-        await Expect(tab["#title .named"]).ToHaveTextAsync("FailedTarget");
+        await Expect(tab["#title .named"]).ToHaveTextAsync("Failed(Error { Code: 503, Message: \"HTTP 503\" })Target");
+        await tab["#search"].FillAsync("");
 
         await tab["#state-tab"].ClickAsync();
         await Expect(tab[".change:has-text('Watched › 0 › Health')"].Locator("del, ins")).ToHaveTextAsync(["Degraded", "Down"]);
