@@ -89,7 +89,13 @@ export function result(entry) {
 /** What a message, a request or an action was given, as it would be written in a call. @param {string} name @param {Value | undefined} given */
 export function argumentsOf(name, given) {
   const items = given?.kind === 'record' && (given.type ?? name) === name ? given.items ?? [] : given && given.text !== name ? [given] : [];
-  return items.length > 0 && h('bdi', 'arguments', `(${items.slice(0, 8).map(item => brief(item, 60)).join(', ')}${items.length > 8 ? ', …' : ''})`);
+  return items.length > 0 && h('bdi', 'arguments', inBrackets(items, 2));
+}
+
+/** @param {Value[]} items @param {number} depth How many levels of records are written as calls. @returns {string} */
+function inBrackets(items, depth) {
+  const shown = items.slice(0, 8).map(item => item.kind === 'record' && depth > 0 ? `${item.type ?? ''}${inBrackets(item.items ?? [], depth - 1)}` : brief(item, 60));
+  return `(${shown.join(', ')}${items.length > 8 ? ', …' : ''})`;
 }
 
 /** @param {Pick<Entry, 'kind' | 'name' | 'input' | 'arguments' | 'place' | 'key'>} entry */

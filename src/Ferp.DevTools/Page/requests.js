@@ -40,7 +40,7 @@ export class Requests {
     this.#list.show(found.length, index);
     const order = `${slowestFirst} ${filter.failuresOnly} ${filter.text}`;
     if (order !== this.#order) {
-      this.#list.reveal(Math.max(0, index));
+      this.#list.reveal(this.#order ? 0 : Math.max(0, index));
     }
     this.#order = order;
 

@@ -2,6 +2,7 @@
 /** @import { Entry } from './types.js' */
 /** @import { View } from './view.js' */
 import { byId, empty, field, fill, h, onData, styled } from './dom.js';
+import { renderFailures } from './frame.js';
 import { List } from './list.js';
 import { block, brief, duration, failure, named, note, outcome, result } from './print.js';
 
@@ -71,6 +72,7 @@ export class Waterfall {
     fill(byId('effect-limits'), note(
       store.about.dropped > 0 && 'The oldest effects have been dropped.',
       store.about.omitsRunning && 'So many ran at once that some are shown only once they have ended.'));
+    renderFailures(effects.filter(entry => entry.error).length);
     byId('slowest').setAttribute('aria-pressed', `${slowestFirst}`);
     if (field('span').value !== span) {
       field('span').value = span;

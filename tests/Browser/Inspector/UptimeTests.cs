@@ -60,7 +60,7 @@ public sealed class UptimeTests(Chromium chromium) : IDisposable
     {
         await tab["#search"].FillAsync("Target down");
         await tab["#steps .step:has(.tag.move)"].First.ClickAsync();
-        await Expect(tab["#title .named"]).ToHaveTextAsync("Failed(Error { Code: 503, Message: \"HTTP 503\" })Target");
+        await Expect(tab["#title .named"]).ToHaveTextAsync("Failed(Error(503, \"HTTP 503\"))Target");
         await tab["#search"].FillAsync("");
 
         await tab["#state-tab"].ClickAsync();
