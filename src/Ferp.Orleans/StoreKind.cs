@@ -1,7 +1,8 @@
 namespace Ferp.Orleans;
 
 /// <summary>
-/// A family of stores, one for each key: what silos and their callers agree on. Keep it in a static field that both can see.
+/// A family of stores that is always kept in grain storage. A <see cref="Kind{TState, TMessage}"/> can be kept there too, or in SQL.
+/// Keep it in a static field that silos and their callers can both see.
 /// </summary>
 public sealed class StoreKind<TState, TMessage>
     where TMessage : notnull
@@ -12,17 +13,14 @@ public sealed class StoreKind<TState, TMessage>
     /// <exception cref="ArgumentException">The name or an option is out of range.</exception>
     public StoreKind(string name, Action<PersistenceOptions<TState>>? configure = null)
     {
-        Name = TextLimits.Kind(name);
-        var options = new PersistenceOptions<TState>();
-        configure?.Invoke(options);
-        States = new(options);
-        Messages = new(States.Json);
+        Kind = new(name, configure);
+        Messages = new(Kind.Codec.Json);
     }
 
     /// <summary>The name that its states are stored under.</summary>
-    public string Name { get; }
+    public string Name => Kind.Name;
 
-    internal StateCodec<TState> States { get; }
+    internal Kind<TState, TMessage> Kind { get; }
 
     internal MessageCodec<TMessage> Messages { get; }
 }

@@ -6,6 +6,8 @@ namespace Ferp.Orleans;
 public sealed class StoreRef<TState, TMessage>
     where TMessage : notnull
 {
+    private const int MaxIdLength = 256;
+
     private readonly StoreKind<TState, TMessage> kind;
     private readonly IStoreGrain grain;
 
@@ -30,16 +32,22 @@ public sealed class StoreRef<TState, TMessage>
     /// <exception cref="StorageException">Storage failed. As after a timeout, the message may have been applied: send it again with the same id.</exception>
     public async ValueTask<TState> SendAsync(TMessage message, string? id = null, CancellationToken cancel = default)
     {
-        ArgumentNullException.ThrowIfNull(message);
-        if (id is { Length: 0 or > MessageIds.MaxLength })
-        {
-            throw new ArgumentException($"An id must be 1 to {MessageIds.MaxLength} characters, but this has {id.Length}. Use null for no id.", nameof(id));
-        }
-
-        cancel.ThrowIfCancellationRequested();
+        Check(message, id, cancel);
         var (type, json) = kind.Messages.Write(message);
         var envelope = new Envelope(type, json, id, Activity.Current?.Id, Activity.Current?.TraceStateString);
-        return Read(await grain.SendAsync(envelope).WaitAsync(cancel).ConfigureAwait(false), "The message was applied, but this");
+        return await StateAsync(() => grain.SendAsync(envelope), "The message was applied, but this", cancel).ConfigureAwait(false);
+    }
+
+    /// <summary>Sends a message, and gives the first <see cref="Effects.Reply"/> that follows from it, once that is stored. A repeated id gets the first reply again.</summary>
+    /// <inheritdoc cref="SendAsync" path="/param"/>
+    /// <inheritdoc cref="SendAsync" path="/exception"/>
+    /// <exception cref="ReplyException">The message was applied, and gave no reply or one of another type.</exception>
+    public async ValueTask<TReply> AskAsync<TReply>(TMessage message, string? id = null, CancellationToken cancel = default)
+    {
+        Check(message, id, cancel);
+        var call = kind.Kind.Sending(message, id, typeof(TReply));
+        var (reply, failure) = await Routing.CallAsync(() => grain.CallAsync(call)).WaitAsync(cancel).ConfigureAwait(false);
+        return failure is null ? kind.Kind.Codec.ReplyTo<TState, TReply>(message, reply!) : throw failure.ToException(null);
     }
 
     /// <summary>Gives the stored state. A key that was never sent a message gives its app's initial state, and nothing is stored or started for it.</summary>
@@ -47,27 +55,26 @@ public sealed class StoreRef<TState, TMessage>
     public async ValueTask<TState> ReadAsync(CancellationToken cancel = default)
     {
         cancel.ThrowIfCancellationRequested();
-        return Read(await grain.ReadAsync().WaitAsync(cancel).ConfigureAwait(false), "This");
+        return await StateAsync(grain.ReadAsync, "This", cancel).ConfigureAwait(false);
     }
 
     /// <summary>The kind's name and the key.</summary>
     public override string ToString() => grain.GetPrimaryKeyString();
 
-    private TState Read(Reply reply, string opening)
+    private static void Check(TMessage message, string? id, CancellationToken cancel)
     {
-        if (reply.Failure is { } failure)
+        ArgumentNullException.ThrowIfNull(message);
+        if (id is { Length: 0 or > MaxIdLength })
         {
-            throw failure.ToException();
+            throw new ArgumentException($"An id must be 1 to {MaxIdLength} characters, but this has {id.Length}. Use null for no id.", nameof(id));
         }
 
-        try
-        {
-            return kind.States.Restore(reply.Version, reply.Json);
-        }
-        catch (StorageException exception)
-        {
-            // A StorageException would ask the caller to send the message again.
-            throw new InvalidOperationException($"{opening} caller cannot read the state of '{this}'. {exception.Message}", exception);
-        }
+        cancel.ThrowIfCancellationRequested();
+    }
+
+    private async ValueTask<TState> StateAsync(Func<Task<Reply>> call, string opening, CancellationToken cancel)
+    {
+        var (version, json, failure) = await Routing.CallAsync(call, static reply => reply.Failure).WaitAsync(cancel).ConfigureAwait(false);
+        return failure is null ? kind.Kind.Codec.StateAfter(version, json, this, opening) : throw failure.ToException(null);
     }
 }

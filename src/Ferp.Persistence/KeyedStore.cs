@@ -6,9 +6,9 @@ namespace Ferp.Persistence;
 public sealed class KeyedStore<TState, TMessage>
     where TMessage : notnull
 {
-    private readonly HostedKeys<TState, TMessage> kind;
+    private readonly IKeys<TState, TMessage> kind;
 
-    internal KeyedStore(HostedKeys<TState, TMessage> kind, string key) => (this.kind, Key) = (kind, TextLimits.Key(key));
+    internal KeyedStore(IKeys<TState, TMessage> kind, string key) => (this.kind, Key) = (kind, TextLimits.Key(key));
 
     /// <summary>The key.</summary>
     public string Key { get; }
@@ -57,7 +57,7 @@ public sealed class KeyedStore<TState, TMessage>
     /// What is in its outbox still runs, and its ids are still known. A later message starts it afresh.
     /// </summary>
     /// <returns>Whether it was stored.</returns>
-    public Task<bool> DeleteAsync(CancellationToken cancel = default) => cancel.IsCancellationRequested ? Task.FromCanceled<bool>(cancel) : kind.DeleteAsync(Key, null).WaitAsync(cancel);
+    public Task<bool> DeleteAsync(CancellationToken cancel = default) => cancel.IsCancellationRequested ? Task.FromCanceled<bool>(cancel) : kind.DeleteAsync(Key).WaitAsync(cancel);
 
     /// <summary>
     /// Gives what <see cref="ReadAsync"/> would, and then the state after each turn that changes it, until it is cancelled or the host begins to stop.

@@ -1,5 +1,7 @@
 using Ferp.Functional.DI;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace Ferp.Persistence;
 
@@ -51,7 +53,7 @@ public static class StoresExtensions
         }
 
         var builder = services.AddUnhostedFerp<TState>(kind.Name);
-        services.AddSingleton(new KindRegistration(kind.Name, builder.Registration, runtime => new HostedKeys<TState, TMessage>(runtime, kind, app, builder.Registration)));
+        services.AddSingleton<KindRegistration>(new KindRegistration<TState, TMessage>(kind, app, builder.Registration));
         AddRuntime(services);
         return builder;
     }
@@ -108,17 +110,19 @@ public static class StoresExtensions
         if (!services.Any(service => service.ServiceType == typeof(KeyRuntime)))
         {
             StuckWork.AddTo(services);
+            services.TryAddSingleton<IStores>(static provider => new Stores(provider.GetRequiredService<KeyRuntime>()));
+
+            // A cluster may keep its keys in a storage of its own, and then there is no runtime.
             services.AddLogging()
-                .AddSingleton(static provider => new KeyRuntime(provider))
-                .AddSingleton<IStores>(static provider => new Stores(provider.GetRequiredService<KeyRuntime>()))
-                .AddSingleton(static provider => provider.GetRequiredService<KeyRuntime>().AsHostedPart())
-                .AddSingleton(static provider => new HealthPart("keys", provider.GetRequiredService<KeyRuntime>().CheckHealthAsync));
+                .AddSingleton(static provider => provider.GetService<StorageRegistration>() is null && provider.GetService<IKeyCluster>() is not null ? null! : new KeyRuntime(provider))
+                .AddSingleton(static provider => provider.GetService<KeyRuntime>()?.AsHostedPart() ?? new(Nothing, Nothing, Nothing))
+                .AddSingleton(static provider => new HealthPart("keys", provider.GetService<KeyRuntime>() is { } keys ? keys.CheckHealthAsync : _ => new(HealthCheckResult.Healthy())));
         }
+
+        static Task Nothing(CancellationToken _) => Task.CompletedTask;
     }
 }
 
 internal sealed record StorageRegistration(Func<IServiceProvider, IKeyStorage> New, StoresOptions Options);
-
-internal sealed record KindRegistration(string Name, AppRegistration App, Func<KeyRuntime, HostedKeys> New);
 
 internal sealed record KeyImport<TState>(AppRegistration App, Func<StoredState, IEnumerable<(string Key, TState State)>> Split);

@@ -9,9 +9,9 @@ internal static class Hop
     private static readonly ActivitySource Source = new("Ferp", typeof(Hop).Assembly.GetName().Version?.ToString(3));
 
     /// <summary>A span under the caller's, unless Orleans' own propagation has made one already.</summary>
-    public static Activity? Continue(in Envelope envelope, string kind) =>
+    public static Activity? Continue(string? traceParent, string? traceState, string kind) =>
         Source.HasListeners()
-        && ActivityContext.TryParse(envelope.TraceParent, envelope.TraceState, isRemote: true, out var caller)
+        && ActivityContext.TryParse(traceParent, traceState, isRemote: true, out var caller)
         && Activity.Current?.TraceId != caller.TraceId
             ? Source.StartActivity($"receive {kind}", ActivityKind.Server, caller)
             : null;

@@ -32,8 +32,7 @@ internal sealed class MessageCodec<TMessage>(JsonCodec json)
         }
         catch (Exception exception)
         {
-            throw new InvalidOperationException(
-                $"The message does not fit this silo's {Names.Of(typeof(TMessage))}, and was not applied. Upgrade silos before their callers. {exception.Message}");
+            throw Refusal.UnknownMessage(typeof(TMessage), exception);
         }
     }
 }

@@ -67,13 +67,13 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
     public string JsonOf(TState state) =>
         published is { Checked: true } last && Sameness.Identical(last.State, state) ? last.Current.Json : codec.Json.Write(state, typeof(TState));
 
-    public ValueTask CommitAsync(Commit<TState> commit, CancellationToken cancel) => CommitAsync(commit, null, claims: false, cancel);
+    public ValueTask CommitAsync(Commit<TState> commit, CancellationToken cancel) => CommitAsync(commit, default, claims: false, cancel);
 
     /// <summary>
     /// A restored state may be a write that its writer believes to have failed, and will undo. A commit that
     /// <paramref name="claims"/> it writes even if nothing has changed, after which that writer cannot.
     /// </summary>
-    public async ValueTask CommitAsync(Commit<TState> commit, byte[]? ids, bool claims, CancellationToken cancel)
+    public async ValueTask CommitAsync(Commit<TState> commit, KeptIds ids, bool claims, CancellationToken cancel)
     {
         // Even the very same object is written out, in case an action has changed it in place.
         var (state, json, last) = (commit.State, codec.Json.Write(commit.State, typeof(TState)), published);
@@ -152,7 +152,7 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
                 await WriteAsync(last with { Ledger = ledger }, cancel).ConfigureAwait(false);
             }
         }
-        catch (StorageException)
+        catch (Exception failure) when (failure is StorageException or UnstorableException)
         {
             // It is the health's to tell, and the write has set the next try.
         }
@@ -183,7 +183,7 @@ internal sealed class Committer<TState>(IStateStorage storage, StateCodec<TState
                 return next with { Replaced = null };
             }
         }
-        catch (Exception exception)
+        catch (Exception exception) when (exception is not UnstorableException)
         {
             back ??= new();
             repair?.Dispose();

@@ -11,6 +11,7 @@ internal sealed class JsonCodec
 {
     private readonly int maxBytes;
     private readonly JsonSerializerOptions reading;
+    private readonly JsonSerializerOptions? skipping;
     private JsonSerializerOptions? locating;
 
     public JsonCodec(JsonSerializerOptions given, int maxBytes)
@@ -26,7 +27,16 @@ internal sealed class JsonCodec
         reading = ForReading(locates: false);
     }
 
+    private JsonCodec(JsonCodec strict)
+    {
+        (maxBytes, Options, reading) = (strict.maxBytes, strict.Options, strict.reading);
+        skipping = new(reading) { UnmappedMemberHandling = JsonUnmappedMemberHandling.Skip };
+    }
+
     public JsonSerializerOptions Options { get; }
+
+    /// <summary>The same for a caller, who stores nothing, and so may skip the members that a newer release has added.</summary>
+    public JsonCodec ForCallers() => new(this);
 
     /// <summary>Reading is strict, so that a member which was renamed or removed stops the start instead of losing its data.</summary>
     public static JsonSerializerOptions Defaults() => new()
@@ -39,7 +49,25 @@ internal sealed class JsonCodec
         UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
     };
 
-    public object? Read(string json, Type type) => Read(json, type, reading);
+    public object? Read(string json, Type type)
+    {
+        try
+        {
+            return Read(json, type, reading);
+        }
+        catch (JsonException) when (skipping is not null)
+        {
+            // If one of its own members is missing too, that may have been renamed, and its default would be a wrong answer.
+            var value = Read(json, type, skipping);
+            var depth = new JsonDocumentOptions { MaxDepth = Options.MaxDepth };
+            if (HasMembersOf(JsonElement.Parse(json, depth), JsonElement.Parse(Write(value, type), depth)))
+            {
+                return value;
+            }
+
+            throw;
+        }
+    }
 
     /// <summary>Where and why a read has failed. What a constructor or a setter throws has no path, so that takes a second read.</summary>
     public Misfit Locate(string json, Type type, Exception failure)
@@ -106,6 +134,16 @@ internal sealed class JsonCodec
             ObjectBuilder.Forget();
         }
     }
+
+    private static bool HasMembersOf(JsonElement whole, JsonElement part) => (whole.ValueKind, part.ValueKind) switch
+    {
+        (JsonValueKind.Object, JsonValueKind.Object) => part.EnumerateObject().All(member => whole.TryGetProperty(member.Name, out var its) && HasMembersOf(its, member.Value)),
+
+        // A set may come back in another order.
+        (JsonValueKind.Array, JsonValueKind.Array) => whole.EnumerateArray().Zip(part.EnumerateArray())
+            .All(pair => HasMembersOf(pair.Item1, pair.Item2) || whole.EnumerateArray().Any(other => HasMembersOf(other, pair.Item2))),
+        _ => true,
+    };
 
     /// <summary>
     /// A property that cannot be set is worked out from the rest. If it does hold data, the comparison finds that out.

@@ -15,7 +15,24 @@ internal sealed class PayloadCodec(JsonCodec json, int version, IDictionary<int,
     private readonly ConcurrentDictionary<Type, DeclaredTypes> byRoot = [];
     private readonly ConditionalWeakTable<EffectRunners, DeclaredTypes> byRunners = [];
 
+    public int Version => version;
+
+    public PayloadCodec With(JsonCodec other) => new(other, version, migrations);
+
     public Payload Write(object? value, Type root) => Write(value, root, TypesOf(root));
+
+    /// <summary>What is only kept in case it is wanted must not fail a turn.</summary>
+    public Payload? TryWrite(object? value, Type root)
+    {
+        try
+        {
+            return Write(value, root);
+        }
+        catch (UnstorableException)
+        {
+            return null;
+        }
+    }
 
     /// <exception cref="UnstorableException">It has no runner, or would not come back equal.</exception>
     public Payload WriteRequest(Eff request, EffectRunners runners) => runners.Serves(request.GetType())

@@ -21,7 +21,16 @@ internal sealed class StateCodec<TState>
         Payloads = new(Json, options.MessageVersion, options.MessageMigrations);
     }
 
+    private StateCodec(StateCodec<TState> strict)
+    {
+        (Version, Resume, migrations, Json) = (strict.Version, strict.Resume, strict.migrations, strict.Json.ForCallers());
+        Payloads = strict.Payloads.With(Json);
+    }
+
     public int Version { get; }
+
+    /// <inheritdoc cref="JsonCodec.ForCallers"/>
+    public StateCodec<TState> ForCallers => field ??= new(this);
 
     public Func<TState, (TState, Eff)>? Resume { get; }
 

@@ -67,6 +67,14 @@ internal sealed class ActiveKeys(StoresOptions options, TimeProvider time)
         }
     }
 
+    public bool Has(KeyName name)
+    {
+        lock (gate)
+        {
+            return !isClosed && keys.ContainsKey(name);
+        }
+    }
+
     public List<ActiveKey> All()
     {
         lock (gate)

@@ -1,12 +1,9 @@
-using System.Collections.Concurrent;
-
 namespace Ferp.Persistence;
 
 // Messages from callers, and the way to a key's store.
 internal sealed partial class HostedKeys<TState, TMessage>
 {
-    // The ids whose messages are on their way. A repeat waits for the first, and then finds it stored or takes its place.
-    private readonly ConcurrentDictionary<(string Key, string Id), Task> inFlight = [];
+    private readonly IdsInFlight inFlight = new();
     private readonly CallLines lines = new();
 
     public override ActiveKey NewKey(KeyName name) => new LoadedKey<TState, TMessage>(this, name);
@@ -21,9 +18,7 @@ internal sealed partial class HostedKeys<TState, TMessage>
     {
         if (id is not null && typeof(TReply) == typeof(object))
         {
-            throw new ArgumentException(
-                "A reply that is kept for an id could not be read back as object, so the message was not sent. " +
-                "Give the replies one type, such as a base record or an Either, and ask for that.", nameof(id));
+            throw StoredReplies.NotAsObject("is kept for an id", nameof(id));
         }
 
         var question = id is null ? new Question(typeof(TReply)) : new KeptQuestion(id, typeof(TReply), message);
@@ -32,20 +27,17 @@ internal sealed partial class HostedKeys<TState, TMessage>
             return question.Take<TReply>(Effects.Send(message));
         }
 
-        var stored = earlier.Reply ?? throw new ReplyException(
-            $"A message with the id '{Names.OfKey(id!)}' has been applied, and no reply to it is stored: it has given none that could be, or the process stopped first. Read the key's state instead.");
         using var caller = Runtime.Culture.Enter();
-        try
-        {
-            return Codec.Payloads.TryRead(stored, typeof(TReply), out var reply) && Question.Fits(reply, typeof(TReply))
-                ? (TReply)reply!
-                : throw Question.Mismatch(Effects.Send(message), $"of type {Names.OfKey(stored.Type)}", typeof(TReply));
-        }
-        catch (StorageException unreadable)
-        {
-            // A StorageException would ask the caller to send the message again.
-            throw new ReplyException($"A message with the id '{Names.OfKey(id!)}' has been applied, and its reply cannot be read. {unreadable.Message}", unreadable);
-        }
+        return StoredReplies.Read<TReply>(Codec.Payloads, earlier.Reply ?? throw StoredReplies.NoneFor(id!), message);
+    }
+
+    /// <summary>Asks for a caller in another process, which names the type that it wants.</summary>
+    public async ValueTask<Payload> AskAsync(string key, TMessage message, string? id, string asked)
+    {
+        var question = StoredReplies.QuestionOf(message, id, asked);
+        return (await CallAsync(key, message, question, default).ConfigureAwait(false)).Earlier is { } earlier
+            ? earlier.Reply ?? throw StoredReplies.NoneFor(id!)
+            : StoredReplies.Write(Codec.Payloads, question, message, asked);
     }
 
     private async ValueTask<(object? State, IdRow? Earlier)> CallAsync(string key, TMessage message, Question? question, CancellationToken cancel)
@@ -58,29 +50,14 @@ internal sealed partial class HostedKeys<TState, TMessage>
             return (await ApplyAsync(place, message, question, cancel, withdraw: cancel).ConfigureAwait(false), null);
         }
 
-        var mine = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        while (inFlight.GetOrAdd((key, id), mine.Task) is var first && first != mine.Task)
-        {
-            await first.WaitAsync(cancel).ConfigureAwait(false);
-        }
-
-        // A caller that gives up is likely to send the id again, so the first goes on without it, to keep the reply.
-        return await OnceAsync().WaitAsync(cancel).ConfigureAwait(false);
+        return await inFlight.RunAloneAsync(key, id, OnceAsync, cancel).ConfigureAwait(false);
 
         async Task<(object?, IdRow?)> OnceAsync()
         {
-            try
-            {
-                using var place = lines.Join(key);
-                return await Runtime.Reader.FindIdAsync(new(Name, key), id).ConfigureAwait(false) is { } earlier && earlier.Expires > Runtime.Time.Now()
-                    ? (null, earlier)
-                    : (await ApplyAsync(place, message, question, cancel, withdraw: default).ConfigureAwait(false), null);
-            }
-            finally
-            {
-                inFlight.TryRemove((key, id), out _);
-                mine.SetResult();
-            }
+            using var place = lines.Join(key);
+            return await Runtime.Reader.FindIdAsync(new(Name, key), id).ConfigureAwait(false) is { } earlier && earlier.Expires > Runtime.Time.Now()
+                ? (null, earlier)
+                : (await ApplyAsync(place, message, question, cancel, withdraw: default).ConfigureAwait(false), null);
         }
     }
 

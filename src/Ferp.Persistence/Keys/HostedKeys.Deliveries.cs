@@ -11,9 +11,10 @@ internal sealed partial class HostedKeys<TState, TMessage>
         var isAnswer = lane[0].Id is not null;
         List<(DeliveryTurn Turn, Activity? Span)> turns = [];
         LoadedKey<TState, TMessage>? loaded = null;
+        object? first = null;
         try
         {
-            var first = Read(lane[0]);
+            first = Read(lane[0]);
             if ((loaded = await EnterAsync(lane[0].To!.Value.Key, onlyIfStored: isAnswer, Runtime.Stopping).ConfigureAwait(false)) is null || (isAnswer && loaded.Row?.Life != lane[0].Life))
             {
                 await Runtime.Commits.ApplyAsync(new OutboxMove(lane[0], OutboxState.Running, null, Runtime.Time.Now())).ConfigureAwait(false);
@@ -40,7 +41,7 @@ internal sealed partial class HostedKeys<TState, TMessage>
         }
         catch (Exception failure)
         {
-            return (0, loaded is null && turns.Count == 0 && TryRead(lane[0]) is null ? new UndeliverableException(failure) : Refusal(failure));
+            return (0, first is null ? new UndeliverableException(failure) { IsUnreadable = true } : Refusal(failure));
         }
         finally
         {
@@ -67,4 +68,8 @@ internal sealed partial class HostedKeys<TState, TMessage>
 }
 
 /// <summary>A message that would fail the same way if it were delivered again now.</summary>
-internal sealed class UndeliverableException(Exception cause) : Exception(cause.Message, cause);
+internal sealed class UndeliverableException(Exception cause) : Exception(cause.Message, cause)
+{
+    /// <summary>Whether it is the message or its key that this release cannot read.</summary>
+    public bool IsUnreadable { get; init; } = cause.InnerException is UnloadableException;
+}

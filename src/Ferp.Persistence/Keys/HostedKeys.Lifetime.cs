@@ -36,7 +36,35 @@ internal sealed partial class HostedKeys<TState, TMessage>
         }
     }
 
-    public override async Task<bool> DeleteAsync(string key, long? ifExpiredBy)
+    public override Task<bool> DeleteAsync(string key) => DeleteAsync(key, null);
+
+    /// <summary>Takes a key out of memory because its cluster has taken it from this process. Its effects get their grace.</summary>
+    public async Task ReleaseAsync(string key, CancellationToken outOfTime)
+    {
+        var name = new KeyName(Name, key);
+        if (!Runtime.Active.Has(name))
+        {
+            return;
+        }
+
+        ExecutionContext.Restore(AmbientContexts.Empty);
+        var (shut, isNew) = await Runtime.Active.ShutAsync(name, this, _ => true).ConfigureAwait(false);
+        try
+        {
+            (isNew ? (LoadedKey<TState, TMessage>)shut! : null)?.Abandon();
+            await shut!.StopAsync(cancelsEffects: false, outOfTime).ConfigureAwait(false);
+        }
+        finally
+        {
+            Runtime.Active.Remove(shut!);
+            if (shut is LoadedKey<TState, TMessage> { Row.IsAwake: true })
+            {
+                Runtime.Waker.WakeLater(name, null);
+            }
+        }
+    }
+
+    private async Task<bool> DeleteAsync(string key, long? ifExpiredBy)
     {
         await Runtime.ReadyAsync(default).ConfigureAwait(false);
         var name = new KeyName(Name, key);

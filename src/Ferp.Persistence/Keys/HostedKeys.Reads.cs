@@ -33,6 +33,12 @@ internal sealed partial class HostedKeys<TState, TMessage>
         }
     }
 
+    public async ValueTask<long> CountAsync(string? tag, CancellationToken cancel)
+    {
+        await Runtime.ReadyAsync(cancel).ConfigureAwait(false);
+        return await Runtime.Reader.CountAsync(Name, tag).ConfigureAwait(false);
+    }
+
     public async IAsyncEnumerable<TState> WatchAsync(string key, [EnumeratorCancellation] CancellationToken cancel)
     {
         // It listens before it reads, so it misses nothing, and skips what the read has already shown.
@@ -57,46 +63,35 @@ internal sealed partial class HostedKeys<TState, TMessage>
 
     public async ValueTask<IReadOnlyList<PastTurn<TState, TMessage>>> HistoryAsync(string key, CancellationToken cancel)
     {
+        var rows = await KeptTurnsAsync(key, cancel).ConfigureAwait(false);
+        using var caller = Runtime.Culture.Enter();
+        return rows.ConvertAll(row => row.ToTurn<TState, TMessage>(Codec));
+    }
+
+    public async ValueTask<List<HistoryRow>> KeptTurnsAsync(string key, CancellationToken cancel)
+    {
         var limits = Definition.History ?? throw new InvalidOperationException($"The kind '{Name}' keeps no history. Set its History.");
         await Runtime.ReadyAsync(cancel).ConfigureAwait(false);
         var (rows, now) = (await Runtime.Reader.HistoryAsync(new(Name, key)).ConfigureAwait(false), Runtime.Time.Now());
-        using var caller = Runtime.Culture.Enter();
-        return [.. rows.TakeLast(limits.Turns).Where(row => row.Expires > now).Select(row =>
-            new PastTurn<TState, TMessage>(DateTimeOffset.FromUnixTimeMilliseconds(row.At), row.Name, Codec.Restore(row.Version, row.Json))
-            {
-                Message = MessageOf(row.Message),
-                From = row.From,
-                TraceId = row.TraceId,
-            })];
+        return [.. rows.TakeLast(limits.Turns).Where(row => row.Expires > now)];
     }
 
     public override void EndWatches() => Watches.End();
 
-    private TState InitialOf(string key)
+    public TState InitialOf(string key)
     {
         using var caller = Runtime.Culture.Enter();
         return AppOf(key).Initial;
     }
 
-    private TMessage? MessageOf(Payload? stored)
-    {
-        try
-        {
-            return stored is null ? default : (TMessage)Codec.Payloads.ReadMessage(stored, typeof(TMessage));
-        }
-        catch (StorageException)
-        {
-            return default;
-        }
-    }
-
-    private async ValueTask<KeyRow?> RowOfAsync(string key, CancellationToken cancel)
+    public async ValueTask<KeyRow?> RowOfAsync(string key, CancellationToken cancel)
     {
         await Runtime.ReadyAsync(cancel).ConfigureAwait(false);
-        return await Runtime.Reader.ReadAsync(new(Name, key)).ConfigureAwait(false);
+        return await Runtime.ReadAsync(new(Name, key)).ConfigureAwait(false);
     }
 
-    private async ValueTask<TState> NotedStateOfAsync(KeyRow row)
+    /// <summary>A row's state. If it cannot be read, the key is listed as stuck.</summary>
+    public async ValueTask<TState> NotedStateOfAsync(KeyRow row)
     {
         try
         {

@@ -7,7 +7,7 @@ namespace Ferp.Persistence;
 /// <summary>The keys of one kind in a host. This part turns their rows into values, and back.</summary>
 internal sealed partial class HostedKeys<TState, TMessage>(
     KeyRuntime runtime, Kind<TState, TMessage> definition, Func<IServiceProvider, string, App<TState, TMessage>> appOf, AppRegistration registration)
-    : HostedKeys(runtime, definition.Name, registration)
+    : HostedKeys(runtime, definition.Name, registration), IKeys<TState, TMessage>
     where TMessage : notnull
 {
     public Kind<TState, TMessage> Definition => definition;
@@ -143,7 +143,7 @@ internal sealed partial class HostedKeys<TState, TMessage>(
         try
         {
             using var caller = Runtime.Culture.Enter();
-            return row.Checksum is null || row.Checksum == KeyRow.ChecksumOf(row.Version, row.Json)
+            return row.IsIntact
                 ? Codec.Restore(row.Version, row.Json)
                 : throw new StorageException("Its state does not match its checksum, and has been left as it is. If you edited it, set the checksum to NULL.");
         }

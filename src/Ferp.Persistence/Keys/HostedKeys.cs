@@ -4,7 +4,7 @@ using Microsoft.Extensions.DependencyInjection;
 namespace Ferp.Persistence;
 
 /// <summary>The keys of one kind in a host, with their types hidden.</summary>
-internal abstract class HostedKeys
+internal abstract class HostedKeys : IKeyOwner
 {
     protected HostedKeys(KeyRuntime runtime, string name, AppRegistration app)
     {
@@ -27,15 +27,15 @@ internal abstract class HostedKeys
 
     public abstract ActiveKey NewKey(KeyName name);
 
-    /// <summary>Loads a key if it is stored, and ends once its overdue deadlines have fired.</summary>
+    /// <summary>Whether what this process cannot read may be for another release in its cluster.</summary>
+    public bool HasOtherRelease => Runtime.Cluster?.HasOtherRelease(Name) == true;
+
     public abstract Task WakeAsync(string key);
 
-    /// <summary>Deletes a key that is stored as expired, unless this release would keep it longer.</summary>
     public abstract Task ExpireAsync(string key);
 
-    public abstract Task<bool> DeleteAsync(string key, long? ifExpiredBy);
+    public abstract Task<bool> DeleteAsync(string key);
 
-    /// <summary>Applies the messages of a lane in order, and gives how many it has dealt with, and why it could not go on.</summary>
     public abstract Task<(int Count, Exception? Failure)> DeliverAsync(List<OutboxRow> lane);
 
     public abstract Payload WriteMessage(object message);
@@ -57,7 +57,7 @@ internal abstract class HostedKeys
     /// <summary>Reports a key that cannot be loaded, if that is what a failure is, and lists it as stuck.</summary>
     public async Task NoteAsync(Exception failure)
     {
-        if (failure.InnerException is UnloadableException { Name: var name } cause)
+        if (failure.InnerException is UnloadableException { Name: var name } cause && !HasOtherRelease)
         {
             Report(name.Key, FaultKind.Commit, "init", failure);
             await ((Task)Runtime.Commits.ApplyAsync(new LoadResult(name, cause.Message, Runtime.Time.Now()))).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

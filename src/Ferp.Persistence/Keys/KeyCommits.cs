@@ -43,14 +43,16 @@ internal sealed class KeyCommits<TState, TMessage>
 
     public async ValueTask CommitAsync(Commit<TState> commit)
     {
-        var write = new KeyWrite(name, Runtime.Time.Now()) { Expected = Row?.Stamp ?? 0 };
+        var write = new KeyWrite(name, Runtime.Time.Now()) { Expected = Row?.Stamp ?? 0, ExpectedLife = life };
         var next = Prepare(commit, write);
         if (write.Posted.Count > 0)
         {
             await MakeRoomAsync(commit, write).ConfigureAwait(false);
         }
 
-        var stamp = write.IsEmpty ? long.MaxValue : await Runtime.Commits.ApplyAsync(write).ConfigureAwait(false);
+        // In a cluster, only storage can tell a caller that the state which it is given is the latest.
+        var isChecked = Runtime.Cluster is not null && commit.Turns.Exists(static turn => turn.Turn is KeyTurn { IsStored: false });
+        var stamp = write.IsEmpty && !isChecked ? long.MaxValue : await Runtime.Commits.ApplyAsync(write).ConfigureAwait(false);
         commit.Turns.ForEach(static turn => (turn.Turn as KeyTurn)?.IsStored = true);
         kind.Watches.Publish(name.Key, stamp, state, commit.Turns);
         if (write.Row is { Due: var due } && due != Row?.Due)
@@ -134,7 +136,7 @@ internal sealed class KeyCommits<TState, TMessage>
             }
             else if (message.Question is KeptQuestion first)
             {
-                write.Ids.Add(new(first.Id, idExpires, null));
+                write.Ids.Add(new(first.Id, idExpires, null) { IsNew = true });
             }
         }
 
@@ -148,8 +150,8 @@ internal sealed class KeyCommits<TState, TMessage>
             }
             else if (note is ReplyNote { Question: KeptQuestion { HasReply: false } question } reply && !write.Ids.Exists(id => id.Reply is not null && id.Id == question.Id))
             {
-                write.Ids.RemoveAll(id => id.Id == question.Id);
-                write.Ids.Add(new(question.Id, idExpires, PayloadOf(reply.Reply.Value, question.TypeOf(reply.Reply), isNeeded: question.Expected is not null)));
+                var isNew = write.Ids.RemoveAll(id => id.Id == question.Id) > 0;
+                write.Ids.Add(new(question.Id, idExpires, question.PayloadOf(reply.Reply, kind.Codec.Payloads)) { IsNew = isNew });
             }
         }
     }
@@ -159,7 +161,7 @@ internal sealed class KeyCommits<TState, TMessage>
         if (isWorthKeeping)
         {
             var first = turn.Steps.Count == 0 ? null : turn.Steps[turn.Turn is OpeningTurn && turn.Steps.Count > 1 && Row is not null ? 1 : 0];
-            var message = first is { Place: null, Action: SendEffect { Message: TMessage sent } } ? PayloadOf(sent, typeof(TMessage), isNeeded: false) : null;
+            var message = first is { Place: null, Action: SendEffect { Message: TMessage sent } } ? kind.Codec.Payloads.TryWrite(sent, typeof(TMessage)) : null;
             write.History.Add(new(
                 write.Now, Clock.After(write.Now, limits.Age), first is null ? "Outbox" : Names.Of(first.Action), FromOf(turn), message, kind.Codec.Version, after, span?.TraceId.ToString()));
             write.HistoryLength = limits.Turns;
@@ -168,19 +170,6 @@ internal sealed class KeyCommits<TState, TMessage>
 
     private HostedKeys ReceiverOf(TellRequest tell) => Runtime.FindKind($"{tell.Kind}") ?? throw new UnstorableException(
         $"{tell} was refused: no kind named '{tell.Kind}' has been added. Call AddFerp with it.", "$");
-
-    /// <summary>What is only kept in case it is wanted must not fail a turn.</summary>
-    private Payload? PayloadOf(object? value, Type type, bool isNeeded)
-    {
-        try
-        {
-            return kind.Codec.Payloads.Write(value, type);
-        }
-        catch (UnstorableException) when (!isNeeded)
-        {
-            return null;
-        }
-    }
 
     private async ValueTask MakeRoomAsync(Commit<TState> commit, KeyWrite write)
     {

@@ -27,6 +27,12 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
             "A kind has been added, and there is nowhere to keep its keys. Call AddFerpStores with the path of a file.");
         (Services, Options, Storage) = (services, registration.Options, registration.New(services));
         (Time, logger) = (services.GetService<TimeProvider>() ?? TimeProvider.System, services.GetRequiredService<ILoggerFactory>().CreateLogger("Ferp.Persistence.Keys"));
+        if ((Cluster = services.GetService<IKeyCluster>()) is not null && Storage.Shared is null)
+        {
+            throw new InvalidOperationException(
+                $"The keys of a cluster cannot be kept in {Storage}, which belongs to one process. Call AddFerpPostgres in place of AddFerpStores with a path, or neither to use grain storage.");
+        }
+
         (Reader, Active, Waker, Messages) = (Storage.NewReader(), new(Options, Time), new(this), new(this));
         kinds = services.GetServices<KindRegistration>().ToFrozenDictionary(kind => kind.Name, kind => kind.New(this));
         (opened, woundDown, stopped) = (new(() => Apart(StartAsync)), new(() => Apart(WindDownAsync)), new(() => Apart(CloseAsync)));
@@ -40,6 +46,9 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
 
     /// <summary>The culture of every key, whichever caller wakes it.</summary>
     public StoreCulture Culture { get; } = new();
+
+    /// <summary>Null if this process has every key.</summary>
+    public IKeyCluster? Cluster { get; }
 
     public IKeyStorage Storage { get; }
 
@@ -67,6 +76,28 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
 
     public HostedKeys? FindKind(string name) => kinds.GetValueOrDefault(name);
 
+    /// <summary>The way to a kind's keys, in whichever process runs each. Null if none has the kind.</summary>
+    public IKeyOwner? OwnerOf(string kind) => Cluster is null ? FindKind(kind) : Cluster.OwnerOf(kind);
+
+    /// <summary>Reads a key's row, and has every later commit of this process numbered after it.</summary>
+    public async ValueTask<KeyRow?> ReadAsync(KeyName name)
+    {
+        var row = await Reader.ReadAsync(name).ConfigureAwait(false);
+        Commits.Follow(row?.Stamp ?? 0);
+        return row;
+    }
+
+    /// <summary>Has every loop look at storage again, for what another process has put there.</summary>
+    public void LookForWork()
+    {
+        Waker.Expect(long.MinValue);
+        Messages.Ring();
+        foreach (var kind in kinds.Values)
+        {
+            kind.Requests.Ring();
+        }
+    }
+
     public HostedPart AsHostedPart() => new(ReadyAsync, cancel => EndInTimeAsync(woundDown.Value, cancel), cancel => EndInTimeAsync(stopped.Value, cancel));
 
     /// <summary>Opens storage, if neither the host nor a caller has yet.</summary>
@@ -74,16 +105,19 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
         cancel.IsCancellationRequested ? Task.FromCanceled(cancel) : woundDown.IsValueCreated && !opened.IsValueCreated ? Task.FromException(HasStopped()) : opened.Value.WaitAsync(cancel);
 
     /// <summary>Makes a change that nobody could ask for again, however long storage is down. False if the host stopped first.</summary>
-    public async Task<bool> InsistAsync(Func<Change> change)
+    public Task<bool> InsistAsync(Func<Change> change) => PersevereAsync(() => Commits.ApplyAsync(change()));
+
+    /// <summary>Does background work again and again, with pauses, until it does not fail. False if the host stopped first.</summary>
+    public async Task<bool> PersevereAsync(Func<Task> work)
     {
         while (true)
         {
             try
             {
-                await Commits.ApplyAsync(change()).ConfigureAwait(false);
+                await work().ConfigureAwait(false);
                 return true;
             }
-            catch (StorageException failure)
+            catch (Exception failure)
             {
                 if (!await PauseAsync(failure).ConfigureAwait(false))
                 {
@@ -168,6 +202,11 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
                 _ = kind.Options;
             }
 
+            if (Cluster is not null)
+            {
+                Storage.Shared!.JoinAs(Cluster.Member);
+            }
+
             await Storage.OpenAsync(kinds.Values.Any(kind => kind.Imports) ? Import : null, Stopping).ConfigureAwait(false);
             Commits = new(Storage, OnOwnershipLost, Stopping);
             await Commits.ApplyAsync(new OutboxRecovery(Time.Now())).ConfigureAwait(false);
@@ -181,7 +220,12 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
         // A server waits for its open responses before the stores stop, and one of those may be a watch.
         Services.GetService<IHostApplicationLifetime>()?.ApplicationStopping.Register(EndWatches);
         Services.GetRequiredService<StuckWork>();
-        Func<Task>[] work = [Waker.WakeDueAsync, Waker.ResumeAwakeAsync, Messages.RunAsync, () => Active.EvictOldAsync(Stopping), SweepAsync];
+        List<Func<Task>> work = [Waker.WakeDueAsync, Waker.ResumeAwakeAsync, Messages.RunAsync, () => Active.EvictOldAsync(Stopping), SweepAsync];
+        if (Cluster is not null)
+        {
+            work.Add(new ClusterWatch(this, Cluster, logger).RunAsync);
+        }
+
         loops.AddRange(work.Concat(kinds.Values.Select(kind => (Func<Task>)kind.Requests.RunAsync)).Select(loop => Apart(() => KeepRunningAsync(loop))));
     }
 
@@ -195,21 +239,8 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
 
     private async Task KeepRunningAsync(Func<Task> loop)
     {
-        while (true)
-        {
-            try
-            {
-                await loop().ConfigureAwait(false);
-                return;
-            }
-            catch (Exception failure)
-            {
-                if (!await PauseAsync(failure).ConfigureAwait(false))
-                {
-                    return;
-                }
-            }
-        }
+        await (Cluster?.Joined.WaitAsync(Stopping) ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _ = !Stopping.IsCancellationRequested && await PersevereAsync(loop).ConfigureAwait(false);
     }
 
     private async Task SweepAsync()

@@ -9,24 +9,6 @@ internal class KeyTurn(object message) : DispatchTurn(Effects.Send(message))
     public bool IsStored { get; set; }
 }
 
-/// <summary>The question of a message with an id, whose reply is kept for whoever sends that id again.</summary>
-/// <param name="id">The id.</param>
-/// <param name="expected">The type that was asked for, if the message was not just sent.</param>
-/// <param name="message">The message, which may declare the type of its reply.</param>
-internal sealed class KeptQuestion(string id, Type? expected, object message) : Question(expected)
-{
-    public string Id => id;
-
-    public override bool IsKept => true;
-
-    /// <summary>The type to store a reply as: the widest that a later caller is known to ask for.</summary>
-    public Type TypeOf(ReplyEffect reply) =>
-        new[] { Expected, Array.Find(message.GetType().GetInterfaces(), IsDeclaration)?.GenericTypeArguments[0], reply.DeclaredType }
-            .FirstOrDefault(type => type is not null && type != typeof(object) && Fits(reply.Value, type)) ?? reply.Value?.GetType() ?? typeof(object);
-
-    private static bool IsDeclaration(Type type) => type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IRepliesWith<>);
-}
-
 /// <summary>The turn of a message from the outbox. Those of a lane are queued together, and once one has failed, the rest do nothing.</summary>
 internal sealed class DeliveryTurn(object message, OutboxRow row, DeliveryTurn.Lane lane) : KeyTurn(message)
 {

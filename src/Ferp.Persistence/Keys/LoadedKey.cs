@@ -39,7 +39,7 @@ internal sealed class LoadedKey<TState, TMessage>(HostedKeys<TState, TMessage> k
     {
         try
         {
-            var row = await Runtime.Reader.ReadAsync(Name).ConfigureAwait(false);
+            var row = await Runtime.ReadAsync(Name).ConfigureAwait(false);
             if (row is null && onlyIfStored)
             {
                 Abandon();

@@ -2,29 +2,27 @@ using System.Runtime.CompilerServices;
 
 namespace Ferp.Persistence;
 
-/// <summary>What callers see of the runtime.</summary>
-internal sealed class Stores(KeyRuntime runtime) : IStores
+/// <summary>What callers see of the keys in this process. A cluster overrides where they are found.</summary>
+internal class Stores(KeyRuntime? own) : IStores
 {
+    private KeyRuntime Runtime => own ?? throw new NotSupportedException(
+        "This call needs the keys' storage, and this process has none. Make it in a silo that has AddFerpPostgres.");
+
     public KeyedStore<TState, TMessage> GetStore<TState, TMessage>(Kind<TState, TMessage> kind, string key)
-        where TMessage : notnull => new(Hosted(kind), key);
+        where TMessage : notnull => new(KeysOf(kind), key);
 
     public IAsyncEnumerable<KeyValuePair<string, TState>> ListAsync<TState, TMessage>(Kind<TState, TMessage> kind, string? tag, string? after, CancellationToken cancel)
-        where TMessage : notnull => Hosted(kind).ListAsync(TextLimits.Tag(tag), string.IsNullOrEmpty(after) ? "" : TextLimits.Key(after, nameof(after)), cancel);
+        where TMessage : notnull => KeysOf(kind).ListAsync(TextLimits.Tag(tag), string.IsNullOrEmpty(after) ? "" : TextLimits.Key(after, nameof(after)), cancel);
 
     public async ValueTask<long> CountAsync<TState, TMessage>(Kind<TState, TMessage> kind, string? tag, CancellationToken cancel)
-        where TMessage : notnull
-    {
-        var name = Hosted(kind).Name;
-        await runtime.ReadyAsync(cancel).ConfigureAwait(false);
-        return await runtime.Reader.CountAsync(name, TextLimits.Tag(tag)).ConfigureAwait(false);
-    }
+        where TMessage : notnull => await KeysOf(kind).CountAsync(TextLimits.Tag(tag), cancel).ConfigureAwait(false);
 
     public async IAsyncEnumerable<StuckItem> CheckAsync([EnumeratorCancellation] CancellationToken cancel)
     {
-        var reader = runtime.Storage.NewReader();
+        var reader = Runtime.Storage.NewReader();
         await using (reader.ConfigureAwait(false))
         {
-            await foreach (var item in new ReleaseCheck(runtime, reader).RunAsync(cancel).ConfigureAwait(false))
+            await foreach (var item in new ReleaseCheck(Runtime, reader).RunAsync(cancel).ConfigureAwait(false))
             {
                 yield return item;
             }
@@ -34,15 +32,15 @@ internal sealed class Stores(KeyRuntime runtime) : IStores
     public async Task BackUpAsync(string path, CancellationToken cancel)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(path);
-        await runtime.ReadyAsync(cancel).ConfigureAwait(false);
-        await runtime.Storage.BackUpAsync(Path.GetFullPath(path), cancel).ConfigureAwait(false);
+        await Runtime.ReadyAsync(cancel).ConfigureAwait(false);
+        await Runtime.Storage.BackUpAsync(Path.GetFullPath(path), cancel).ConfigureAwait(false);
     }
 
-    private HostedKeys<TState, TMessage> Hosted<TState, TMessage>(Kind<TState, TMessage> kind)
+    protected virtual IKeys<TState, TMessage> KeysOf<TState, TMessage>(Kind<TState, TMessage> kind)
         where TMessage : notnull
     {
         ArgumentNullException.ThrowIfNull(kind);
-        return runtime.KindNamed(kind.Name) as HostedKeys<TState, TMessage> ?? throw new InvalidOperationException(
+        return Runtime.KindNamed(kind.Name) as HostedKeys<TState, TMessage> ?? throw new InvalidOperationException(
             $"The kind '{kind}' was added with other types than {Names.Of(typeof(TState))} and {Names.Of(typeof(TMessage))}. Give each kind its own name.");
     }
 }

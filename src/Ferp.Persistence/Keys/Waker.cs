@@ -15,8 +15,13 @@ internal sealed class Waker(KeyRuntime runtime)
 
     private static readonly TimeSpan InUsePause = TimeSpan.FromMilliseconds(500);
 
+    // A key whose member has frozen must not keep its place among those being woken.
+    private static readonly TimeSpan LongestStay = TimeSpan.FromSeconds(1);
+
     private readonly ConcurrentDictionary<KeyName, bool> expiring = [];
+    private readonly ConcurrentDictionary<(KeyName Name, long Due), bool> waking = [];
     private readonly Alarm alarm = new(runtime.Time);
+    private readonly Alarm resumption = new(runtime.Time);
     private readonly SemaphoreSlim duePlaces = new(AtOnce);
     private readonly SemaphoreSlim awakePlaces = new(AtOnce);
     private (long Due, long Row) passed = (long.MinValue, 0);
@@ -31,12 +36,15 @@ internal sealed class Waker(KeyRuntime runtime)
         }
     }
 
+    /// <summary>Says that keys with subscriptions may have lost the process that ran them.</summary>
+    public void ResumeAgain() => resumption.Ring();
+
     /// <summary>Loads a key in the background, once a failure has passed.</summary>
     public void WakeLater(KeyName name, Exception? failure) => _ = KeyRuntime.Apart(async () =>
     {
         if (failure is null || await runtime.PauseAsync(failure).ConfigureAwait(false))
         {
-            await WakeAsync(new(0, name, 0, null), null).ConfigureAwait(false);
+            await WakeAsync(name, expires: false).ConfigureAwait(false);
         }
     });
 
@@ -45,22 +53,23 @@ internal sealed class Waker(KeyRuntime runtime)
     {
         await Task.Delay(InUsePause, runtime.Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         expiring.TryRemove(name, out _);
-        await WakeAsync(new(0, name, 0, Expires: 0), null).ConfigureAwait(false);
+        await WakeAsync(name, expires: true).ConfigureAwait(false);
     });
 
     public async Task WakeDueAsync()
     {
-        while (true)
+        while (!runtime.Stopping.IsCancellationRequested)
         {
             var (now, page) = (runtime.Time.Now(), await runtime.Reader.DueAsync(passed.Due, passed.Row, IKeyReader.PageLength).ConfigureAwait(false));
             foreach (var row in page.TakeWhile(row => row.Due <= now))
             {
-                await duePlaces.WaitAsync(runtime.Stopping).ConfigureAwait(false);
+                // If a deadline comes before the expiry, it fires first, and the key is then due again.
+                await (IsMine(row) ? BeginAsync(row, expires: row.Expires <= row.Due, duePlaces) : Task.CompletedTask).ConfigureAwait(false);
                 passed = (row.Due, row.Row);
-                _ = Task.Run(() => WakeAsync(row, duePlaces));
             }
 
-            if (await alarm.WaitAsync(page is [var first, ..] ? first.Due : null, runtime.Stopping).ConfigureAwait(false) is var earliest && earliest <= passed.Due)
+            var next = page.Find(row => row.Due > now);
+            if ((next is not null || page.Count < IKeyReader.PageLength) && await alarm.WaitAsync(next?.Due, runtime.Stopping).ConfigureAwait(false) is var earliest && earliest <= passed.Due)
             {
                 passed = (earliest, 0);
             }
@@ -69,51 +78,82 @@ internal sealed class Waker(KeyRuntime runtime)
 
     public async Task ResumeAwakeAsync()
     {
+        // In a cluster, the first pass too waits until the dead have been fenced.
+        for (var waits = runtime.Cluster is not null && resumed == 0; ; (waits, resumed) = (true, 0))
+        {
+            await (waits ? resumption.WaitAsync(null, runtime.Stopping) : Task.CompletedTask).ConfigureAwait(false);
+            try
+            {
+                await ResumeOnceAsync().ConfigureAwait(false);
+            }
+            catch (StorageException) when (runtime.Cluster is not null)
+            {
+                ResumeAgain();
+                throw;
+            }
+        }
+    }
+
+    private bool IsMine(WakeRow row) => runtime.Cluster?.Wakes(row) != false;
+
+    private async Task ResumeOnceAsync()
+    {
         // The pace spares the machine and the partners, so it is in real time.
         var (began, count) = (Stopwatch.GetTimestamp(), 0.0);
-        await foreach (var row in Pages.Of<WakeRow>(_ => runtime.Reader.AwakeAsync(resumed), runtime.Stopping).ConfigureAwait(false))
+        await foreach (var row in Pages.Of<WakeRow>(last => runtime.Reader.AwakeAsync(last?.Row ?? resumed), runtime.Stopping).Where(IsMine).ConfigureAwait(false))
         {
             if (TimeSpan.FromSeconds(count++ / runtime.Options.ResumesPerSecond) - Stopwatch.GetElapsedTime(began) is { TotalMilliseconds: > 10 } ahead)
             {
                 await Task.Delay(ahead, runtime.Stopping).ConfigureAwait(false);
             }
 
-            await awakePlaces.WaitAsync(runtime.Stopping).ConfigureAwait(false);
+            await BeginAsync(row, expires: false, awakePlaces).ConfigureAwait(false);
             resumed = row.Row;
-            _ = Task.Run(() => WakeAsync(row with { Expires = null }, awakePlaces));
         }
 
         // This may be the release that can load them.
         await foreach (var row in Pages.Of<UnloadableRow>(last => runtime.Reader.UnloadableAsync(last?.Name ?? new("", "")), runtime.Stopping).ConfigureAwait(false))
         {
-            await WakeAsync(new(0, row.Name, 0, null), null).ConfigureAwait(false);
+            await BeginAsync(new(0, row.Name, 0, null), expires: false, awakePlaces).ConfigureAwait(false);
         }
     }
 
-    private async Task WakeAsync(WakeRow row, SemaphoreSlim? places)
+    /// <summary>Waits for a place, and wakes a key in the background. A cluster reads the index again and again, so it may be on its way already.</summary>
+    private async Task BeginAsync(WakeRow row, bool expires, SemaphoreSlim places)
+    {
+        if (runtime.Cluster is not null && !waking.TryAdd((row.Name, row.Due), true))
+        {
+            return;
+        }
+
+        await places.WaitAsync(runtime.Stopping).ConfigureAwait(false);
+        _ = Task.Run(async () =>
+        {
+            Task woken = WakeAsync(row.Name, expires);
+            do
+            {
+                await woken.WaitAsync(LongestStay).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+            while (!woken.IsCompleted && (runtime.Cluster is null || runtime.Commits.Trouble is not null));
+
+            places.Release();
+            await woken.ConfigureAwait(false);
+            waking.TryRemove((row.Name, row.Due), out _);
+        });
+    }
+
+    private Task<bool> WakeAsync(KeyName name, bool expires) => runtime.PersevereAsync(async () =>
     {
         try
         {
-            while (runtime.FindKind(row.Name.Kind) is { } kind && !runtime.Stopping.IsCancellationRequested)
+            if (!runtime.Stopping.IsCancellationRequested && runtime.OwnerOf(name.Kind) is { } owner)
             {
-                try
-                {
-                    // If a deadline comes before the expiry, it fires first, and the key is then due again.
-                    await (row.Expires <= row.Due ? kind.ExpireAsync(row.Name.Key) : kind.WakeAsync(row.Name.Key)).ConfigureAwait(false);
-                    return;
-                }
-                catch (Exception failure)
-                {
-                    if (failure.InnerException is UnloadableException || !await runtime.PauseAsync(failure).ConfigureAwait(false))
-                    {
-                        return;
-                    }
-                }
+                await (expires ? owner.ExpireAsync(name.Key) : owner.WakeAsync(name.Key)).ConfigureAwait(false);
             }
         }
-        finally
+        catch (StorageException failure) when (failure.InnerException is UnloadableException)
         {
-            places?.Release();
+            // It has been listed as stuck.
         }
-    }
+    });
 }

@@ -8,19 +8,28 @@ internal sealed class MessagePump(KeyRuntime runtime) : OutboxPump(runtime, Outb
 
     private static readonly TimeSpan RoomPause = TimeSpan.FromSeconds(1);
 
+    /// <summary>The only member with a kind may be restarting.</summary>
+    private static readonly TimeSpan KindPause = TimeSpan.FromSeconds(15);
+
     protected override async Task RunAsync(List<OutboxRow> lane)
     {
-        var (name, key) = lane[0].To!.Value;
-        var kind = Runtime.FindKind(name);
-        if (kind is null || lane[0].Tries > MaxTries)
+        var name = lane[0].To!.Value.Kind;
+        var owner = Runtime.OwnerOf(name);
+        if (owner is null && Runtime.Cluster is not null && lane[0].Tries < MaxTries)
         {
-            await ParkAsync(lane, kind is null ? $"No kind named '{name}' has been added. Call AddFerp with it." : OutboxEntry.Interrupted).ConfigureAwait(false);
+            await PutOffAsync(lane, lane[0].Tries, KindPause).ConfigureAwait(false);
+            return;
+        }
+
+        if (owner is null || lane[0].Tries > MaxTries)
+        {
+            await ParkAsync(lane, owner is null ? $"No kind named '{name}' has been added. Call AddFerp with it." : OutboxEntry.Interrupted).ConfigureAwait(false);
             return;
         }
 
         while (lane.Count > 0 && !Runtime.Stopping.IsCancellationRequested)
         {
-            var (count, failure) = await kind.DeliverAsync(lane).ConfigureAwait(false);
+            var (count, failure) = await owner.DeliverAsync(lane).ConfigureAwait(false);
             lane.RemoveRange(0, count);
             if (failure is UndeliverableException && !Runtime.Stopping.IsCancellationRequested)
             {
@@ -31,17 +40,25 @@ internal sealed class MessagePump(KeyRuntime runtime) : OutboxPump(runtime, Outb
             if (failure is NoRoomException)
             {
                 // It gives its place up, so that messages to the keys that are in memory go on.
-                await ReleaseFollowersAsync(lane).ConfigureAwait(false);
-                await MoveAsync(lane[0] with { Tries = Math.Max(0, lane[0].Tries - 1) }, OutboxState.Waiting, Clock.After(Runtime.Time.Now(), RoomPause)).ConfigureAwait(false);
-                Faults.Tell(kind.Options.Name, kind.Options.OnWarning, $"A message from {lane[0].From} is tried again in {RoomPause}. {failure.Message}");
+                await PutOffAsync(lane, Math.Max(0, lane[0].Tries - 1), RoomPause).ConfigureAwait(false);
+                var options = (Runtime.FindKind(name) ?? Runtime.FindKind(lane[0].From.Kind))?.Options;
+                Faults.Tell(options?.Name, options?.OnWarning, $"A message from {lane[0].From} is tried again in {RoomPause}. {failure.Message}");
                 return;
             }
 
-            if (failure is not null)
+            if (failure is not null && await Runtime.PauseAsync(failure).ConfigureAwait(false) && Runtime.Cluster is not null)
             {
-                await Runtime.PauseAsync(failure).ConfigureAwait(false);
+                // Some may have been applied unheard, and only storage knows which.
+                await PutOffAsync(lane, Math.Max(0, lane[0].Tries - 1), TimeSpan.Zero).ConfigureAwait(false);
+                return;
             }
         }
+    }
+
+    private async Task PutOffAsync(List<OutboxRow> lane, int tries, TimeSpan pause)
+    {
+        await ReleaseFollowersAsync(lane).ConfigureAwait(false);
+        await MoveAsync(lane[0] with { Tries = tries }, OutboxState.Waiting, Clock.After(Runtime.Time.Now(), pause)).ConfigureAwait(false);
     }
 
     private Task<bool[]> ReleaseFollowersAsync(List<OutboxRow> lane) => Task.WhenAll(lane.Skip(1).Select(follower => MoveAsync(follower, OutboxState.Behind)));

@@ -25,6 +25,9 @@ internal abstract class OutboxPump(KeyRuntime runtime, string queue, int maxRunn
                 var claim = new OutboxClaim(queue, runtime.Time.Now(), room);
                 await runtime.Commits.ApplyAsync(claim).ConfigureAwait(false);
                 claim.Lanes.ForEach(Start);
+
+                // Another member is taking them, and may have frozen as it did.
+                due = claim.Lanes.Count == 0 && runtime.Cluster is not null ? null : due;
             }
 
             await alarm.WaitAsync(due, runtime.Stopping).ConfigureAwait(false);

@@ -58,6 +58,11 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
         {
             // The next start takes it up.
         }
+        catch (StorageException) when (kind.HasOtherRelease)
+        {
+            // This release cannot read it, so it is left for a member of the other.
+            await MoveAsync(row with { Tries = row.Tries - 1 }, OutboxState.Waiting, Clock.After(Runtime.Time.Now(), ClusterWatch.Period * Random.Shared.NextDouble())).ConfigureAwait(false);
+        }
         catch (Exception failure)
         {
             await ParkAsync(row, failure).ConfigureAwait(false);
@@ -90,20 +95,10 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
     /// <summary>A failure that its key is no longer there to hear of must not be lost.</summary>
     private async ValueTask<bool> HasSenderAsync(OutboxRow row)
     {
-        while (true)
-        {
-            try
-            {
-                return (await Runtime.Reader.ReadAsync(row.From).ConfigureAwait(false))?.Life == row.Life;
-            }
-            catch (StorageException outage)
-            {
-                if (!await Runtime.PauseAsync(outage).ConfigureAwait(false))
-                {
-                    throw new OperationCanceledException(Runtime.Stopping);
-                }
-            }
-        }
+        KeyRow? sender = null;
+        return await Runtime.PersevereAsync(async () => sender = await Runtime.Reader.ReadAsync(row.From).ConfigureAwait(false)).ConfigureAwait(false)
+            ? sender?.Life == row.Life
+            : throw new OperationCanceledException(Runtime.Stopping);
     }
 
     private OutboxRow? AnswerOf(OutboxRow row, IRequest request, object? result, Error? error)

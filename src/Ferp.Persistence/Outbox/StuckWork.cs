@@ -29,6 +29,8 @@ internal sealed class StuckWork : IStuckWork, IDisposable
 
     private KeyRuntime? Keys => field ??= services.GetService<KeyRuntime>();
 
+    private IKeyCluster? Cluster => field ??= services.GetService<IKeyCluster>();
+
     public static void AddTo(IServiceCollection services)
     {
         services.TryAddSingleton(static provider => new StuckWork(provider));
@@ -47,7 +49,8 @@ internal sealed class StuckWork : IStuckWork, IDisposable
 
     public async IAsyncEnumerable<StuckItem> ListAsync([EnumeratorCancellation] CancellationToken cancel)
     {
-        foreach (var (item, _) in InStores().OrderBy(each => each.Item.Since))
+        var elsewhere = Cluster is null ? [] : await Cluster.StuckElsewhereAsync().WaitAsync(cancel).ConfigureAwait(false);
+        foreach (var item in InMemory().Concat(elsewhere).OrderBy(item => item.Since))
         {
             yield return item;
         }
@@ -73,6 +76,11 @@ internal sealed class StuckWork : IStuckWork, IDisposable
 
     public Task<bool> DiscardAsync(string id, CancellationToken cancel) => ResolveAsync(id ?? throw new ArgumentNullException(nameof(id)), again: false, cancel);
 
+    /// <summary>What is stuck in this process's stores.</summary>
+    public IEnumerable<StuckItem> InMemory() => InStores().Select(each => each.Item);
+
+    public async Task<bool> ResolveInMemoryAsync(string id, bool again) => InStores().FirstOrDefault(each => each.Item.Id == id).Resolve is { } resolve && await resolve(again).ConfigureAwait(false);
+
     public void Dispose() => meter.Dispose();
 
     private static async Task<bool> ResolveRowAsync(KeyRuntime keys, long number, bool again)
@@ -95,7 +103,7 @@ internal sealed class StuckWork : IStuckWork, IDisposable
             return false;
         }
 
-        var kind = keys.KindNamed(name.Kind);
+        var kind = keys.OwnerOf(name.Kind) ?? keys.KindNamed(name.Kind);
         try
         {
             // It is tried even for a discard, since it may have been listed by another release, and be sound.
@@ -105,7 +113,7 @@ internal sealed class StuckWork : IStuckWork, IDisposable
         }
         catch (StorageException failure) when (failure.InnerException is UnloadableException)
         {
-            return again || await kind.DeleteAsync(name.Key, null).ConfigureAwait(false);
+            return again || await kind.DeleteAsync(name.Key).ConfigureAwait(false);
         }
     }
 
@@ -117,7 +125,8 @@ internal sealed class StuckWork : IStuckWork, IDisposable
             ["outbox", var row] when Keys is { } keys && long.TryParse(row, NumberStyles.None, CultureInfo.InvariantCulture, out var number) =>
                 await ResolveRowAsync(keys, number, again).WaitAsync(cancel).ConfigureAwait(false),
             ["key", var kind, var key] when Keys is { } keys => await ResolveKeyAsync(keys, new(kind, key), again).WaitAsync(cancel).ConfigureAwait(false),
-            _ => InStores().FirstOrDefault(each => each.Item.Id == id).Resolve is { } resolve && await resolve(again).WaitAsync(cancel).ConfigureAwait(false),
+            _ => await ResolveInMemoryAsync(id, again).WaitAsync(cancel).ConfigureAwait(false)
+                || (Cluster is not null && await Cluster.ResolveElsewhereAsync(id, again).WaitAsync(cancel).ConfigureAwait(false)),
         };
     }
 

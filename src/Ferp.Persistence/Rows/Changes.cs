@@ -13,6 +13,9 @@ internal sealed class KeyWrite(KeyName name, long now) : Change
     /// <summary>The stamp of the row that a new one replaces, or 0 if there should be none. If it is another, nothing is written.</summary>
     public long Expected { get; init; }
 
+    /// <summary>The life of that row. Members number their own commits, so a key that is made again may get a stamp that it has had.</summary>
+    public long ExpectedLife { get; init; }
+
     /// <summary>The key's new row, if that has changed.</summary>
     public KeyRow? Row { get; set; }
 
@@ -95,7 +98,7 @@ internal sealed class OutboxMove(OutboxRow row, OutboxState from, OutboxState? t
     public bool WasMoved { get; set; }
 }
 
-/// <summary>Makes the rows that an earlier process was running due again.</summary>
+/// <summary>Makes the rows that a process which has gone was running due again.</summary>
 internal sealed class OutboxRecovery(long now) : Change
 {
     public long Now => now;

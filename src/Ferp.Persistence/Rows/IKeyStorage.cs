@@ -41,6 +41,9 @@ internal interface IKeyReader : IAsyncDisposable
 /// <summary>Where keys are kept. It knows of rows, and nothing of apps. It is written by one thread of its own, which may block.</summary>
 internal interface IKeyStorage : IAsyncDisposable
 {
+    /// <summary>Null unless the members of a cluster can write it at once.</summary>
+    ISharedStorage? Shared => null;
+
     /// <summary>A reader that needs no ownership, and never writes.</summary>
     IKeyReader NewReader();
 
@@ -62,6 +65,19 @@ internal interface IKeyStorage : IAsyncDisposable
     long LastStamp();
 
     Task BackUpAsync(string path, CancellationToken cancel);
+}
+
+/// <summary>A storage that the members of a cluster write at once. A member's commit is refused if another has written its key first.</summary>
+internal interface ISharedStorage
+{
+    /// <summary>Makes this one writer of several. It is called before the storage is opened.</summary>
+    void JoinAs(string member);
+
+    /// <summary>Those that may commit.</summary>
+    Task<List<string>> MembersAsync();
+
+    /// <summary>Ends a member's right to commit, so that what it was running can be recovered. False if it is still connected.</summary>
+    Task<bool> TryFenceAsync(string member, bool evenIfConnected);
 }
 
 internal sealed class BadChangeException(Change change, Exception cause) : Exception(cause.Message, cause)

@@ -45,6 +45,8 @@ internal sealed record KeyRow(KeyName Name, int Version, string Json)
     /// <summary>Whether it is listed as a key that cannot be loaded.</summary>
     public bool WasUnloadable { get; init; }
 
+    public bool IsIntact => Checksum is null || Checksum == ChecksumOf(Version, Json);
+
     public static string ChecksumOf(int version, string json) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{version}:{json}")), 0, 8);
 }
 
@@ -52,9 +54,29 @@ internal sealed record KeyRow(KeyName Name, int Version, string Json)
 internal sealed record WakeRow(long Row, KeyName Name, long Due, long? Expires);
 
 /// <summary>The id of a message that was applied, with its reply if it gave one.</summary>
-internal sealed record IdRow(string Id, long Expires, Payload? Reply);
+internal sealed record IdRow(string Id, long Expires, Payload? Reply)
+{
+    /// <summary>Whether it is written with its message, and not later with its reply.</summary>
+    public bool IsNew { get; init; }
+}
 
-internal sealed record HistoryRow(long At, long Expires, string Name, string? From, Payload? Message, int Version, string Json, string? TraceId);
+internal sealed record HistoryRow(long At, long Expires, string Name, string? From, Payload? Message, int Version, string Json, string? TraceId)
+{
+    /// <summary>A message that can no longer be read is left out.</summary>
+    public PastTurn<TState, TMessage> ToTurn<TState, TMessage>(StateCodec<TState> codec)
+        where TMessage : notnull
+    {
+        var turn = new PastTurn<TState, TMessage>(DateTimeOffset.FromUnixTimeMilliseconds(At), Name, codec.Restore(Version, Json)) { From = From, TraceId = TraceId };
+        try
+        {
+            return Message is null ? turn : turn with { Message = (TMessage)codec.Payloads.ReadMessage(Message, typeof(TMessage)) };
+        }
+        catch (StorageException)
+        {
+            return turn;
+        }
+    }
+}
 
 /// <summary>A key that could not be loaded.</summary>
 internal sealed record UnloadableRow(KeyName Name, string Error, int Tries, long Since);

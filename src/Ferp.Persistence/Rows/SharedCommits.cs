@@ -19,6 +19,7 @@ internal sealed class SharedCommits
     private volatile StorageException? trouble;
     private int pause = FirstPause;
     private long stamp;
+    private long floor;
     private bool isClosed;
 
     public SharedCommits(IKeyStorage storage, Action onOwnershipLost, CancellationToken stopping)
@@ -51,6 +52,15 @@ internal sealed class SharedCommits
         }
 
         return change.Task;
+    }
+
+    /// <summary>Numbers the coming commits above one that another process may have made, so that a key's stamp only grows.</summary>
+    public void Follow(long seen)
+    {
+        for (var known = Volatile.Read(ref floor); known < seen;)
+        {
+            known = Interlocked.CompareExchange(ref floor, seen, known);
+        }
     }
 
     /// <summary>Ends when it is worth trying again after a failure. Storage does not heed a test's clock, so this is real time.</summary>
@@ -109,7 +119,7 @@ internal sealed class SharedCommits
                     return;
                 }
 
-                storage.Commit(changes, ++stamp);
+                storage.Commit(changes, stamp = Math.Max(stamp, Volatile.Read(ref floor)) + 1);
                 break;
             }
             catch (BadChangeException bad)

@@ -33,7 +33,7 @@ public sealed record StoredState(string Stamp, int Version, string Json)
     public StoredState? Replaced { get; internal init; }
 
     /// <summary>The ids of a grain's latest messages, which must be stored in one write with the state.</summary>
-    internal byte[]? Ids { get; init; }
+    internal KeptIds Ids { get; init; }
 
     /// <summary>The store's deadlines and outbox, if it has any. A storage never sees this: it is given them in the JSON.</summary>
     internal Ledger? Ledger { get; init; }

@@ -48,6 +48,7 @@ internal sealed class Database : IAsyncDisposable
                 null => new NpgsqlParameter { NpgsqlDbType = NpgsqlDbType.Text, Value = DBNull.Value },
                 string text => new NpgsqlParameter<string> { TypedValue = Text.Escape(WellFormed(text)) },
                 string[] texts => new NpgsqlParameter<string[]> { TypedValue = Array.ConvertAll(texts, Text.Escape) },
+                int[] numbers => new NpgsqlParameter<int[]> { TypedValue = numbers },
                 Guid lane => new NpgsqlParameter<Guid> { TypedValue = lane },
                 Number number => new NpgsqlParameter { NpgsqlDbType = NpgsqlDbType.Bigint, Value = number.Value ?? (object)DBNull.Value },
                 _ => new NpgsqlParameter<long> { TypedValue = Convert.ToInt64(value, provider: null) },
@@ -68,6 +69,39 @@ internal sealed class Database : IAsyncDisposable
     {
         using var command = Command(connection, sql, values);
         return command.ExecuteScalar();
+    }
+
+    /// <summary>Runs a statement that is safe to run twice, on a pooled connection.</summary>
+    public async ValueTask<List<T>> QueryAsync<T>(string sql, Func<NpgsqlDataReader, T> read, params object?[] values)
+    {
+        using var apart = OutsideCallersTransaction();
+        for (var isRetry = false; ; isRetry = true)
+        {
+            try
+            {
+                using var command = Source.CreateCommand(Qualify(sql));
+                Bind(command.Parameters, values);
+                var reader = await command.ExecuteReaderAsync().ConfigureAwait(false);
+                await using (reader.ConfigureAwait(false))
+                {
+                    List<T> rows = [];
+                    while (await reader.ReadAsync().ConfigureAwait(false))
+                    {
+                        rows.Add(read(reader));
+                    }
+
+                    return rows;
+                }
+            }
+            catch (NpgsqlException failure) when (!isRetry && failure.IsTransient && failure.InnerException is not TimeoutException)
+            {
+                // After the server has restarted, every pooled connection is dead, and the first to find out clears them all.
+            }
+            catch (Exception failure) when (failure is NpgsqlException or ObjectDisposedException)
+            {
+                throw new StorageException($"Keys cannot be read from {this}: {failure.Message}", failure);
+            }
+        }
     }
 
     /// <summary>Makes the tables if they are missing, and refuses those of a later release.</summary>

@@ -7,7 +7,10 @@ namespace Ferp.Postgres;
 /// The right to write one thing: an advisory lock, on the very connection that writes. A process that has lost the lock has lost the
 /// connection too, so it cannot commit. It may take the lock again only if no other process has had it meanwhile. One thread uses it at a time.
 /// </summary>
-internal sealed partial class Ownership(Database database, string name) : IDisposable
+/// <param name="database">Where the thing is.</param>
+/// <param name="name">The thing, or this member of those that share it.</param>
+/// <param name="shared">The thing that members share. They keep out a process that would own it alone, and it keeps them out.</param>
+internal sealed partial class Ownership(Database database, string name, string? shared = null) : IDisposable
 {
     // A server must notice within seconds that the owner's machine has gone. The plans must not depend on how full a table was.
     private const string Settings = """
@@ -17,6 +20,7 @@ internal sealed partial class Ownership(Database database, string name) : IDispo
         SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'
         """;
 
+    private const string NextEpoch = "INSERT INTO @.owners VALUES ($1, 1, 0) ON CONFLICT (name) DO UPDATE SET epoch = owners.epoch + 1 RETURNING epoch";
     private const string Session = "pid || ' ' || extract(epoch FROM backend_start)";
     private static readonly TimeSpan StandbyPause = TimeSpan.FromMilliseconds(250);
 
@@ -28,6 +32,11 @@ internal sealed partial class Ownership(Database database, string name) : IDispo
     /// <exception cref="OwnershipLostException">Another process has had the lock.</exception>
     public NpgsqlConnection Connection => connection is { State: ConnectionState.Open } open ? open : Reconnect();
 
+    public string Name => name;
+
+    /// <summary>The name of one of those that share a thing.</summary>
+    public static string MemberOf(string shared, string member) => $"{shared} of {member}";
+
     /// <summary>Waits, as a standby, until the lock is free.</summary>
     public async Task AcquireAsync(CancellationToken cancel)
     {
@@ -35,7 +44,7 @@ internal sealed partial class Ownership(Database database, string name) : IDispo
         {
             if (!isStandby)
             {
-                StandingBy(database.Logger, name, database);
+                StandingBy(database.Logger, shared ?? name, database);
             }
 
             await Task.Delay(StandbyPause, cancel).ConfigureAwait(false);
@@ -60,7 +69,10 @@ internal sealed partial class Ownership(Database database, string name) : IDispo
 
             // The owner that it has waited for may have been a later release.
             database.Prepare(connection!, mayCreate: false);
-            epoch = (long)database.Ask(connection!, "INSERT INTO @.owners VALUES ($1, 1, 0) ON CONFLICT (name) DO UPDATE SET epoch = owners.epoch + 1 RETURNING epoch", name)!;
+
+            // Whoever had it before, and has only lost its connection, must find that out.
+            _ = shared is null ? database.Ask(connection!, "DELETE FROM @.owners WHERE starts_with(name, $1)", MemberOf(name, "")) : database.Ask(connection!, NextEpoch, shared);
+            epoch = (long)database.Ask(connection!, NextEpoch, name)!;
             return true;
         }
         catch (NpgsqlException failure)
@@ -100,6 +112,11 @@ internal sealed partial class Ownership(Database database, string name) : IDispo
 
     private bool TryLock()
     {
+        if (shared is not null && database.Ask(connection!, "SELECT pg_try_advisory_lock_shared($1)", Text.LockOf(database.Schema, shared)) is false)
+        {
+            return false;
+        }
+
         var locked = database.Ask(connection!, $"SELECT CASE WHEN pg_try_advisory_lock($1) THEN {Session} END FROM pg_stat_activity WHERE pid = pg_backend_pid()", Text.LockOf(database.Schema, name)) as string;
         session = locked ?? session;
         return locked is not null;

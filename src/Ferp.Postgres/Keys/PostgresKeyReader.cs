@@ -5,22 +5,20 @@ internal sealed class PostgresKeyReader : IKeyReader
 {
     public const string OutboxColumns = "row, kind, key, to_kind, to_key, type, version, json, trace, id, tries, error, parked_at, life";
 
-    private const string Keys = """
-        SELECT kind, key, version, json, stamp, checksum, keys.tags, deadlines, due, expires, awake, life, changed,
-            EXISTS (SELECT FROM @.unloadable u WHERE u.kind = keys.kind AND u.key = keys.key) FROM
-        """;
-
+    private const string IsUnloadable = "EXISTS (SELECT FROM @.unloadable u WHERE u.kind = keys.kind AND u.key = keys.key OFFSET 0)";
+    private const string Keys = $"SELECT kind, key, version, json, stamp, checksum, keys.tags, deadlines, due, expires, awake, life, changed, {IsUnloadable} FROM";
     private const string Wakes = "SELECT row, kind, key, due, expires FROM @.keys";
 
     private readonly Database database;
     private readonly SharedReads<KeyName, KeyRow> keys;
     private readonly SharedReads<(KeyName Name, string Id), IdRow> ids;
+    private readonly bool isShared;
     private volatile bool isClosed;
 
-    public PostgresKeyReader(Database database)
+    public PostgresKeyReader(Database database, bool isShared)
     {
         // The LIMIT keeps each a probe of the index, however few rows the planner believes there are.
-        this.database = database;
+        (this.database, this.isShared) = (database, isShared);
         keys = new(names => QueryAsync(
             $"SELECT found.*, n - 1 FROM unnest($1, $2) WITH ORDINALITY asked (a, b, n), LATERAL ({Keys} @.keys WHERE kind = a AND key = b LIMIT 1) found",
             static row => (row.GetInt64(14), KeyRow(row)), Array.ConvertAll(names, name => name.Kind), Array.ConvertAll(names, name => name.Key)));
@@ -64,8 +62,9 @@ internal sealed class PostgresKeyReader : IKeyReader
         static row => new HistoryRow(row.GetInt64(0), row.GetInt64(1), row.Text(2), row.TextOrNull(3), row.Payload(4), row.Int(7), row.Text(8), row.TextOrNull(9)),
         name.Kind, name.Key);
 
-    public ValueTask<List<WakeRow>> DueAsync(long afterDue, long afterRow, int limit) =>
-        QueryAsync($"{Wakes} WHERE due IS NOT NULL AND (due, row) > ($1, $2) ORDER BY due, row LIMIT $3", WakeRow, afterDue, afterRow, limit);
+    // A cluster reads this again and again, and would try a key that cannot be loaded each time.
+    public ValueTask<List<WakeRow>> DueAsync(long afterDue, long afterRow, int limit) => QueryAsync(
+        $"{Wakes} WHERE due IS NOT NULL AND (due, row) > ($1, $2) {(isShared ? $"AND NOT {IsUnloadable}" : "")} ORDER BY due, row LIMIT $3", WakeRow, afterDue, afterRow, limit);
 
     public ValueTask<List<WakeRow>> AwakeAsync(long afterRow) => QueryAsync($"{Wakes} WHERE awake = 1 AND row > $1 ORDER BY row LIMIT $2", WakeRow, afterRow, IKeyReader.PageLength);
 
@@ -112,35 +111,6 @@ internal sealed class PostgresKeyReader : IKeyReader
 
     private async ValueTask<long> NumberAsync(string sql, params object?[] values) => (await QueryAsync(sql, static row => row.GetInt64(0), values).ConfigureAwait(false))[0];
 
-    private async ValueTask<List<T>> QueryAsync<T>(string sql, Func<NpgsqlDataReader, T> read, params object?[] values)
-    {
-        using var apart = Database.OutsideCallersTransaction();
-        for (var isRetry = false; ; isRetry = true)
-        {
-            try
-            {
-                using var command = isClosed ? throw KeyRuntime.HasStopped() : database.Source.CreateCommand(database.Qualify(sql));
-                Database.Bind(command.Parameters, values);
-                var reader = await command.ExecuteReaderAsync().ConfigureAwait(false);
-                await using (reader.ConfigureAwait(false))
-                {
-                    List<T> rows = [];
-                    while (await reader.ReadAsync().ConfigureAwait(false))
-                    {
-                        rows.Add(read(reader));
-                    }
-
-                    return rows;
-                }
-            }
-            catch (NpgsqlException failure) when (!isRetry && failure.IsTransient && failure.InnerException is not TimeoutException)
-            {
-                // After the server has restarted, every pooled connection is dead, and the first to find out clears them all.
-            }
-            catch (Exception failure) when (failure is NpgsqlException or ObjectDisposedException)
-            {
-                throw new StorageException($"Keys cannot be read from {database}: {failure.Message}", failure);
-            }
-        }
-    }
+    private ValueTask<List<T>> QueryAsync<T>(string sql, Func<NpgsqlDataReader, T> read, params object?[] values) =>
+        isClosed ? ValueTask.FromException<List<T>>(KeyRuntime.HasStopped()) : database.QueryAsync(sql, read, values);
 }

@@ -1,18 +1,18 @@
 namespace Ferp.Postgres;
 
 /// <summary>The SQL of each change, gathered into one commit. No statement needs the answer of an earlier one.</summary>
-internal sealed class PostgresKeyWriter(Database database, NpgsqlConnection connection, long stamp) : IDisposable
+internal sealed partial class PostgresKeyWriter(Database database, Ownership owner, long stamp) : IDisposable
 {
     private const string OfKey = "kind = $1 AND key = $2";
+    private const string Refusal = "SELECT @.refuse('The key has been written by another.')";
 
-    // A lane of messages has room for one that is not behind. A lane of requests counts only those on their first try or running.
-    private const string Room = "greatest(0, $2 - (SELECT count(*) FROM (SELECT FROM @.outbox WHERE lane = $1 AND state BETWEEN 1 AND $3 LIMIT $2) taken))";
-
-    private readonly NpgsqlBatch batch = new(connection);
+    private readonly NpgsqlBatch batch = new(owner.Connection);
     private readonly List<Change?> origins = [];
     private readonly List<Action> results = [];
-    private readonly List<OutboxClaim> claims = [];
     private Change? current;
+
+    /// <summary>Whether other processes write too. Each may then have missed what another did, even to a key whose row it leaves alone.</summary>
+    private bool IsShared => owner.Name != PostgresKeys.Owner;
 
     public void Add(Change change)
     {
@@ -31,15 +31,7 @@ internal sealed class PostgresKeyWriter(Database database, NpgsqlConnection conn
                 Move(move);
                 break;
             case OutboxRecovery recovery:
-                // The same spread as OutboxRecovery.DueOf. A lane that is left with only followers gets a head.
-                Run(
-                    """
-                    UPDATE @.outbox SET state = least(tries, 1),
-                        due = CASE WHEN tries = 0 THEN NULL WHEN tries < 4 THEN $1 ELSE $1 + floor(random() * least(tries * 5000, 60000))::bigint END
-                    WHERE state = 2
-                    """,
-                    recovery.Now);
-                Run("UPDATE @.outbox SET state = 1, due = $1 WHERE row = ANY (ARRAY(SELECT min(row) FROM @.outbox GROUP BY lane HAVING max(state) = 0))", recovery.Now);
+                Recover(recovery);
                 break;
             case LoadResult { Name: var (kind, key), Error: null }:
                 Run($"DELETE FROM @.unloadable WHERE {OfKey}", kind, key);
@@ -48,8 +40,8 @@ internal sealed class PostgresKeyWriter(Database database, NpgsqlConnection conn
                 Run("INSERT INTO @.unloadable VALUES ($1, $2, $3, 1, $4) ON CONFLICT (kind, key) DO UPDATE SET error = $3, tries = unloadable.tries + 1", kind, key, failure.Error, failure.Now);
                 break;
             case Sweep sweep:
-                var ids = Run("DELETE FROM @.ids WHERE ctid = ANY (ARRAY(SELECT ctid FROM @.ids WHERE expires <= $1 LIMIT $2))", sweep.Now, Sweep.Limit);
-                var turns = Run("DELETE FROM @.history WHERE ctid = ANY (ARRAY(SELECT ctid FROM @.history WHERE expires <= $1 LIMIT $2))", sweep.Now, Sweep.Limit);
+                var ids = Run("DELETE FROM @.ids WHERE ctid = ANY (ARRAY(SELECT ctid FROM @.ids WHERE expires <= $1 LIMIT $2 FOR UPDATE SKIP LOCKED))", sweep.Now, Sweep.Limit);
+                var turns = Run("DELETE FROM @.history WHERE ctid = ANY (ARRAY(SELECT ctid FROM @.history WHERE expires <= $1 LIMIT $2 FOR UPDATE SKIP LOCKED))", sweep.Now, Sweep.Limit);
                 results.Add(() => sweep.HasMore = Math.Max(ids.RecordsAffected, turns.RecordsAffected) == Sweep.Limit);
                 break;
         }
@@ -58,7 +50,44 @@ internal sealed class PostgresKeyWriter(Database database, NpgsqlConnection conn
     public void Execute()
     {
         current = null;
-        Run("UPDATE @.owners SET stamp = $2 WHERE name = $1", PostgresKeys.Owner, stamp);
+        LockLanes();
+        Run("UPDATE @.owners SET stamp = $2 WHERE name = $1", owner.Name, stamp);
+        Send();
+    }
+
+    /// <summary>Finds out what changes did, when their commit has landed unheard.</summary>
+    public void ReadResults(Change[] changes)
+    {
+        foreach (var change in changes)
+        {
+            if (change is OutboxClaim claim)
+            {
+                Run($"SELECT {PostgresKeyReader.OutboxColumns} FROM @.outbox WHERE state = 2 AND owner = $1 AND claimed = $2 AND queue = $3", owner.Name, stamp, claim.Queue);
+                claims.Add(claim);
+            }
+            else if (change is KeyDelete { Name: var (kind, key) } delete)
+            {
+                delete.WasDeleted = database.Ask(owner.Connection, $"SELECT 1 FROM @.keys WHERE {OfKey} AND stamp < $3", kind, key, stamp) is null;
+            }
+            else if (change is OutboxMove move)
+            {
+                move.WasMoved = true;
+            }
+        }
+
+        if (claims.Count > 0)
+        {
+            Send();
+        }
+    }
+
+    /// <summary>The change of the first statement that did not end. An exception names its statement only if the connection string asks.</summary>
+    public Change? Unfinished() => origins.Where((_, index) => batch.BatchCommands[index].StatementType is StatementType.Unknown).FirstOrDefault();
+
+    public void Dispose() => batch.Dispose();
+
+    private void Send()
+    {
         batch.Prepare();
         using (var reader = batch.ExecuteReader())
         {
@@ -74,26 +103,6 @@ internal sealed class PostgresKeyWriter(Database database, NpgsqlConnection conn
         }
 
         results.ForEach(result => result());
-    }
-
-    /// <summary>The change of the first statement that did not end. An exception names its statement only if the connection string asks.</summary>
-    public Change? Unfinished() => origins.Where((_, index) => batch.BatchCommands[index].StatementType is StatementType.Unknown).FirstOrDefault();
-
-    public void Dispose() => batch.Dispose();
-
-    private static (Guid Lane, int Width, OutboxState Last) LaneOf(OutboxRow row) =>
-        (Text.LaneOf(row.From, row.To), row.To is null ? OutboxRow.RequestsAtOnce : 1, row.To is null ? OutboxState.Running : OutboxState.Parked);
-
-    private static void ReadClaim(OutboxClaim claim, NpgsqlDataReader reader)
-    {
-        List<OutboxRow> rows = [];
-        while (reader.Read())
-        {
-            rows.Add(PostgresKeyReader.OutboxRow(reader));
-        }
-
-        claim.Lanes.Clear();
-        claim.Lanes.AddRange(rows.OrderBy(row => row.Row).GroupBy(row => (row.From, row.To, row.To is null ? row.Row : 0)).Select(lane => lane.ToList()));
     }
 
     private NpgsqlBatchCommand Run(string sql, params ReadOnlySpan<object?> values)
@@ -112,21 +121,27 @@ internal sealed class PostgresKeyWriter(Database database, NpgsqlConnection conn
         {
             Run(
                 write.Expected == 0
-                    ? """
+                    ? $"""
                       WITH written AS (
                           INSERT INTO @.keys (kind, key, stamp, version, json, checksum, tags, deadlines, due, expires, awake, changed, life)
                           VALUES ($1, $2, $3, $4, $5::json, $6, $7::json, $8::json, $9, $10, $11, $12, $13) ON CONFLICT DO NOTHING RETURNING 1)
-                      SELECT @.refuse('The key has been written by another.') WHERE NOT EXISTS (SELECT FROM written)
+                      {Refusal} WHERE NOT EXISTS (SELECT FROM written)
                       """
                     : $"""
                       WITH written AS (
                           UPDATE @.keys SET stamp = $3, version = $4, json = $5::json, checksum = $6, tags = $7::json, deadlines = $8::json,
                               due = $9, expires = $10, awake = $11, changed = $12
-                          WHERE {OfKey} AND stamp = $13 RETURNING 1)
-                      SELECT @.refuse('The key has been written by another.') WHERE NOT EXISTS (SELECT FROM written)
+                          WHERE {OfKey} AND life = $13 AND stamp = $14 RETURNING 1)
+                      {Refusal} WHERE NOT EXISTS (SELECT FROM written)
                       """,
-                kind, key, stamp, row.Version, row.Json, row.Checksum, row.Tags, row.Deadlines, new Number(row.Due), new Number(row.Expires), row.IsAwake, row.Changed,
-                write.Expected == 0 ? row.Life : write.Expected);
+                [
+                    kind, key, stamp, row.Version, row.Json, row.Checksum, row.Tags, row.Deadlines, new Number(row.Due), new Number(row.Expires), row.IsAwake, row.Changed,
+                    .. write.Expected == 0 ? (object[])[row.Life] : [write.ExpectedLife, write.Expected],
+                ]);
+        }
+        else if (IsShared)
+        {
+            Run($"{Refusal} WHERE coalesce((SELECT life = $3 AND stamp = $4 FROM @.keys WHERE {OfKey} FOR UPDATE), $4 = 0) IS FALSE", kind, key, write.ExpectedLife, write.Expected);
         }
 
         if (write.Tags is { } tags)
@@ -142,14 +157,15 @@ internal sealed class PostgresKeyWriter(Database database, NpgsqlConnection conn
                 kind, key, old.Version, old.Json, old.Checksum);
         }
 
-        foreach (var (id, expires, reply) in write.Ids)
+        foreach (var id in write.Ids)
         {
-            Run(
-                "INSERT INTO @.ids VALUES ($1, $2, $3, $4, $5, $6, $7::json) ON CONFLICT (kind, key, id) DO UPDATE SET expires = $4, type = $5, version = $6, json = excluded.json",
-                kind, key, id, expires, reply?.Type, new Number(reply?.Version), reply?.Json);
+            const string Keep = "INSERT INTO @.ids VALUES ($1, $2, $3, $4, $5, $6, $7::json) ON CONFLICT (kind, key, id) DO UPDATE SET expires = $4, type = $5, version = $6, json = excluded.json";
+            object?[] values = [kind, key, id.Id, id.Expires, id.Reply?.Type, new Number(id.Reply?.Version), id.Reply?.Json];
+            _ = IsShared && id.IsNew ? Run($"WITH kept AS ({Keep} WHERE ids.expires <= $8 RETURNING 1) {Refusal} WHERE NOT EXISTS (SELECT FROM kept)", [.. values, write.Now]) : Run(Keep, values);
         }
 
-        write.Received.ForEach(received => Run("DELETE FROM @.outbox WHERE row = $1", received.Row));
+        const string Take = "DELETE FROM @.outbox WHERE row = $1";
+        write.Received.ForEach(received => Run(IsShared ? $"WITH taken AS ({Take} RETURNING 1) {Refusal} WHERE NOT EXISTS (SELECT FROM taken)" : Take, received.Row));
         foreach (var received in write.Received.DistinctBy(received => received.From))
         {
             Advance(received, write.Now);
@@ -186,57 +202,5 @@ internal sealed class PostgresKeyWriter(Database database, NpgsqlConnection conn
         }
 
         results.Add(() => delete.WasDeleted = deleted.RecordsAffected > 0);
-    }
-
-    private void Post(OutboxRow row, long now, OutboxRow? inPlaceOf = null)
-    {
-        var (lane, width, last) = LaneOf(row);
-        Run(
-            $"""
-            INSERT INTO @.outbox (lane, kind, key, to_kind, to_key, type, version, json, trace, id, tries, queue, life, state, due)
-            SELECT $1, $4, $5, $6, $7, $8, $9, $10::json, $11, $12, 0, $13, $14, least(room, 1), CASE WHEN room > 0 THEN $15 END
-            FROM (SELECT {Room} AS room OFFSET 0) lane WHERE $16 IS NULL OR EXISTS (SELECT FROM @.outbox WHERE row = $16 AND state = 2)
-            """,
-            lane, width, last, row.From.Kind, row.From.Key, row.To?.Kind ?? "", row.To?.Key ?? "", row.Payload.Type, row.Payload.Version, row.Payload.Json,
-            row.Trace, row.Id, row.Queue, row.Life, now, new Number(inPlaceOf?.Row));
-    }
-
-    private void Advance(OutboxRow row, long now)
-    {
-        var (lane, width, last) = LaneOf(row);
-        Run($"UPDATE @.outbox SET state = 1, due = $4 WHERE row = ANY (ARRAY(SELECT row FROM @.outbox WHERE lane = $1 AND state = 0 ORDER BY row LIMIT {Room}))", lane, width, last, now);
-    }
-
-    private void Claim(OutboxClaim claim)
-    {
-        // One that has been tried before goes alone, so that a message which ends the process is the one that is counted.
-        Run(
-            $"""
-            WITH heads AS (SELECT row, lane, tries, to_kind FROM @.outbox WHERE queue = $1 AND due <= $2 ORDER BY due, row LIMIT $3),
-            followers AS (
-                SELECT next.row FROM heads, LATERAL (SELECT row FROM @.outbox WHERE lane = heads.lane AND state = 0 ORDER BY row LIMIT $4) next
-                WHERE heads.to_kind <> '' AND heads.tries = 0 ORDER BY next.row LIMIT $3 - (SELECT count(*) FROM heads))
-            UPDATE @.outbox SET state = 2, due = NULL, tries = tries + least(state, 1)
-            WHERE row = ANY (ARRAY(SELECT row FROM heads UNION ALL SELECT row FROM followers)) RETURNING {PostgresKeyReader.OutboxColumns}
-            """,
-            claim.Queue, claim.Now, claim.Limit, OutboxClaim.MaxFollowers);
-        claims.Add(claim);
-    }
-
-    private void Move(OutboxMove move)
-    {
-        var row = move.Row;
-        if (move.Answer is { } answer)
-        {
-            Post(answer, move.Now, inPlaceOf: row);
-        }
-
-        var moved = move.To is { } to
-            ? Run(
-                "UPDATE @.outbox SET state = $3, due = $4, tries = $5, error = $6, parked_at = $7 WHERE row = $1 AND state = $2",
-                row.Row, move.From, to, new Number(move.Due), row.Tries, row.Error, new Number(to is OutboxState.Parked ? move.Now : null))
-            : Run("DELETE FROM @.outbox WHERE row = $1 AND state = $2", row.Row, move.From);
-        Advance(row, move.Now);
-        results.Add(() => move.WasMoved = moved.RecordsAffected > 0);
     }
 }

@@ -5,27 +5,39 @@ internal sealed class PostgresKeys(Database database) : IKeyStorage
 {
     public const string Owner = "keys";
 
-    private readonly Ownership ownership = new(database, Owner);
+    private readonly PostgresMembers members = new(database);
+    private Ownership? ownership;
+    private (long Stamp, Change[] Changes)? inDoubt;
 
-    public IKeyReader NewReader() => new PostgresKeyReader(database);
+    public ISharedStorage Shared => members;
+
+    private Ownership Ownership => ownership ?? throw new InvalidOperationException("It has not been opened.");
+
+    public IKeyReader NewReader() => new PostgresKeyReader(database, isShared: database.Services?.GetService(typeof(IKeyCluster)) is not null);
 
     public async Task OpenAsync(Func<StoredState, IReadOnlyList<KeyWrite>>? import, CancellationToken cancel)
     {
+        ownership = members.Own is { } own ? new(database, own, Owner) : new(database, Owner);
         await ownership.AcquireAsync(cancel).ConfigureAwait(false);
-        if (import is not null && LastStamp() == 0 && database.Ask(ownership.Connection, "SELECT string_agg(name, ', ') FROM @.states") is string names)
+        var isUnwritten = database.Ask(ownership.Connection, "SELECT stamp FROM @.owners WHERE name = $1", Owner) is 0L;
+        if (import is not null && isUnwritten && database.Ask(ownership.Connection, "SELECT string_agg(name, ', ') FROM @.states") is string names)
         {
             using var old = new Ownership(database, PostgresState.OwnerOf(names));
             Commit(
-                names.Contains(',', StringComparison.Ordinal) ? throw new StorageException($"ImportFrom cannot tell which of the stores in {database} is meant: {names}.")
+                members.Own is not null ? throw new StorageException($"ImportFrom needs {database} to itself. Start one process without Orleans, once, to import '{names}'.")
+                : names.Contains(',', StringComparison.Ordinal) ? throw new StorageException($"ImportFrom cannot tell which of the stores in {database} is meant: {names}.")
                 : !old.TryAcquire() ? throw new StorageException($"The store '{names}' in {database} is in use, so it cannot be imported. Stop its process first.")
                 : import(PostgresState.Read(database, old.Connection, names)!),
                 stamp: 1);
         }
+
+        // From here on there may be keys, which no later import may write over.
+        _ = isUnwritten && members.Own is not null ? database.Ask(ownership.Connection, "UPDATE @.owners SET stamp = 1 WHERE name = $1", Owner) : null;
     }
 
     public void Commit(IReadOnlyList<Change> changes, long stamp)
     {
-        using var writer = new PostgresKeyWriter(database, ownership.Connection, stamp);
+        using var writer = new PostgresKeyWriter(database, Ownership, stamp);
         foreach (var change in changes)
         {
             writer.Add(change);
@@ -48,20 +60,33 @@ internal sealed class PostgresKeys(Database database) : IKeyStorage
         }
         catch (Exception failure)
         {
+            inDoubt = (stamp, [.. changes]);
             throw new CommitInDoubtException(failure);
         }
     }
 
     public void Check() => LastStamp();
 
-    public long LastStamp() => (long)database.Ask(ownership.Connection, "SELECT stamp FROM @.owners WHERE name = $1", Owner)!;
+    public long LastStamp()
+    {
+        var last = (long)database.Ask(Ownership.Connection, "SELECT stamp FROM @.owners WHERE name = $1", Ownership.Name)!;
+        if (inDoubt is { } unheard && unheard.Stamp == last)
+        {
+            // What it gave back went with the connection, and rows that it has claimed would never be run.
+            using var writer = new PostgresKeyWriter(database, Ownership, last);
+            writer.ReadResults(unheard.Changes);
+        }
+
+        inDoubt = null;
+        return last;
+    }
 
     public Task BackUpAsync(string path, CancellationToken cancel) =>
         throw new NotSupportedException($"The keys are in {database}, and only a SQLite file is backed up by this call. Use pg_dump --schema={database.Schema}, or the server's own backups.");
 
     public ValueTask DisposeAsync()
     {
-        ownership.Dispose();
+        ownership?.Dispose();
         return database.DisposeAsync();
     }
 

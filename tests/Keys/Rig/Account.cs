@@ -39,7 +39,7 @@ public sealed record Call(string Key, int Number, bool Reports = false) : Reques
 /// <summary>A key that can be made to do anything that a key can.</summary>
 public sealed record Account(string Key)
 {
-    public static readonly Kind<Account, Command> Kind = new("account")
+    public static readonly Kind<Account, Command> Kind = new("account", Backend.Configure)
     {
         Tags = s => s.Tags,
         KeepFor = s => s.IsFinished ? TimeSpan.FromDays(7) : null,

@@ -22,12 +22,13 @@ public enum CommitFate
     CrashesAfter,
 }
 
-/// <summary>A real storage whose commits can fail, land unheard, be held up, or stop for good.</summary>
-internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
+/// <summary>Makes the commits of real storages fail, land unheard, be held up, or stop for good. The silos of a cluster share one.</summary>
+[System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "A late commit may still take the lock.")]
+internal sealed class FaultyStorage
 {
-    private readonly Lock gate = new();
-    private TaskCompletionSource committed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly ReaderWriterLockSlim committing = new();
     private readonly TaskCompletionSource died = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private TaskCompletionSource committed = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     /// <summary>Decides each commit. It runs on the writer's thread, and may block.</summary>
     public Func<IReadOnlyList<Change>, CommitFate> Fate { get; set; } = _ => CommitFate.Lands;
@@ -35,22 +36,27 @@ internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
     /// <summary>Whether it cannot say which commit was the last.</summary>
     public bool IsUnreachable { get; set; }
 
+    /// <summary>Whether reading a key's row fails.</summary>
+    public Func<bool> FailsRead { get; set; } = () => false;
+
     public Task NextCommit => Volatile.Read(ref committed).Task;
 
     public Task Died => died.Task;
 
+    public IKeyStorage Around(IKeyStorage real) => new Wrapper(real, this);
+
     public void Die()
     {
-        lock (gate)
-        {
-            died.TrySetResult();
-        }
+        committing.EnterWriteLock();
+        died.TrySetResult();
+        committing.ExitWriteLock();
     }
 
-    public void Commit(IReadOnlyList<Change> changes, long stamp)
+    private void Commit(IKeyStorage real, IReadOnlyList<Change> changes, long stamp)
     {
         var fate = Fate(changes);
-        lock (gate)
+        committing.EnterReadLock();
+        try
         {
             _ = fate is CommitFate.CrashesBefore && died.TrySetResult();
             if (Died.IsCompleted || fate is CommitFate.Fails)
@@ -65,6 +71,10 @@ internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
                 _ = fate is CommitFate.CrashesAfter && died.TrySetResult();
             }
         }
+        finally
+        {
+            committing.ExitReadLock();
+        }
 
         if (fate is not CommitFate.Lands)
         {
@@ -72,22 +82,26 @@ internal sealed class FaultyStorage(IKeyStorage real) : IKeyStorage
         }
     }
 
-    public void Check() => real.Check();
+    private sealed class Wrapper(IKeyStorage real, FaultyStorage faults) : IKeyStorage
+    {
+        public ISharedStorage? Shared => real.Shared;
 
-    public long LastStamp() => IsUnreachable || Died.IsCompleted ? throw new TimeoutException("No answer.") : real.LastStamp();
+        public void Commit(IReadOnlyList<Change> changes, long stamp) => faults.Commit(real, changes, stamp);
 
-    /// <summary>Whether reading a key's row fails.</summary>
-    public Func<bool> FailsRead { get; set; } = () => false;
+        public void Check() => real.Check();
 
-    public IKeyReader NewReader() => FaultyReader.Around(real.NewReader(), this);
+        public long LastStamp() => faults.IsUnreachable || faults.Died.IsCompleted ? throw new TimeoutException("No answer.") : real.LastStamp();
 
-    public Task OpenAsync(Func<StoredState, IReadOnlyList<KeyWrite>>? import, CancellationToken cancel) => real.OpenAsync(import, cancel);
+        public IKeyReader NewReader() => FaultyReader.Around(real.NewReader(), faults);
 
-    public Task BackUpAsync(string path, CancellationToken cancel) => real.BackUpAsync(path, cancel);
+        public Task OpenAsync(Func<StoredState, IReadOnlyList<KeyWrite>>? import, CancellationToken cancel) => real.OpenAsync(import, cancel);
 
-    public ValueTask DisposeAsync() => real.DisposeAsync();
+        public Task BackUpAsync(string path, CancellationToken cancel) => real.BackUpAsync(path, cancel);
 
-    public override string? ToString() => real.ToString();
+        public ValueTask DisposeAsync() => real.DisposeAsync();
+
+        public override string? ToString() => real.ToString();
+    }
 }
 
 #pragma warning disable CA1852 // A proxy derives from it at run time.

@@ -11,7 +11,7 @@ public sealed class KeyHost(Action<KeyHost, IServiceCollection> addKinds, Action
 {
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    private IHost? host;
+    private IHost[] hosts = [];
 
     public Folder Folder { get; } = new();
 
@@ -23,18 +23,18 @@ public sealed class KeyHost(Action<KeyHost, IServiceCollection> addKinds, Action
 
     public ConcurrentQueue<string> Warnings { get; } = [];
 
-    /// <summary>The storage of the host that is running.</summary>
-    internal FaultyStorage Storage { get; private set; } = null!;
+    /// <summary>The faults of the host that is running.</summary>
+    internal FaultyStorage Storage { get; private set; } = new();
 
     internal Backend Backend => field ??= new(Folder);
 
-    public IServiceProvider Services => host!.Services;
+    public IServiceProvider Services => hosts[0].Services;
 
     public IStores Stores => Services.GetRequiredService<IStores>();
 
     public IStuckWork Stuck => Services.GetRequiredService<IStuckWork>();
 
-    public int ActiveKeys => Services.GetRequiredService<KeyRuntime>().Active.Count;
+    public int ActiveKeys => hosts.Sum(host => host.Services.GetRequiredService<KeyRuntime>().Active.Count);
 
     public static Task<KeyHost> StartAsync(Action<KeyHost, IServiceCollection> addKinds, Action<StoresOptions>? configure = null) => new KeyHost(addKinds, configure).StartAsync();
 
@@ -44,27 +44,24 @@ public sealed class KeyHost(Action<KeyHost, IServiceCollection> addKinds, Action
         services.AddFerp(kind, app).Configure(options => (options.OnFault, options.OnWarning, options.ShutdownGrace) = (Faults.Enqueue, Warnings.Enqueue, TimeSpan.Zero));
 
     /// <summary>Makes a host, with other kinds if it is a new release, and does not start it.</summary>
-    public IHost Build(Action<KeyHost, IServiceCollection>? release = null)
-    {
-        var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddSingleton<TimeProvider>(Time).AddHealthChecks().AddFerp();
-        builder.Services.AddKeyStorage(services => new FaultyStorage(Backend.NewStorage(services)), configure);
-        (release ?? addKinds)(this, builder.Services);
-        return builder.Build();
-    }
+    public IHost Build(Action<KeyHost, IServiceCollection>? release = null) => Build(release, new(), Host.CreateEmptyApplicationBuilder(null));
 
     public async Task<KeyHost> StartAsync(Action<KeyHost, IServiceCollection>? release = null)
     {
         await StopAsync();
-        host = Build(release);
-        Storage = (FaultyStorage)host.Services.GetRequiredService<KeyRuntime>().Storage;
-        await host.StartAsync().WaitAsync(Patience);
+        Storage = new();
+        hosts = [.. Backend.NewHosts().Select(builder => Build(release, Storage, builder))];
+        foreach (var host in hosts)
+        {
+            await host.StartAsync().WaitAsync(Patience);
+        }
+
         return this;
     }
 
     public async Task StopAsync()
     {
-        if (Interlocked.Exchange(ref host, null) is { } running)
+        foreach (var running in Enumerable.Reverse(Interlocked.Exchange(ref hosts, [])))
         {
             await running.StopAsync().WaitAsync(Patience);
             await ((IAsyncDisposable)running).DisposeAsync();
@@ -104,6 +101,14 @@ public sealed class KeyHost(Action<KeyHost, IServiceCollection> addKinds, Action
     {
         await StopAsync();
         Folder.Dispose();
+    }
+
+    private IHost Build(Action<KeyHost, IServiceCollection>? release, FaultyStorage faults, HostApplicationBuilder builder)
+    {
+        builder.Services.AddSingleton<TimeProvider>(Time).AddHealthChecks().AddFerp();
+        builder.Services.AddKeyStorage(services => faults.Around(Backend.NewStorage(services)), configure);
+        (release ?? addKinds)(this, builder.Services);
+        return builder.Build();
     }
 }
 

@@ -20,6 +20,15 @@ internal sealed class Reminder(StoreGrain grain, TurnLoop loop, TimeSpan period,
     public static bool IsNeededBy<TState>(Commit<TState> commit) =>
         HasWork(commit.Deadlines) || commit.Notes<OutboxNote>().Any(note => note.Stage is OutboxStage.Posted or OutboxStage.Trying);
 
+    /// <summary>It must be called on the grain's scheduler.</summary>
+    public static async Task RemoveAsync(StoreGrain grain)
+    {
+        if (await grain.GetReminder(Name).ConfigureAwait(true) is { } reminder)
+        {
+            await grain.UnregisterReminder(reminder).ConfigureAwait(true);
+        }
+    }
+
     public async Task SetAsync()
     {
         await chore.ConfigureAwait(false);
@@ -30,6 +39,7 @@ internal sealed class Reminder(StoreGrain grain, TurnLoop loop, TimeSpan period,
         }
         catch (Exception exception)
         {
+            ProviderRefusal.ThrowIfItIsOne(exception, grain.GetGrainId(), "the reminder service");
             throw new StorageException($"The store '{grain.GetPrimaryKeyString()}' cannot set the reminder that its subscriptions need: {exception.Message}", exception);
         }
     }
@@ -80,11 +90,5 @@ internal sealed class Reminder(StoreGrain grain, TurnLoop loop, TimeSpan period,
 
     private Task Register() => grain.RegisterOrUpdateReminder(Name, period, period);
 
-    private async Task Unregister()
-    {
-        if (await grain.GetReminder(Name).ConfigureAwait(true) is { } reminder)
-        {
-            await grain.UnregisterReminder(reminder).ConfigureAwait(true);
-        }
-    }
+    private Task Unregister() => RemoveAsync(grain);
 }

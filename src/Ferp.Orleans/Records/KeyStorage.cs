@@ -14,8 +14,9 @@ internal sealed class KeyStorage(KindStorage kind, GrainId grain) : IStateStorag
         {
             await kind.Provider.ReadStateAsync(GrainRecord.StateName, grain, slot, cancel).ConfigureAwait(false);
         }
-        catch (Exception)
+        catch (Exception failure)
         {
+            ProviderRefusal.ThrowIfItIsOne(failure, grain, kind);
             kind.Suspect();
             throw;
         }
@@ -45,8 +46,9 @@ internal sealed class KeyStorage(KindStorage kind, GrainId grain) : IStateStorag
         {
             return false;
         }
-        catch (Exception)
+        catch (Exception failure)
         {
+            ProviderRefusal.ThrowIfItIsOne(failure, grain, kind);
             kind.Suspect();
             throw;
         }

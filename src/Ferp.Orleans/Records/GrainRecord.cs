@@ -23,12 +23,15 @@ internal sealed class GrainRecord
     [Id(4)]
     public byte[]? Ids { get; set; }
 
-    /// <summary>The version that the latest migration replaced, or 0. Readers that do not know this member and the next skip them.</summary>
+    /// <summary>The version that the latest migration replaced, or 0. Readers that do not know this member and the later ones skip them.</summary>
     [Id(5)]
     public int ReplacedVersion { get; set; }
 
     [Id(6)]
     public string? ReplacedJson { get; set; }
+
+    [Id(7)]
+    public string? Replies { get; set; }
 
     /// <summary>The record that follows this one. It keeps this one's copy, unless it brings a newer.</summary>
     public GrainRecord Then(StoredState state) => new()
@@ -37,7 +40,8 @@ internal sealed class GrainRecord
         Stamp = state.Stamp,
         Version = state.Version,
         Json = state.Json,
-        Ids = state.Ids,
+        Ids = state.Ids.Hashes,
+        Replies = state.Ids.Replies,
         ReplacedVersion = state.Replaced?.Version ?? ReplacedVersion,
         ReplacedJson = state.Replaced?.Json ?? ReplacedJson,
     };
@@ -46,7 +50,7 @@ internal sealed class GrainRecord
     {
         { Format: > CurrentFormat } => throw new StorageException(
             $"The record has format {Format}, and this release reads format {CurrentFormat}. It has been left as it is. Upgrade Ferp.Orleans."),
-        { Format: CurrentFormat, Stamp: not null, Version: > 0, Json: not null } when MessageIds.IsSound(Ids) => new(Stamp, Version, Json) { Ids = Ids },
+        { Format: CurrentFormat, Stamp: not null, Version: > 0, Json: not null } when RecordIds.IsSound(Ids) => new(Stamp, Version, Json) { Ids = new(Ids, Replies) },
         _ => throw new StorageException("The record is damaged, and has been left as it is. Restore a backup, or delete it to start afresh."),
     };
 }

@@ -1,0 +1,72 @@
+using System.Text.Json;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Ferp.Orleans;
+
+/// <summary>Orleans, as the runtime of keys sees it. It also stops that runtime while the silo can still reach the others.</summary>
+internal sealed class SiloCluster(IServiceProvider services, SiloReleases releases, ClusterLink link) : IKeyCluster, ILifecycleParticipant<ISiloLifecycle>
+{
+    public string Member => releases.Local.ToParsableString();
+
+    public Task Joined => link.Joined;
+
+    public long Version => releases.Version;
+
+    private IEnumerable<IDeskGrain> OtherDesks =>
+        from member in releases.Members.Members.Values
+        where member.Status is SiloStatus.Active && !member.SiloAddress.Equals(releases.Local)
+        select link.Grains.GetGrain<IDeskGrain>(Address.OfDesk("", member.SiloAddress));
+
+    public MemberStatus StatusOf(string member) => releases.Members.GetSiloStatus(SiloAddress.FromParsableString(member)) switch
+    {
+        SiloStatus.None => MemberStatus.Unknown,
+        SiloStatus.Dead => MemberStatus.Dead,
+        _ => MemberStatus.Alive,
+    };
+
+    public IKeyOwner? OwnerOf(string kind) => releases.SilosWith(kind).Length > 0 ? new Owner(kind, link) : null;
+
+    public bool Wakes(WakeRow row) => releases.SilosWith(row.Name.Kind) is [_, ..] silos && silos[row.Row % silos.Length].Silo.Equals(releases.Local);
+
+    public bool HasOtherRelease(string kind) => releases.HasOtherRelease(kind);
+
+    public async Task<List<StuckItem>> StuckElsewhereAsync() =>
+        [.. (await AskOthersAsync(desk => desk.StuckAsync()).ConfigureAwait(false)).SelectMany(json => JsonSerializer.Deserialize<StuckItem[]>(json)!)];
+
+    public async Task<bool> ResolveElsewhereAsync(string id, bool again) => (await AskOthersAsync(desk => desk.ResolveAsync(id, again)).ConfigureAwait(false)).Contains(true);
+
+    public void Participate(ISiloLifecycle lifecycle)
+    {
+        // The keys' work gets its grace while the silo is still a member. Storage is closed before the others call it dead, and fence it.
+        lifecycle.Subscribe<SiloCluster>(ServiceLifecycleStage.Active, _ => Task.CompletedTask, cancel => Keys()?.WindDownAsync(cancel) ?? Task.CompletedTask);
+        lifecycle.Subscribe<SiloCluster>(ServiceLifecycleStage.ApplicationServices, _ => Task.CompletedTask, cancel => Keys()?.StopAsync(cancel) ?? Task.CompletedTask);
+
+        Functional.DI.HostedPart? Keys() => services.GetService<KeyRuntime>()?.AsHostedPart();
+    }
+
+    private Task<T[]> AskOthersAsync<T>(Func<IDeskGrain, Task<T>> ask) =>
+        link.ReachAsync("the other silos", () => Task.WhenAll(OtherDesks.Select(ask)), default).AsTask();
+
+    private sealed class Owner(string kind, ClusterLink link) : IKeyOwner
+    {
+        public Task WakeAsync(string key) => link.CallAsync(kind, key, grain => grain.WakeAsync(expires: false), default).AsTask();
+
+        public Task ExpireAsync(string key) => link.CallAsync(kind, key, grain => grain.WakeAsync(expires: true), default).AsTask();
+
+        public Task<bool> DeleteAsync(string key) => link.CallAsync(kind, key, grain => grain.DeleteAsync(), default).AsTask();
+
+        public async Task<(int Count, Exception? Failure)> DeliverAsync(List<OutboxRow> lane)
+        {
+            try
+            {
+                var (grain, told) = (link.Grains.GetGrain<IStoreGrain>(Address.Of(kind, lane[0].To!.Value.Key)), lane.Select(Told.Of).ToArray());
+                var (count, failure) = await link.ReachAsync(lane[0].To!, () => Routing.CallAsync(() => grain.DeliverAsync(told)), default).ConfigureAwait(false);
+                return (count, failure?.ToException(link.Serializer));
+            }
+            catch (Exception failure)
+            {
+                return (0, failure);
+            }
+        }
+    }
+}

@@ -1,0 +1,83 @@
+using System.Net;
+using Orleans.Runtime;
+
+namespace Ferp.Tests.Keys;
+
+/// <summary>Silos and clients of one cluster, in this process, on loopback.</summary>
+public sealed class Silos : IAsyncDisposable
+{
+    private readonly List<IHost> hosts = [];
+    private readonly int primary = Ports.Next();
+    private readonly int gateway = Ports.Next();
+
+    /// <summary>Orleans keeps to the real clock, whichever the keys have, and places them at random so that both silos get some.</summary>
+    public static HostApplicationBuilder NewSilo(int port, int primary, Action<ISiloBuilder> configure, int gateway = 0)
+    {
+        var builder = Host.CreateEmptyApplicationBuilder(null);
+        builder.UseOrleans(silo => configure(silo.UseLocalhostClustering(port, gateway, new IPEndPoint(IPAddress.Loopback, primary))));
+        builder.Services.AddSingleton<PlacementStrategy, RandomPlacement>();
+        foreach (var name in typeof(TimeProviderNames).GetFields().Select(field => field.GetValue(null)))
+        {
+            builder.Services.AddKeyedSingleton(name, TimeProvider.System);
+        }
+
+        return builder;
+    }
+
+    /// <summary>For what Orleans does in its own time, and gives no signal of.</summary>
+    public static async Task EventuallyAsync(Func<ValueTask<bool>> holds)
+    {
+        using var patience = new CancellationTokenSource(KeyHost.Patience);
+        using var pace = new PeriodicTimer(TimeSpan.FromMilliseconds(20));
+        while (!await holds())
+        {
+            await pace.WaitForNextTickAsync(patience.Token);
+        }
+    }
+
+    /// <summary>Starts a silo, and waits until all know of it. The first holds the membership and the gateway, so it stays.</summary>
+    public async Task<IHost> AddAsync(Action<ISiloBuilder> configure)
+    {
+        var silo = await StartAsync(hosts.Count == 0 ? NewSilo(primary, primary, configure, gateway) : NewSilo(Ports.Next(), primary, configure));
+        await SettledAsync();
+        return silo;
+    }
+
+    public Task<IHost> AddClientAsync() => StartAsync((HostApplicationBuilder)Host.CreateEmptyApplicationBuilder(null).UseOrleansClient(client => client.UseLocalhostClustering(gateway).AddFerpStores()));
+
+    public async Task StopAsync(IHost host)
+    {
+        hosts.Remove(host);
+        await host.StopAsync().WaitAsync(KeyHost.Patience);
+        await ((IAsyncDisposable)host).DisposeAsync();
+        await SettledAsync();
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        while (hosts is [.., var last])
+        {
+            await StopAsync(last);
+        }
+    }
+
+    private async Task<IHost> StartAsync(HostApplicationBuilder builder)
+    {
+        hosts.Add(builder.Build());
+        await hosts[^1].StartAsync().WaitAsync(KeyHost.Patience);
+        return hosts[^1];
+    }
+
+    private Task SettledAsync()
+    {
+        var silos = hosts.FindAll(host => host.Services.GetService<ILocalSiloDetails>() is not null);
+        return EventuallyAsync(() => new(silos.TrueForAll(silo => silo.Services.GetRequiredService<IClusterManifestProvider>().Current.Silos.Count == silos.Count)));
+    }
+}
+
+public static class Reaching
+{
+    public static IStores Stores(this IHost host) => host.Services.GetRequiredService<IStores>();
+
+    public static KeyedStore<Account, Command> Account(this IHost host, string key) => host.Stores().GetStore(Keys.Account.Kind, key);
+}
