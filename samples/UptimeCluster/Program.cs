@@ -1,5 +1,6 @@
 using System.Net;
 using Ferp.Orleans;
+using Ferp.Persistence;
 using StackExchange.Redis;
 using Uptime;
 using UptimeCluster;
@@ -29,12 +30,13 @@ builder.UseOrleans(silo =>
         silo.UseLocalhostClustering(siloPort, gatewayPort: 0).AddMemoryGrainStorageAsDefault().UseInMemoryReminderService();
     }
 
-    silo.AddFerp(Sentry.Kind, _ => Sentry.App)
-        .AddRunner<ProbeRunner>()
-        .AddRunner<AlertRunner>()
-        .AddRunner<AnnounceRunner>()
-        .CheckRunners();
+    silo.AddFerpStores();
 });
+builder.Services.AddFerp(Watcher.Kind, _ => Watcher.App)
+    .AddRunner<ProbeRunner>()
+    .AddRunner<AlertRunner>()
+    .AddRunner<AnnounceRunner>()
+    .CheckRunners();
 
 await using var web = builder.Build();
 web.MapTargets();

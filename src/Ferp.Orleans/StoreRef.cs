@@ -35,7 +35,7 @@ public sealed class StoreRef<TState, TMessage>
         Check(message, id, cancel);
         var (type, json) = kind.Messages.Write(message);
         var envelope = new Envelope(type, json, id, Activity.Current?.Id, Activity.Current?.TraceStateString);
-        return await StateAsync(() => grain.SendAsync(envelope), "The message was applied, but this", cancel).ConfigureAwait(false);
+        return await StateAsync(() => grain.SendAsync(envelope), id is not null, "The message was applied, but this", cancel).ConfigureAwait(false);
     }
 
     /// <summary>Sends a message, and gives the first <see cref="Effects.Reply"/> that follows from it, once that is stored. A repeated id gets the first reply again.</summary>
@@ -46,7 +46,7 @@ public sealed class StoreRef<TState, TMessage>
     {
         Check(message, id, cancel);
         var call = kind.Kind.Sending(message, id, typeof(TReply));
-        var (reply, failure) = await Routing.CallAsync(() => grain.CallAsync(call)).WaitAsync(cancel).ConfigureAwait(false);
+        var (reply, failure) = await Routing.CallAsync(() => grain.CallAsync(call, default), id is not null).WaitAsync(cancel).ConfigureAwait(false);
         return failure is null ? kind.Kind.Codec.ReplyTo<TState, TReply>(message, reply!) : throw failure.ToException(null);
     }
 
@@ -55,7 +55,7 @@ public sealed class StoreRef<TState, TMessage>
     public async ValueTask<TState> ReadAsync(CancellationToken cancel = default)
     {
         cancel.ThrowIfCancellationRequested();
-        return await StateAsync(grain.ReadAsync, "This", cancel).ConfigureAwait(false);
+        return await StateAsync(grain.ReadAsync, isRepeatable: true, "This", cancel).ConfigureAwait(false);
     }
 
     /// <summary>The kind's name and the key.</summary>
@@ -72,9 +72,9 @@ public sealed class StoreRef<TState, TMessage>
         cancel.ThrowIfCancellationRequested();
     }
 
-    private async ValueTask<TState> StateAsync(Func<Task<Reply>> call, string opening, CancellationToken cancel)
+    private async ValueTask<TState> StateAsync(Func<Task<Reply>> call, bool isRepeatable, string opening, CancellationToken cancel)
     {
-        var (version, json, failure) = await Routing.CallAsync(call, static reply => reply.Failure).WaitAsync(cancel).ConfigureAwait(false);
+        var (version, json, failure) = await Routing.CallAsync(call, isRepeatable, static reply => reply.Failure).WaitAsync(cancel).ConfigureAwait(false);
         return failure is null ? kind.Kind.Codec.StateAfter(version, json, this, opening) : throw failure.ToException(null);
     }
 }

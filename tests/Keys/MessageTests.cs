@@ -49,7 +49,7 @@ public sealed class MessageTests
         Assert.Equal(1, await bank.Host.Stores.CountAsync(Account.Kind));
     }
 
-    [Fact]
+    [OneProcessFact]
     public async Task Keys_that_wait_together_share_a_commit_and_an_unstorable_one_fails_alone()
     {
         await using var bank = await Bank.OpenAsync();
@@ -128,7 +128,7 @@ public sealed class MessageTests
         static Do Replying<T>(T value) => new(s => (s, Effects.Reply(value)));
     }
 
-    [Fact]
+    [OneProcessFact]
     public async Task A_reply_that_could_not_be_read_back_is_refused_before_its_message_is_sent()
     {
         await using var bank = await Bank.OpenAsync();
@@ -137,7 +137,7 @@ public sealed class MessageTests
         Assert.Equal(1, await bank["a"].AskAsync<object>(new Count()));
     }
 
-    [Fact]
+    [OneProcessFact]
     public async Task A_row_that_something_else_has_written_is_kept_and_its_key_is_loaded_afresh()
     {
         await using var bank = await Bank.OpenAsync();
@@ -177,7 +177,7 @@ public sealed class MessageTests
         await bank.Host.UntilAsync(() => bank.Host.Sql("SELECT max(key) FROM ids") is "a");
     }
 
-    [Fact]
+    [OneProcessFact]
     public async Task A_watch_sees_each_turn_through_evictions_and_a_deletion_and_ends_with_the_host()
     {
         await using var bank = await Bank.OpenAsync(options => options.MaxIdleKeys = 0);
@@ -242,7 +242,7 @@ public sealed class MessageTests
         Assert.Equal(1.5.ToString(hosts), await bank["a"].AskAsync<string>(new Do(s => (s, Effects.Reply($"{1.5}")))));
     }
 
-    [Fact]
+    [OneProcessFact]
     public async Task An_outage_fails_callers_and_health_until_storage_is_back()
     {
         await using var bank = await Bank.OpenAsync();
@@ -256,7 +256,7 @@ public sealed class MessageTests
         Assert.Equal(1, await bank["a"].AskAsync(new Count()));
     }
 
-    [Fact]
+    [OneProcessFact]
     public async Task A_commit_in_doubt_holds_only_its_own_callers_until_storage_says()
     {
         await using var bank = await Bank.OpenAsync();

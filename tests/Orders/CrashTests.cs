@@ -12,6 +12,7 @@ public sealed class CrashTests(ITestOutputHelper output) : IDisposable
     public void Dispose() => folder.Delete(recursive: true);
 
     [Fact]
+    [Trait("Category", "Long")]
     public async Task Killed_again_and_again_while_partners_fail_it_loses_nothing_and_does_nothing_twice()
     {
         var (file, moments, world) = (Path.Combine(folder.FullName, "market.db"), new Random(1), new World(seed: 2));

@@ -29,6 +29,8 @@ public sealed class ProgramTests
     [InlineData("--partners", "--partners=nowhere")]
     [InlineData("--secret", "--partners=http://127.0.0.1")]
     [InlineData("--secret", "--secret=short")]
+    [InlineData("--postgres", "--redis=127.0.0.1:1")]
+    [InlineData("--silo-port", "--silo-port=0")]
     public void A_bad_option_is_refused_by_name(string name, string option) =>
         Assert.StartsWith(name, (string)Settings.Read(new ConfigurationBuilder().AddCommandLine([option]).Build()));
 }

@@ -32,7 +32,7 @@ internal sealed record OutboxEffect(Eff Request) : BuiltInEffect
     }
 
     public static InvalidOperationException Unserved(Eff request) => new(request is TellRequest tell
-        ? $"{tell} was run in a store that is not a key. Only keys that AddFerpStores keeps can tell each other. From another store, call IStores in a runner."
+        ? $"{tell} was run in a store that is not a key. Only keys in SQL can tell each other: those of AddFerpStores with a file, or of AddFerpPostgres. From another store, call IStores in a runner."
         : $"{Names.Of(request.GetType())} was put in the outbox, but has no runner. Register one with the app, by AddRunner or in StoreOptions.Runners.");
 
     internal override string Print(Printer print) => Request is TellRequest ? $"{Request}" : $"Outbox({Request})";

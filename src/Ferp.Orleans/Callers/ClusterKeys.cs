@@ -29,7 +29,7 @@ internal sealed class ClusterKeys<TState, TMessage>(Kind<TState, TMessage> kind,
     public async ValueTask<Option<TState>> FindAsync(string key, CancellationToken cancel) =>
         await FoundAsync(key, cancel).ConfigureAwait(false) is { IsStored: true } found ? StateOf(key, found.State) : Option<TState>.None;
 
-    public Task<bool> DeleteAsync(string key) => link.CallAsync(Name, key, grain => grain.DeleteAsync(), default).AsTask();
+    public Task<bool> DeleteAsync(string key) => link.CallInOrderAsync(Name, key, static (grain, ticket) => grain.DeleteAsync(ticket), isRepeatable: false, default).AsTask();
 
     public ValueTask<long> CountAsync(string? tag, CancellationToken cancel) => link.ReadAsync(Name, desk => desk.CountAsync(tag), cancel);
 
@@ -50,11 +50,13 @@ internal sealed class ClusterKeys<TState, TMessage>(Kind<TState, TMessage> kind,
 
     public async IAsyncEnumerable<TState> WatchAsync(string key, [EnumeratorCancellation] CancellationToken cancel)
     {
-        using var ended = CancellationTokenSource.CreateLinkedTokenSource(cancel, link.Stopping);
+        using var ended = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         var watch = new ClusterWatcher(link, Name, key, ended.Token);
         await using (watch.ConfigureAwait(false))
         {
-            while (await watch.NextAsync().ConfigureAwait(false) is { } state)
+            var state = await watch.NextAsync().ConfigureAwait(false);
+            using var stop = link.Stopping.Register(ended.Cancel);
+            for (; state is not null; state = await watch.NextAsync().ConfigureAwait(false))
             {
                 yield return StateOf(key, state);
             }
@@ -63,7 +65,7 @@ internal sealed class ClusterKeys<TState, TMessage>(Kind<TState, TMessage> kind,
         cancel.ThrowIfCancellationRequested();
     }
 
-    private ValueTask<Value> CallAsync(string key, Call call, CancellationToken cancel) => link.CallAsync(Name, key, grain => grain.CallAsync(call), cancel);
+    private ValueTask<Value> CallAsync(string key, Call call, CancellationToken cancel) => link.CallInOrderAsync(Name, key, (grain, ticket) => grain.CallAsync(call, ticket), call.Id is not null, cancel);
 
     private ValueTask<Found> FoundAsync(string key, CancellationToken cancel) => link.ReadAsync(Name, desk => desk.FindAsync(key), cancel);
 

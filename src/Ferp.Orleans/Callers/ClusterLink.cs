@@ -13,6 +13,8 @@ internal sealed class ClusterLink(IServiceProvider services) : ILifecyclePartici
 
     private readonly TaskCompletionSource joined = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Lazy<SiloAddress?> silo = new(() => services.GetService<ILocalSiloDetails>()?.SiloAddress);
+    private readonly Tickets tickets = new();
+    private volatile bool hasLeft;
 
     public Task Joined => joined.Task;
 
@@ -26,11 +28,14 @@ internal sealed class ClusterLink(IServiceProvider services) : ILifecyclePartici
 
     public void Participate(IClusterClientLifecycle lifecycle) => Observe(lifecycle);
 
-    public ValueTask<T> CallAsync<T>(string kind, string key, Func<IStoreGrain, Task<Answer<T>>> call, CancellationToken cancel) =>
-        TakeAsync(new KeyName(kind, key), () => call(Grains.GetGrain<IStoreGrain>(Address.Of(kind, key))), cancel);
+    public ValueTask<T> CallAsync<T>(string kind, string key, Func<IStoreGrain, Task<Answer<T>>> call, bool isRepeatable, CancellationToken cancel) =>
+        TakeAsync(new KeyName(kind, key), () => call(Grains.GetGrain<IStoreGrain>(Address.Of(kind, key))), isRepeatable, cancel);
+
+    public ValueTask<T> CallInOrderAsync<T>(string kind, string key, Func<IStoreGrain, Ticket, Task<Answer<T>>> call, bool isRepeatable, CancellationToken cancel) =>
+        cancel.IsCancellationRequested ? ValueTask.FromCanceled<T>(cancel) : tickets.WithOneAsync(new(kind, key), ticket => CallAsync(kind, key, grain => call(grain, ticket), isRepeatable, cancel));
 
     public ValueTask<T> ReadAsync<T>(string kind, Func<IDeskGrain, Task<Answer<T>>> read, CancellationToken cancel) =>
-        TakeAsync($"the kind '{kind}'", () => read(Grains.GetGrain<IDeskGrain>(silo.Value is { } own ? Address.OfDesk(kind, own) : $"{kind}:{Random.Shared.Next(DesksOfClients)}")), cancel);
+        TakeAsync($"the kind '{kind}'", () => read(Grains.GetGrain<IDeskGrain>(silo.Value is { } own ? Address.OfDesk(kind, own) : $"{kind}:{Random.Shared.Next(DesksOfClients)}")), isRepeatable: true, cancel);
 
     public async ValueTask<T> ReachAsync<T>(object whom, Func<Task<T>> call, CancellationToken cancel)
     {
@@ -43,7 +48,7 @@ internal sealed class ClusterLink(IServiceProvider services) : ILifecyclePartici
 
         try
         {
-            return await call().WaitAsync(cancel).ConfigureAwait(false);
+            return hasLeft ? throw KeyRuntime.HasStopped() : await call().WaitAsync(cancel).ConfigureAwait(false);
         }
         catch (Exception failure) when (!cancel.IsCancellationRequested && failure is TimeoutException or OrleansException or OperationCanceledException or ObjectDisposedException)
         {
@@ -51,8 +56,12 @@ internal sealed class ClusterLink(IServiceProvider services) : ILifecyclePartici
         }
     }
 
-    private async ValueTask<T> TakeAsync<T>(object whom, Func<Task<Answer<T>>> call, CancellationToken cancel) =>
-        await ReachAsync(whom, () => Routing.CallAsync(call), cancel).ConfigureAwait(false) is var (value, failure) && failure is null ? value! : throw failure!.ToException(Serializer);
+    private async ValueTask<T> TakeAsync<T>(object whom, Func<Task<Answer<T>>> call, bool isRepeatable, CancellationToken cancel) =>
+        await ReachAsync(whom, () => Routing.CallAsync(call, isRepeatable), cancel).ConfigureAwait(false) is var (value, failure) && failure is null ? value! : throw failure!.ToException(Serializer);
 
-    private void Observe(ILifecycleObservable lifecycle) => lifecycle.Subscribe<ClusterLink>(ServiceLifecycleStage.Active, _ => Task.FromResult(joined.TrySetResult()));
+    private void Observe(ILifecycleObservable lifecycle)
+    {
+        lifecycle.Subscribe<ClusterLink>(ServiceLifecycleStage.Active, _ => Task.FromResult(joined.TrySetResult()));
+        lifecycle.Subscribe<ClusterLink>(ServiceLifecycleStage.RuntimeServices, _ => Task.CompletedTask, _ => Task.FromResult(hasLeft = true));
+    }
 }

@@ -16,7 +16,7 @@ internal sealed class ClusterWatcher(ClusterLink link, string kind, string key, 
             try
             {
                 var isFresh = states is null;
-                if (await link.CallAsync(kind, key, ReadAsync, default).ConfigureAwait(false) is { } state)
+                if (await link.CallAsync(kind, key, ReadAsync, isRepeatable: true, default).ConfigureAwait(false) is { } state)
                 {
                     if (!isFresh || state != last)
                     {

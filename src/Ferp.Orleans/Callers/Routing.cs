@@ -1,25 +1,34 @@
 namespace Ferp.Orleans;
 
-/// <summary>Sends a call again when a silo has refused it unapplied, because one of another release may take it.</summary>
+/// <summary>Sends a call again when its key has moved from under it, if that cannot apply it twice.</summary>
 internal static class Routing
 {
-    // Other callers may put the key back on a silo that this one has tried.
-    private const int MaxTries = 16;
+    // A key that no release can read would be passed round for ever.
+    private const int MaxTries = 8;
 
-    public static Task<Answer<T>> CallAsync<T>(Func<Task<Answer<T>>> call) => CallAsync(call, static answer => answer.Failure);
+    public static Task<Answer<T>> CallAsync<T>(Func<Task<Answer<T>>> call, bool isRepeatable) => CallAsync(call, isRepeatable, static answer => answer.Failure);
 
-    public static async Task<T> CallAsync<T>(Func<Task<T>> call, Func<T, Failure?> failureOf)
+    /// <param name="call">Makes one try.</param>
+    /// <param name="isRepeatable">Whether it does no harm twice, as a read or a message with an id.</param>
+    /// <param name="failureOf">Finds the failure in an answer.</param>
+    public static async Task<T> CallAsync<T>(Func<Task<T>> call, bool isRepeatable, Func<T, Failure?> failureOf)
     {
-        for (var tries = 1; ; tries++)
+        for (var tries = 1; ; await Task.Delay(25 * (tries++ - 1)).ConfigureAwait(false))
         {
-            var answer = await call().ConfigureAwait(false);
-            if (failureOf(answer)?.RefusedBy is not { } silo || tries == MaxTries)
+            try
             {
-                return answer;
+                if (await call().ConfigureAwait(false) is var answer && (failureOf(answer) is not { HasMoved: true } || tries == MaxTries))
+                {
+                    return answer;
+                }
             }
-
-            KindPlacement.Avoid(silo);
-            await Task.Delay((tries - 1) * 10).ConfigureAwait(false);
+            catch (OrleansException lost) when (tries < MaxTries && (isRepeatable || NeverArrived(lost)))
+            {
+                // Its silo has gone, or it has chased its key too far.
+            }
         }
     }
+
+    // Orleans has one type for every rejection, and others may come after the call was sent.
+    private static bool NeverArrived(OrleansException lost) => lost is OrleansMessageRejectionException && lost.Message.StartsWith("Forwarding failed", StringComparison.Ordinal);
 }

@@ -19,7 +19,6 @@ internal abstract class KindGrain : Grain
 
     protected async Task<Answer<T>> AnswerAsync<T>(Func<Task<T>> work)
     {
-        KindPlacement.Forget();
         try
         {
             return new(await work().ConfigureAwait(false));
@@ -36,8 +35,9 @@ internal abstract class KindGrain : Grain
         var isUnreadable = failure.Kind is FailureKind.Unloadable or FailureKind.UnknownMessage or FailureKind.UnknownKind || exception is UndeliverableException { IsUnreadable: true };
         if (isUnreadable && ServiceProvider.GetRequiredService<SiloReleases>().HasOtherRelease(Name.Kind))
         {
+            KindPlacement.MoveOn(GrainContext);
             Abandon("Another release may be able to read it.");
-            return failure with { RefusedBy = Silo };
+            return failure with { HasMoved = true };
         }
 
         if (exception.InnerException is StaleKeyException || failure.Kind is FailureKind.UnknownKind)

@@ -14,6 +14,7 @@ internal sealed class StoreGrain : KindGrain, IStoreGrain, IRemindable, IDisposa
 
     // Orleans waits for the calls of a grain that is leaving, so its watches must end.
     private readonly TaskCompletionSource leaving = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly Turnstile turnstile = new();
     private Activation? activation;
 
     private Activation Key => activation ?? throw NoKind;
@@ -28,11 +29,11 @@ internal sealed class StoreGrain : KindGrain, IStoreGrain, IRemindable, IDisposa
 
     public Task<Reply> ReadAsync() => ReplyAsync(async () => (await Key.FindAsync().ConfigureAwait(false)).State);
 
-    public Task<Answer<Value>> CallAsync(Call call) => AnswerAsync(() => Key.CallAsync(call));
+    public Task<Answer<Value>> CallAsync(Call call, Ticket ticket) => AnswerAsync(() => turnstile.PassAsync(ticket, () => Key.CallAsync(call)));
 
     public Task<Answer<Found>> FindAsync() => AnswerAsync(() => Key.FindAsync());
 
-    public Task<Answer<bool>> DeleteAsync() => AnswerAsync(() => Key.DeleteAsync());
+    public Task<Answer<bool>> DeleteAsync(Ticket ticket) => AnswerAsync(() => turnstile.PassAsync(ticket, () => Key.DeleteAsync()));
 
     public Task<Answer<bool>> WakeAsync(bool expires) => AnswerAsync(async () =>
     {
@@ -116,7 +117,7 @@ internal sealed class StoreGrain : KindGrain, IStoreGrain, IRemindable, IDisposa
     /// <summary>The first callers know only three kinds of failure, and expect a refusal to be thrown.</summary>
     private async Task<Reply> ReplyAsync(Func<Task<Value>> work) => await AnswerAsync(work).ConfigureAwait(false) switch
     {
-        { Failure: { Kind: FailureKind.UnknownKind or FailureKind.UnknownMessage, RefusedBy: null } refusal } => throw new InvalidOperationException(refusal.Message),
+        { Failure: { Kind: FailureKind.UnknownKind or FailureKind.UnknownMessage, HasMoved: false } refusal } => throw new InvalidOperationException(refusal.Message),
         { Failure: { } failure } => new(0, "", failure),
         { Value: var state } => new(state!.Version, state.Json),
     };

@@ -11,7 +11,7 @@ namespace Ferp.Orleans;
 /// </summary>
 internal sealed class KindPlacement(IServiceProvider services) : IPlacementDirector, IPlacementStrategyResolver
 {
-    private const string Refusers = "ferp.refused-by";
+    private const string Refuser = "ferp.refused-by";
 
     private SiloReleases Releases => field ??= services.GetRequiredService<SiloReleases>();
 
@@ -19,11 +19,11 @@ internal sealed class KindPlacement(IServiceProvider services) : IPlacementDirec
 
     private IPlacementDirector Director => field ??= services.GetRequiredKeyedService<IPlacementDirector>(Usual.GetType());
 
-    /// <summary>Keeps the grain of this caller's next call off a silo.</summary>
-    public static void Avoid(SiloAddress silo) => RequestContext.Set(Refusers, $"{RequestContext.Get(Refusers)}{Mark(silo)}");
+    /// <summary>Moves a grain to a silo of another release. If it only ended, callers that remember its silo would make it there again.</summary>
+    public static void MoveOn(IGrainContext grain) => grain.Migrate(new() { [Refuser] = grain.Address.SiloAddress! });
 
-    /// <summary>What a grain calls in its turn has refusals of its own.</summary>
-    public static void Forget() => RequestContext.Remove(Refusers);
+    /// <summary>A grain that has moved must not pass the reason on to those that it calls.</summary>
+    public static void Forget() => RequestContext.Remove(Refuser);
 
     public bool TryResolvePlacementStrategy(GrainType grainType, GrainProperties? properties, [MaybeNullWhen(false)] out PlacementStrategy result) =>
         (result = $"{grainType}" is StoreGrain.TypeName or DeskGrain.TypeName ? new Strategy() : null) is not null;
@@ -31,7 +31,7 @@ internal sealed class KindPlacement(IServiceProvider services) : IPlacementDirec
     public Task<SiloAddress> OnAddActivation(PlacementStrategy strategy, PlacementTarget target, IPlacementContext context)
     {
         var (address, compatible) = ($"{target.GrainIdentity.Key}", context.GetCompatibleSilos(target));
-        var (kind, refusers) = (Address.Split(address).Kind, target.RequestContextData?.GetValueOrDefault(Refusers) as string ?? "");
+        var (kind, refuser) = (Address.Split(address).Kind, target.RequestContextData?.GetValueOrDefault(Refuser) as SiloAddress);
         var hosts = Array.FindAll(Releases.SilosWith(kind), host => compatible.Contains(host.Silo));
         if ($"{target.GrainIdentity.Type}" == DeskGrain.TypeName
             && (kind.Length == 0 ? compatible : hosts.Select(host => host.Silo)).FirstOrDefault(silo => Address.OfDesk(kind, silo) == address) is { } named)
@@ -40,13 +40,11 @@ internal sealed class KindPlacement(IServiceProvider services) : IPlacementDirec
         }
 
         // While a silo of an older version is left, keys go there, so that it is not sent states that it cannot read.
-        var willing = hosts.Where(host => !refusers.Contains(Mark(host.Silo), StringComparison.Ordinal)).ToArray() is [_, ..] others ? others : hosts;
-        var untried = Array.FindAll(compatible, silo => !refusers.Contains(Mark(silo), StringComparison.Ordinal));
-        SiloAddress[] silos = willing.Length > 0 ? [.. willing.GroupBy(host => host.Version, host => host.Silo).MinBy(version => version.Key)!] : untried.Length > 0 ? untried : compatible;
-        return Director.OnAddActivation(Usual, target, new Narrowed(context, silos));
+        var unfit = Array.Find(hosts, host => host.Silo.Equals(refuser))?.Release;
+        var fit = hosts.Where(host => host.Release != unfit).GroupBy(host => host.Version, host => host.Silo).MinBy(version => version.Key)?.ToArray();
+        var others = Array.FindAll(compatible, silo => !silo.Equals(refuser));
+        return Director.OnAddActivation(Usual, target, new Narrowed(context, fit ?? (others.Length > 0 ? others : compatible)));
     }
-
-    private static string Mark(SiloAddress silo) => $"<{silo.ToParsableString()}>";
 
     internal sealed class Strategy : PlacementStrategy;
 

@@ -49,18 +49,18 @@ internal sealed class SiloCluster(IServiceProvider services, SiloReleases releas
 
     private sealed class Owner(string kind, ClusterLink link) : IKeyOwner
     {
-        public Task WakeAsync(string key) => link.CallAsync(kind, key, grain => grain.WakeAsync(expires: false), default).AsTask();
+        public Task WakeAsync(string key) => link.CallAsync(kind, key, grain => grain.WakeAsync(expires: false), isRepeatable: true, default).AsTask();
 
-        public Task ExpireAsync(string key) => link.CallAsync(kind, key, grain => grain.WakeAsync(expires: true), default).AsTask();
+        public Task ExpireAsync(string key) => link.CallAsync(kind, key, grain => grain.WakeAsync(expires: true), isRepeatable: true, default).AsTask();
 
-        public Task<bool> DeleteAsync(string key) => link.CallAsync(kind, key, grain => grain.DeleteAsync(), default).AsTask();
+        public Task<bool> DeleteAsync(string key) => link.CallAsync(kind, key, grain => grain.DeleteAsync(default), isRepeatable: false, default).AsTask();
 
         public async Task<(int Count, Exception? Failure)> DeliverAsync(List<OutboxRow> lane)
         {
             try
             {
                 var (grain, told) = (link.Grains.GetGrain<IStoreGrain>(Address.Of(kind, lane[0].To!.Value.Key)), lane.Select(Told.Of).ToArray());
-                var (count, failure) = await link.ReachAsync(lane[0].To!, () => Routing.CallAsync(() => grain.DeliverAsync(told)), default).ConfigureAwait(false);
+                var (count, failure) = await link.ReachAsync(lane[0].To!, () => Routing.CallAsync(() => grain.DeliverAsync(told), isRepeatable: false), default).ConfigureAwait(false);
                 return (count, failure?.ToException(link.Serializer));
             }
             catch (Exception failure)

@@ -8,6 +8,13 @@ using Orleans.Metadata;
 
 namespace Ferp.Orleans;
 
+/// <summary>A silo that runs a kind.</summary>
+internal sealed record KindHost(SiloAddress Silo, string Release)
+{
+    /// <summary>The version of the states that it writes.</summary>
+    public int Version { get; } = int.Parse(Release.Split(' ')[0], CultureInfo.InvariantCulture);
+}
+
 /// <summary>
 /// Which silos run each kind, and with what code. Each silo says so in the manifest that Orleans passes round, as a property
 /// <c>ferp.kind.NAME</c> of the keys' grain: its state's version, a space, and a hash of its code.
@@ -45,8 +52,8 @@ internal sealed class SiloReleases(IServiceProvider services) : IGrainProperties
         }
     }
 
-    /// <summary>The active silos that have a kind, in one order, each with its state's version.</summary>
-    public (SiloAddress Silo, int Version)[] SilosWith(string kind) => Of(kind).Silos;
+    /// <summary>The active silos that have a kind, in one order.</summary>
+    public KindHost[] SilosWith(string kind) => Of(kind).Silos;
 
     /// <summary>A silo whose manifest has yet to come may be of any release.</summary>
     public bool HasOtherRelease(string kind) => Of(kind).IsMixed;
@@ -65,11 +72,11 @@ internal sealed class SiloReleases(IServiceProvider services) : IGrainProperties
             let manifest = member.SiloAddress.Equals(Local) ? Manifests.LocalGrainManifest : current.Manifest.Silos.GetValueOrDefault(member.SiloAddress)
             select (member.SiloAddress, IsKnown: manifest is not null, Release: ReleaseIn(manifest, kind))).ToList();
         return new(
-            [.. silos.Where(silo => silo.Release is not null).Select(silo => (silo.SiloAddress, int.Parse(silo.Release!.Split(' ')[0], CultureInfo.InvariantCulture)))],
+            [.. silos.Where(silo => silo.Release is not null).Select(silo => new KindHost(silo.SiloAddress, silo.Release!))],
             silos.Exists(silo => !silo.IsKnown || (silo.Release is not null && silo.Release != own)));
     }
 
-    private readonly record struct KindView((SiloAddress Silo, int Version)[] Silos, bool IsMixed);
+    private readonly record struct KindView(KindHost[] Silos, bool IsMixed);
 
     private sealed record View(ClusterMembershipSnapshot Members, ClusterManifest Manifest, long Number)
     {

@@ -20,10 +20,10 @@ internal enum FailureKind
 /// <param name="Kind">Which exception the caller gets.</param>
 /// <param name="Message">Its message.</param>
 /// <param name="Detail">The type that an update function threw, or the path that was refused.</param>
-/// <param name="RefusedBy">A silo that could not read the key or the message, and has let the key go, since another release may.</param>
+/// <param name="HasMoved">Whether the silo could not read the key or the message, and has passed the key to one of another release.</param>
 /// <param name="Thrown">What an update function threw, if Orleans could write it.</param>
 [GenerateSerializer, Immutable, Alias("ferp.failure")]
-internal sealed record Failure(FailureKind Kind, string Message, string Detail, SiloAddress? RefusedBy = null, byte[]? Thrown = null)
+internal sealed record Failure(FailureKind Kind, string Message, string Detail, bool HasMoved = false, byte[]? Thrown = null)
 {
     public static Failure Of(Exception exception, Serializer serializer) => exception switch
     {

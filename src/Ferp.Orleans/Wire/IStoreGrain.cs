@@ -13,13 +13,13 @@ internal interface IStoreGrain : IGrainWithStringKey
 
     /// <summary>Gives the reply if one is asked for, and otherwise the state.</summary>
     [Alias("call")]
-    Task<Answer<Value>> CallAsync(Call call);
+    Task<Answer<Value>> CallAsync(Call call, Ticket ticket);
 
     [Alias("find")]
     Task<Answer<Found>> FindAsync();
 
     [Alias("delete")]
-    Task<Answer<bool>> DeleteAsync();
+    Task<Answer<bool>> DeleteAsync(Ticket ticket);
 
     [Alias("wake")]
     Task<Answer<bool>> WakeAsync(bool expires);

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Ferp.Functional.DI;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace Ferp.Persistence;
 
@@ -13,10 +12,6 @@ internal sealed partial class HostedKeys<TState, TMessage>(
     public Kind<TState, TMessage> Definition => definition;
 
     public StateCodec<TState> Codec => definition.Codec;
-
-    public override bool Imports => Importers.Any();
-
-    private IEnumerable<KeyImport<TState>> Importers => Runtime.Services.GetServices<KeyImport<TState>>().Where(import => import.App == App);
 
     public override Payload WriteMessage(object message) => message is TMessage
         ? Codec.Payloads.Write(message, typeof(TMessage))
@@ -78,49 +73,10 @@ internal sealed partial class HostedKeys<TState, TMessage>(
         }
     }
 
-    public override List<KeyWrite> Import(StoredState old)
-    {
-        try
-        {
-            using var caller = Runtime.Culture.Enter();
-            var (seen, deadlines) = (new HashSet<string>(), (old.Ledger?.Deadlines ?? []).ToLookup(OutermostChild));
-            return [.. Importers.SelectMany(import => import.Split(old)).Select(each => seen.Add(each.Key)
-                ? Imported(TextLimits.Key(each.Key), each.State, deadlines)
-                : throw new InvalidOperationException($"It gave the key '{Names.OfKey(each.Key)}' twice."))];
-        }
-        catch (Exception exception)
-        {
-            throw new StorageException($"The kind '{Name}' cannot import the state in {Runtime.Storage}, which has been left as it is. {exception.Message}", exception);
-        }
-    }
-
-    private static string OutermostChild(StoredDeadline deadline) =>
-        deadline.Child.IndexOf("][", StringComparison.Ordinal) is >= 0 and var end ? deadline.Child[..(end + 1)] : deadline.Child;
-
     private static IReadOnlyList<StoredDeadline> DeadlinesOf(KeyRow row) =>
         row.Deadlines is null ? [] : JsonSerializer.Deserialize(row.Deadlines, KeyJson.Default.IReadOnlyListStoredDeadline) is { } all && !all.Contains(null)
             ? all
             : throw new StorageException("Its deadlines are damaged, and have been left as they are.");
-
-    /// <summary>It is marked as awake, so that the start loads it and finds what it lists. A child's deadlines go with its key.</summary>
-    private KeyWrite Imported(string key, TState state, ILookup<string, StoredDeadline> deadlines)
-    {
-        var (name, json, child) = (new KeyName(Name, key), Codec.Json.Write(state, typeof(TState)), $"[{Names.OfKey(key)}]");
-        Codec.Json.Check(state, typeof(TState), json);
-        var write = new KeyWrite(name, Runtime.Time.Now());
-        IReadOnlyList<StoredDeadline> own = [.. deadlines[child].Select(deadline => deadline with { Child = deadline.Child[child.Length..] })];
-        (write.Row, write.Tags) = Describe(
-            new(name, Codec.Version, json)
-            {
-                Checksum = KeyRow.ChecksumOf(Codec.Version, json),
-                Deadlines = own.Count == 0 ? null : JsonSerializer.Serialize(own, KeyJson.Default.IReadOnlyListStoredDeadline),
-                IsAwake = true,
-                Life = Random.Shared.NextInt64(),
-                Changed = write.Now,
-            },
-            state);
-        return write;
-    }
 
     private bool HasExpired(KeyRow row, TState state, long now)
     {

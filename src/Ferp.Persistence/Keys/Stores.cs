@@ -5,6 +5,8 @@ namespace Ferp.Persistence;
 /// <summary>What callers see of the keys in this process. A cluster overrides where they are found.</summary>
 internal class Stores(KeyRuntime? own) : IStores
 {
+    public KeyRuntime? Own => own;
+
     private KeyRuntime Runtime => own ?? throw new NotSupportedException(
         "This call needs the keys' storage, and this process has none. Make it in a silo that has AddFerpPostgres.");
 

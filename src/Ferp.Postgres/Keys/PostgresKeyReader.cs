@@ -7,6 +7,14 @@ internal sealed class PostgresKeyReader : IKeyReader
 
     private const string IsUnloadable = "EXISTS (SELECT FROM @.unloadable u WHERE u.kind = keys.kind AND u.key = keys.key OFFSET 0)";
     private const string Keys = $"SELECT kind, key, version, json, stamp, checksum, keys.tags, deadlines, due, expires, awake, life, changed, {IsUnloadable} FROM";
+    private const string Id = "SELECT id, expires, type, version, json FROM @.ids WHERE kind = a AND key = b AND id =";
+
+    // A key that was copied from grain storage knows its earlier ids only by their hashes.
+    private const string IdsOrTheirCopies = $"""
+        SELECT found.*, n - 1 FROM unnest($1, $2, $3, $4) WITH ORDINALITY asked (a, b, c, d, n),
+            LATERAL (({Id} c LIMIT 1) UNION ALL ({Id} d LIMIT 1) ORDER BY expires DESC LIMIT 1) found
+        """;
+
     private const string Wakes = "SELECT row, kind, key, due, expires FROM @.keys";
 
     private readonly Database database;
@@ -23,12 +31,12 @@ internal sealed class PostgresKeyReader : IKeyReader
             $"SELECT found.*, n - 1 FROM unnest($1, $2) WITH ORDINALITY asked (a, b, n), LATERAL ({Keys} @.keys WHERE kind = a AND key = b LIMIT 1) found",
             static row => (row.GetInt64(14), KeyRow(row)), Array.ConvertAll(names, name => name.Kind), Array.ConvertAll(names, name => name.Key)));
         ids = new(asked => QueryAsync(
-            """
-            SELECT found.*, n - 1 FROM unnest($1, $2, $3) WITH ORDINALITY asked (a, b, c, n),
-                LATERAL (SELECT id, expires, type, version, json FROM @.ids WHERE kind = a AND key = b AND id = c LIMIT 1) found
-            """,
+            isShared ? IdsOrTheirCopies : $"SELECT found.*, n - 1 FROM unnest($1, $2, $3) WITH ORDINALITY asked (a, b, c, n), LATERAL ({Id} c LIMIT 1) found",
             static row => (row.GetInt64(5), new IdRow(row.Text(0), row.GetInt64(1), row.Payload(2))),
-            Array.ConvertAll(asked, each => each.Name.Kind), Array.ConvertAll(asked, each => each.Name.Key), Array.ConvertAll(asked, each => each.Id)));
+            [
+                Array.ConvertAll(asked, each => each.Name.Kind), Array.ConvertAll(asked, each => each.Name.Key), Array.ConvertAll(asked, each => each.Id),
+                .. isShared ? (object[])[Array.ConvertAll(asked, each => RecordIds.CopiedId(RecordIds.HashOf(each.Id)))] : [],
+            ]));
     }
 
     public static OutboxRow OutboxRow(NpgsqlDataReader row) => new(row.Name(1), row.Name(3) is { Kind: not "" } to ? to : null, row.Payload(5)!, row.TextOrNull(8))

@@ -41,6 +41,8 @@ public sealed class SampleProcess : IDisposable
         process.BeginErrorReadLine();
     }
 
+    public int Id => process.Id;
+
     public string[] Lines
     {
         get

@@ -2,13 +2,19 @@ using System.Collections.Concurrent;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
+[assembly: AssemblyTrait("Category", "Long")]
+
 namespace Ferp.Tests.Keys;
+
+/// <summary>Marks a test that holds or counts the work of one process's runtime, or sends what only a caller in that process can.</summary>
+[AttributeUsage(AttributeTargets.Method)]
+public sealed class OneProcessFactAttribute : Attribute;
 
 /// <summary>Has the suite of keys run on two silos, with PostgreSQL. Its calls enter by the first, and its keys land on either.</summary>
 internal sealed class Backend(Folder folder)
 {
     /// <summary>Each restart in a story starts two silos, so a quick run has few.</summary>
-    public const int Stories = 1;
+    public const int Stories = 2;
 
     public static string? WhyUnavailable => Server.WhyUnavailable;
 

@@ -27,7 +27,7 @@ public sealed class Silos : IAsyncDisposable
     /// <summary>For what Orleans does in its own time, and gives no signal of.</summary>
     public static async Task EventuallyAsync(Func<ValueTask<bool>> holds)
     {
-        using var patience = new CancellationTokenSource(KeyHost.Patience);
+        using var patience = new CancellationTokenSource(2 * KeyHost.Patience);
         using var pace = new PeriodicTimer(TimeSpan.FromMilliseconds(20));
         while (!await holds())
         {
@@ -63,9 +63,10 @@ public sealed class Silos : IAsyncDisposable
 
     private async Task<IHost> StartAsync(HostApplicationBuilder builder)
     {
-        hosts.Add(builder.Build());
-        await hosts[^1].StartAsync().WaitAsync(KeyHost.Patience);
-        return hosts[^1];
+        var host = builder.Build();
+        await host.StartAsync().WaitAsync(KeyHost.Patience);
+        hosts.Add(host);
+        return host;
     }
 
     private Task SettledAsync()
