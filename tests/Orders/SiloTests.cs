@@ -110,7 +110,7 @@ public sealed class SiloTests(ITestOutputHelper output) : IDisposable
         {
             var key = $"{shopper}-{rounds[shopper]}";
             await CallAsync(new(shop, "products/tea/restock"), HttpMethod.Post, new { units = 1 }, key);
-            placed.Enqueue((await CallAsync(new(shop, "orders"), HttpMethod.Post, RunningShop.Buying(), key))["number"]!);
+            placed.Enqueue((await CallAsync(new(shop, "orders"), HttpMethod.Post, RunningShop.Buying(product: "tea", quantity: 1), key))["number"]!);
         }
     }
 
