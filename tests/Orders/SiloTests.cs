@@ -10,7 +10,7 @@ namespace Ferp.Tests.Orders;
 [Trait("Category", "Long")]
 public sealed class SiloTests(ITestOutputHelper output) : IDisposable
 {
-    private const string Secret = "a secret of sixteen or more";
+    private const string Secret = "a-secret-of-sixteen-or-more";
 
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
