@@ -2,6 +2,7 @@ using System.Net;
 using Ferp.Orleans;
 using Ferp.Persistence;
 using Ferp.Postgres;
+using Orleans.Configuration;
 
 namespace Orders;
 
@@ -14,6 +15,9 @@ public static class Storage
         if (settings.Redis is not null)
         {
             builder.UseOrleans(silo => silo.UseRedisClustering(settings.Redis).ConfigureEndpoints(IPAddress.Loopback, settings.SiloPort, gatewayPort: 0).AddFerpStores());
+
+            // A silo that freezes is declared dead after three of these. The default would make that a minute.
+            builder.Services.Configure<ClusterMembershipOptions>(options => options.MaxProbeTimeout = TimeSpan.FromSeconds(5));
         }
     }
 }

@@ -58,7 +58,10 @@ internal sealed class ClusterWatcher(ClusterLink link, string kind, string key, 
         }
         finally
         {
-            await (answer.Value is null ? DisposeAsync() : default).ConfigureAwait(false);
+            if (answer.Value is null)
+            {
+                await DisposeAsync().ConfigureAwait(false);
+            }
         }
     }
 }

@@ -16,8 +16,8 @@ internal sealed class DeskGrain : KindGrain, IDeskGrain
     private StuckWork? Stuck => this.GetPrimaryKeyString() == Address.OfDesk("", Silo) ? ServiceProvider.GetService<StuckWork>() : null;
 
     public async Task<Answer<Found>> FindAsync(string key) => Hosted is { IsInSql: false }
-        ? await Routing.CallAsync(GrainFactory.GetGrain<IStoreGrain>(Address.Of(Name.Kind, key)).FindAsync, isRepeatable: true).ConfigureAwait(false)
-        : await AnswerAsync(() => Kind.FindAsync(key)).ConfigureAwait(false);
+        ? await Routing.CallAsync(GrainFactory.GetGrain<IStoreGrain>(Address.Of(Name.Kind, key)).FindAsync, isRepeatable: true).ConfigureAwait(true)
+        : await AnswerAsync(() => Kind.FindAsync(key)).ConfigureAwait(true);
 
     public Task<Answer<Page>> ListAsync(string? tag, string after) => AnswerAsync(() => Kind.ListAsync(tag, after));
 

@@ -25,9 +25,9 @@ internal sealed class StoreGrain : KindGrain, IStoreGrain, IRemindable, IDisposa
         return (activation = Hosted?.Activate(this, Name.Key))?.RestoreAsync(cancellationToken) ?? Task.CompletedTask;
     }
 
-    public Task<Reply> SendAsync(Envelope envelope) => ReplyAsync(() => Key.SendAsync(envelope));
+    public Task<Reply> SendAsync(Envelope envelope) => Reply.OfAsync(AnswerAsync(() => Key.SendAsync(envelope)));
 
-    public Task<Reply> ReadAsync() => ReplyAsync(async () => (await Key.FindAsync().ConfigureAwait(false)).State);
+    public Task<Reply> ReadAsync() => Reply.OfAsync(AnswerAsync(async () => (await Key.FindAsync().ConfigureAwait(true)).State));
 
     public Task<Answer<Value>> CallAsync(Call call, Ticket ticket) => AnswerAsync(() => turnstile.PassAsync(ticket, () => Key.CallAsync(call)));
 
@@ -37,13 +37,13 @@ internal sealed class StoreGrain : KindGrain, IStoreGrain, IRemindable, IDisposa
 
     public Task<Answer<bool>> WakeAsync(bool expires) => AnswerAsync(async () =>
     {
-        await Key.WakeAsync(expires).ConfigureAwait(false);
+        await Key.WakeAsync(expires).ConfigureAwait(true);
         return true;
     });
 
     public async Task<Answer<int>> DeliverAsync(Told[] lane)
     {
-        var (delivered, refusal) = await AnswerAsync(() => Key.DeliverAsync(lane)).ConfigureAwait(false);
+        var (delivered, refusal) = await AnswerAsync(() => Key.DeliverAsync(lane)).ConfigureAwait(true);
         return new(delivered.Count, delivered.Failure is { } failure ? FailureOf(failure) : refusal);
     }
 
@@ -55,12 +55,12 @@ internal sealed class StoreGrain : KindGrain, IStoreGrain, IRemindable, IDisposa
         {
             while (AnswerAsync(NextAsync) is var next)
             {
-                if (await Task.WhenAny(next, leaving.Task).ConfigureAwait(false) != next)
+                if (await Task.WhenAny(next, leaving.Task).ConfigureAwait(true) != next)
                 {
-                    await ended.CancelAsync().ConfigureAwait(false);
+                    await ended.CancelAsync().ConfigureAwait(true);
                 }
 
-                var (state, failure) = await next.ConfigureAwait(false);
+                var (state, failure) = await next.ConfigureAwait(true);
                 if (state is null && failure is null)
                 {
                     yield break;
@@ -71,7 +71,7 @@ internal sealed class StoreGrain : KindGrain, IStoreGrain, IRemindable, IDisposa
         }
         finally
         {
-            await (states?.DisposeAsync() ?? default).ConfigureAwait(false);
+            await (states?.DisposeAsync().AsTask() ?? Task.CompletedTask).ConfigureAwait(true);
         }
 
         async Task<Value?> NextAsync()
@@ -79,7 +79,7 @@ internal sealed class StoreGrain : KindGrain, IStoreGrain, IRemindable, IDisposa
             try
             {
                 states ??= Key.WatchAsync(ended.Token).GetAsyncEnumerator(default);
-                return await states.MoveNextAsync().ConfigureAwait(false) ? states.Current : null;
+                return await states.MoveNextAsync().ConfigureAwait(true) ? states.Current : null;
             }
             catch (OperationCanceledException)
             {
@@ -113,12 +113,4 @@ internal sealed class StoreGrain : KindGrain, IStoreGrain, IRemindable, IDisposa
         GrainContext.Scheduler.QueueTask(task);
         return task.Unwrap();
     }
-
-    /// <summary>The first callers know only three kinds of failure, and expect a refusal to be thrown.</summary>
-    private async Task<Reply> ReplyAsync(Func<Task<Value>> work) => await AnswerAsync(work).ConfigureAwait(false) switch
-    {
-        { Failure: { Kind: FailureKind.UnknownKind or FailureKind.UnknownMessage, HasMoved: false } refusal } => throw new InvalidOperationException(refusal.Message),
-        { Failure: { } failure } => new(0, "", failure),
-        { Value: var state } => new(state!.Version, state.Json),
-    };
 }

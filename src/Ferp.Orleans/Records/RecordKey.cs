@@ -57,7 +57,11 @@ internal sealed class RecordKey<TState, TMessage> : Activation<TState, TMessage>
 
     public override async Task<Found> FindAsync()
     {
-        await (unrestored is null ? default : EnsureOpenAsync()).ConfigureAwait(false);
+        if (unrestored is not null)
+        {
+            await EnsureOpenAsync().ConfigureAwait(false);
+        }
+
         return committer.Stored is { } stored
             ? new(key, Value.OfState(stored.Version, stored.Json), IsStored: true)
             : new(key, Value.OfState(host.Codec.Version, committer.JsonOf(app.Initial)), IsStored: false);

@@ -8,7 +8,16 @@ internal readonly record struct Envelope(string? Type, string Json, string? Id, 
 
 /// <summary>A state on its way back, or else why there is none.</summary>
 [GenerateSerializer, Immutable, Alias("ferp.reply")]
-internal readonly record struct Reply(int Version, string Json, Failure? Failure = null);
+internal readonly record struct Reply(int Version, string Json, Failure? Failure = null)
+{
+    /// <summary>A caller of an earlier release knows only three kinds of failure, and expects a refusal to be thrown.</summary>
+    public static async Task<Reply> OfAsync(Task<Answer<Value>> answer) => await answer.ConfigureAwait(false) switch
+    {
+        { Failure: { Kind: FailureKind.UnknownKind or FailureKind.UnknownMessage, HasMoved: false } refusal } => throw new InvalidOperationException(refusal.Message),
+        { Failure: { } failure } => new(0, "", failure),
+        { Value: var state } => new(state!.Version, state.Json),
+    };
+}
 
 /// <summary>A message or a reply, or with no type, a state.</summary>
 [GenerateSerializer, Immutable, Alias("ferp.value")]
