@@ -69,7 +69,7 @@ internal sealed class Waker(KeyRuntime runtime)
             }
 
             var next = page.Find(row => row.Due > now);
-            if ((next is not null || page.Count < IKeyReader.PageLength) && await alarm.WaitAsync(next?.Due, runtime.Stopping).ConfigureAwait(false) is var earliest && earliest <= passed.Due)
+            if ((next is not null || page.Count == 0) && await alarm.WaitAsync(next?.Due, runtime.Stopping).ConfigureAwait(false) is var earliest && earliest <= passed.Due)
             {
                 passed = (earliest, 0);
             }

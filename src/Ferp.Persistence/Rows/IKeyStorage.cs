@@ -20,7 +20,7 @@ internal interface IKeyReader : IAsyncDisposable
     /// <summary>A key's past turns, oldest first.</summary>
     ValueTask<List<HistoryRow>> HistoryAsync(KeyName name);
 
-    /// <summary>The keys that are ever due, by their times.</summary>
+    /// <summary>The keys that are ever due, by their times. Only an empty page is the last.</summary>
     ValueTask<List<WakeRow>> DueAsync(long afterDue, long afterRow, int limit);
 
     ValueTask<List<WakeRow>> AwakeAsync(long afterRow);
