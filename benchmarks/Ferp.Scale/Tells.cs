@@ -55,7 +55,7 @@ internal static class Tells
         // A running host would deliver them as fast as they were made, so they are written as its commits would have.
         Number(file, $$"""
             WITH RECURSIVE numbers(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers WHERE n + 1 < {{Senders * Each}})
-            INSERT INTO outbox SELECT NULL, 'counter', 'from-' || (n / {{Each}}), 'counter', 'to-' || (n * 7 % 1000), 'Add', 1, '{"Amount":1}', NULL, NULL, 0, NULL, NULL, '', 1, 0, 0 FROM numbers
+            INSERT INTO outbox SELECT NULL, 'counter', 'from-' || (n / {{Each}}), 'counter', 'to-' || (n * 7 % 1000), 'Add', 1, '{"Amount":1}', NULL, NULL, 0, NULL, NULL, '', 1, 0, 0, NULL FROM numbers
             """);
 
         await using var draining = await Site.StartAsync(file);

@@ -1,5 +1,6 @@
 using System.Net;
 using Ferp.Functional;
+using Ferp.Functional.DI;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
@@ -33,6 +34,9 @@ public sealed class Inspector : IAsyncDisposable, IDisposable
     internal InspectorOptions Options { get; }
 
     internal MappedRoutes Routes { get; } = new();
+
+    /// <summary>Finds what reads the host's storage. It is asked for late, since the stores need the inspector first.</summary>
+    internal Func<IKeyBrowser?> Keys { get; init; } = static () => null;
 
     internal bool IsDevelopment { get; }
 

@@ -21,8 +21,9 @@ public static class InspectorEndpointRouteBuilderExtensions
         var inspector = endpoints.ServiceProvider.GetService<Inspector>()
             ?? throw new InvalidOperationException("MapFerpInspector needs the inspector's services. Call builder.Services.AddFerpInspector() first.");
         var group = endpoints.MapGroup(pattern ?? inspector.Options.Path);
-        inspector.Routes.Add(endpoints, group.Map("", InspectorEndpoints.Handler(inspector, isPage: true)));
-        group.Map("/recording", InspectorEndpoints.Handler(inspector, isPage: false));
+        inspector.Routes.Add(endpoints, group.Map("", InspectorEndpoints.Handler(inspector, Served.Page)));
+        group.Map("/recording", InspectorEndpoints.Handler(inspector, Served.Recording));
+        group.Map("/keys", InspectorEndpoints.Handler(inspector, Served.Keys));
         return inspector.Options.Policy is { } policy ? group.RequireAuthorization(policy) : group;
     }
 }

@@ -1,5 +1,6 @@
 using Ferp.DevTools;
 using Ferp.Functional;
+using Ferp.Functional.DI;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
@@ -27,7 +28,10 @@ public static class InspectorServiceCollectionExtensions
         services.Insert(0, ServiceDescriptor.Singleton<IStartupFilter, InspectorHosting>());
         return services
             .AddSingleton(provider => new Inspector(
-                provider.GetRequiredService<IOptions<InspectorOptions>>().Value, provider.GetService<IHostEnvironment>()?.IsDevelopment() == true))
+                provider.GetRequiredService<IOptions<InspectorOptions>>().Value, provider.GetService<IHostEnvironment>()?.IsDevelopment() == true)
+            {
+                Keys = provider.GetService<IKeyBrowser>,
+            })
             .AddSingleton<StoreWatcher, HostWatcher>()
             .AddHostedService<InspectorHosting>();
     }

@@ -115,6 +115,7 @@ public static class StoresExtensions
             // A cluster may keep its keys in a storage of its own, and then there is no runtime.
             services.AddLogging()
                 .AddSingleton(static provider => provider.GetService<StorageRegistration>() is null && provider.GetService<IKeyCluster>() is not null ? null! : new KeyRuntime(provider))
+                .AddSingleton(static provider => new KeyMetrics(provider.GetRequiredService<KeyRuntime>()))
                 .AddSingleton(static provider => provider.GetService<KeyRuntime>()?.AsHostedPart() ?? new(Nothing, Nothing, Nothing))
                 .AddSingleton(static provider => new HealthPart("keys", provider.GetService<KeyRuntime>() is { } keys ? keys.CheckHealthAsync : _ => new(HealthCheckResult.Healthy())));
         }

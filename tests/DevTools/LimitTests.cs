@@ -48,6 +48,17 @@ public class LimitTests
     }
 
     [Fact]
+    public async Task Keys_that_fill_the_recorder_keep_out_more_keys_but_no_other_store()
+    {
+        var recorder = new Recorder(new() { MaxStores = 1 });
+        Store<int> Start(string name, string? key) => recorder.Start(new App<int>(0), new() { Name = name, Key = key });
+
+        await using Store<int> first = Start("order", "1"), second = Start("order", "2"), outbox = Start("outbox", null), other = Start("other", null);
+
+        Assert.Equal(["order 1", "outbox"], Recorded.Parse(recorder.Text()).All("stores").Select(store => store.Word("name")));
+    }
+
+    [Fact]
     public async Task A_getter_that_blocks_holds_up_neither_the_store_nor_a_page_and_what_is_missed_is_counted()
     {
         using var release = new ManualResetEventSlim();

@@ -18,9 +18,11 @@ internal sealed class Site(WebApplication web) : IAsyncDisposable
 
     public Inspector Inspector => web.Services.GetRequiredService<Inspector>();
 
+    public IServiceProvider Services => web.Services;
+
     public Store<string> Store => web.Services.GetRequiredService<Store<string>>();
 
-    public static async Task<Site> StartAsync(string environment = "Development", Action<InspectorOptions>? configure = null)
+    public static async Task<Site> StartAsync(string environment = "Development", Action<InspectorOptions>? configure = null, Action<IServiceCollection>? add = null)
     {
         var builder = WebApplication.CreateSlimBuilder(new WebApplicationOptions { EnvironmentName = environment });
         builder.WebHost.UseUrls("http://127.0.0.1:0");
@@ -29,6 +31,7 @@ internal sealed class Site(WebApplication web) : IAsyncDisposable
         builder.Services.AddAuthenticationCore(options => options.AddScheme<PretendRole>(options.DefaultScheme = "role", null)).AddWebEncoders().AddSingleton(TimeProvider.System);
         builder.Services.AddAuthorizationBuilder().AddPolicy("operators", policy => policy.RequireRole("operator"));
         builder.Services.AddFerp(new App<string>("private state"));
+        add?.Invoke(builder.Services);
         builder.Services.AddFerpInspector(configure);
         var web = builder.Build();
         web.MapGet("/ferp/own", () => "the app's own");

@@ -50,7 +50,7 @@ public sealed class ReleaseTests
         await using var host = await KeyHost.StartAsync(Shop);
         await OweAsync(host);
         host.Sql($"UPDATE outbox SET type = '{typeof(Trap).AssemblyQualifiedName}', json = '{{}}'");
-        host.Sql($"INSERT INTO outbox SELECT NULL, kind, key, '', '', '{typeof(Trap)}', version, json, NULL, 'x', 0, NULL, NULL, kind, state, due, 0 FROM outbox");
+        host.Sql($"INSERT INTO outbox SELECT NULL, kind, key, '', '', '{typeof(Trap)}', version, json, NULL, 'x', 0, NULL, NULL, kind, state, due, 0, posted FROM outbox");
 
         await host.StartAsync();
         await host.DrainedAsync();

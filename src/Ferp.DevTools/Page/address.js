@@ -2,7 +2,7 @@
 /** @import { View } from './view.js' */
 import { Filter } from './filter.js';
 
-export const SECTIONS = ['steps', 'requests'];
+export const SECTIONS = ['steps', 'requests', 'keys', 'stuck'];
 export const TABS = ['state', 'cause', 'effects', 'machines'];
 const SPANS = ['100', '1000', '5000', '60000', '600000', 'Infinity'];
 
@@ -12,28 +12,30 @@ const SPANS = ['100', '1000', '5000', '60000', '600000', 'Infinity'];
 export function addressOf(view, changes = {}) {
   const { store, row, chosen, filter } = view;
   const isFixed = chosen !== undefined || view.work !== undefined;
+  const name = changes.view ?? (view.section === 'steps' ? view.tab : view.section);
   /** @type {Parts} */
-  const parts = {
-    view: view.section === 'steps' ? view.tab : view.section,
+  const recorded = {
     store: store?.about.name,
     id: view.stores.some(other => other !== store && other.about.name === store?.about.name && other.about.run === store.about.run) && store?.about.id,
     run: (isFixed || store?.about.run) && store && view.runOf(store),
     step: chosen !== undefined && row?.number,
     fault: chosen !== undefined && !row?.number && row?.seq,
     effect: view.work,
-    filter: filter.text,
-    failures: filter.failuresOnly && 1,
     span: view.span !== '5000' && view.span,
     sort: view.slowestFirst && 'slowest',
     ...view.awaited,
-    ...changes,
   };
-  return `#${new URLSearchParams(Object.entries(parts).flatMap(([name, value]) => value ? [[name, `${value}`]] : []))}`;
+  const place = name === 'keys' ? view.browsing : name === 'stuck' || changes.store ? {} : recorded;
+  /** @type {Parts} */
+  const parts = { view: name, ...place, filter: filter.text, failures: filter.failuresOnly && 1, ...changes };
+  return `#${new URLSearchParams(Object.entries(parts).flatMap(([part, value]) => value ? [[part, `${value}`]] : []))}`;
 }
 
 /** Goes to an address. Its store and step are found once there is a recording. @param {View} view @param {string} hash */
 export function goTo(view, hash) {
-  const { view: name = '', store, id, run, step, fault, effect, filter = '', failures, span = '', sort } = Object.fromEntries(new URLSearchParams(hash.slice(1)));
+  const { view: name = '', store, id, run, step, fault, effect, filter = '', failures, span = '', sort, kind, tag, after, key, pane, line } =
+    Object.fromEntries(new URLSearchParams(hash.slice(1)));
+  view.browsing = { kind, tag, after, key, pane, line };
   view.section = SECTIONS.includes(name) ? name : 'steps';
   view.tab = TABS.includes(name) ? name : view.tab;
   view.filter = new Filter(filter, !!failures);

@@ -1,19 +1,20 @@
-/** @import { Chart, Edge, Move, Phase } from './types.js' */
+/** @import { Chart, Edge, Move, Phase, Tally } from './types.js' */
 import { styled, svg } from './dom.js';
 
 /** The layout leaves room for this many characters. */
 const MAX_LABEL = 40;
 
-/** @param {Chart} chart @param {string} current @param {Move | undefined} last */
-export function drawChart(chart, current, last) {
+/** @param {Chart} chart @param {string | undefined} current @param {Move | undefined} last @param {Tally[]} [counts] The keys in each phase. */
+export function drawChart(chart, current, last, counts) {
   const lit = new Set([current]);
   lit.forEach(name => lit.add(chart.phases.find(phase => phase.name === name)?.parent ?? name));
   /** @type {(edge: Edge) => boolean} */
   const taken = edge => edge.index >= 0 && edge.index === last?.edge;
   const [width, height] = chart.size;
-  const picture = svg('svg', { viewBox: `0 0 ${width} ${height}`, role: 'img', 'aria-label': `${chart.name}, in ${current}` },
+  const picture = svg('svg', { viewBox: `0 0 ${width} ${height}`, role: 'img', 'aria-label': `${chart.name}, ${current ?? counts?.map(each => `${each.count} in ${each.name}`).join(', ')}` },
     ...chart.phases.map(phase => box(phase, lit.has(phase.name), chart.phases.some(other => other.parent === phase.name))),
-    ...chart.edges.toSorted((a, b) => Number(taken(a)) - Number(taken(b))).map(edge => arrow(edge, taken(edge))));
+    ...chart.edges.toSorted((a, b) => Number(taken(a)) - Number(taken(b))).map(edge => arrow(edge, taken(edge))),
+    ...chart.phases.flatMap(phase => (counts ?? []).filter(each => each.name === phase.name).map(each => badge(phase, each.count))));
   return styled(picture, { width, height });
 }
 
@@ -30,6 +31,13 @@ function box({ name, initial, box: [x, y, width, height] }, isCurrent, isSuperst
     svg('rect', { x, y, width, height, rx: 10 }),
     initial && svg('circle', { cx: x + 10, cy: y + height / 2, r: 3 }),
     isSuperstate ? label(name, x + 12, y + 15) : label(name, x + width / 2, y + height / 2));
+}
+
+/** @param {Phase} phase @param {number} count */
+function badge({ name, box: [x, y, width] }, count) {
+  const text = count.toLocaleString('en');
+  const wide = 14 + 9 * text.length;
+  return svg('g', { class: 'count', 'data-phase': name }, svg('rect', { x: x + width - wide + 10, y: y - 14, width: wide, height: 22, rx: 11 }), label(text, x + width - wide / 2 + 10, y - 3));
 }
 
 /** @param {Edge} edge @param {boolean} isTaken */

@@ -68,6 +68,32 @@ export function fill(parent, ...children) {
   }
 }
 
+/** Changes a tree in place, so that live updates also keep its scrolling and what is unfolded. @param {Element} parent @param {Child[]} children */
+export function morph(parent, ...children) {
+  const fresh = [...h('div', '', ...children).childNodes];
+  const old = [...parent.childNodes];
+  old.slice(fresh.length).forEach(node => node.remove());
+  fresh.forEach((node, i) => {
+    const was = old[i];
+    if (was instanceof HTMLDetailsElement && node instanceof HTMLDetailsElement) {
+      node.open = was.open;
+    }
+    if (!was) {
+      parent.append(node);
+    } else if (was instanceof Element && node instanceof Element && was.cloneNode().isEqualNode(node.cloneNode())) {
+      if (!was.isEqualNode(node)) {
+        morph(was, ...node.childNodes);
+      }
+    } else if (!was.isEqualNode(node)) {
+      const hadFocus = was === document.activeElement;
+      was.replaceWith(node);
+      if (hadFocus && node instanceof HTMLElement) {
+        node.focus({ preventScroll: true });
+      }
+    }
+  });
+}
+
 /** Handles clicks on whatever has a `data-` attribute, now or later. @param {string} name @param {(value: string) => void} handle */
 export function onData(name, handle) {
   document.addEventListener('click', event => {

@@ -1,3 +1,4 @@
+/** @import { KeyStorage } from './storage.js' */
 /** @import { View } from './view.js' */
 import { addressOf } from './address.js';
 import { h } from './dom.js';
@@ -27,13 +28,14 @@ export function save(view) {
   download(view, 'ferp.json', 'application/json', JSON.stringify(view));
 }
 
-/** The whole page with the recording in it, under a policy that lets it connect to nothing. @param {View} view */
-export function exportPage(view) {
+/** The whole page with the recording in it, under a policy that lets it connect to nothing. @param {View} view @param {KeyStorage} storage */
+export function exportPage(view, storage) {
   const page = /** @type {HTMLElement} */ (blank.cloneNode(true));
   const policy = /** @type {HTMLMetaElement} */ (page.querySelector('meta[http-equiv]'));
   policy.content = policy.content.replace("connect-src 'self'", "connect-src 'none'");
   page.querySelector('#recording')?.replaceChildren(JSON.stringify(view));
   page.querySelector('#recording')?.setAttribute('data-address', addressOf(view));
+  page.querySelector('#recording')?.setAttribute('data-keys', JSON.stringify(storage));
   download(view, 'html', 'text/html', `<!doctype html>\n${page.outerHTML}\n`);
 }
 

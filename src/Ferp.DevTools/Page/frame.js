@@ -4,16 +4,18 @@ import { SECTIONS, TABS } from './address.js';
 import { byId, field, fill, h } from './dom.js';
 import { clock, count, duration, named, note } from './print.js';
 
-/** Draws what surrounds every section: the way between them, and the filter. @param {View} view */
-export function renderFrame(view) {
+/** Draws what surrounds every section: the way between them, and the filter. @param {View} view @param {string[]} sections Those that there is anything for. */
+export function renderFrame(view, sections) {
   document.body.dataset.section = view.section;
   for (const section of SECTIONS) {
     byId(`${section}-link`).setAttribute('aria-current', `${section === view.section}`);
+    byId(`${section}-link`).hidden = section !== view.section && !sections.includes(section);
     byId(`${section}-section`).hidden = section !== view.section;
   }
   if (field('search').value !== view.filter.text) {
     field('search').value = view.filter.text;
   }
+  field('search').placeholder = view.section === 'keys' && view.browsing.key === undefined ? 'Find a key by how it begins' : 'Filter by any words, or by name:  child:  key:';
   byId('faults').setAttribute('aria-pressed', `${view.filter.failuresOnly}`);
   fill(byId('notice'), view.notice && h('bdi', '', view.notice), view.notice && h('button', { class: 'plain', 'data-do': 'dismiss', 'aria-label': 'Dismiss' }, '×'));
   document.title = view.store && view.section === 'steps' ? `${view.store.about.name} · Ferp inspector` : 'Ferp inspector';

@@ -5,19 +5,24 @@ import { byId, field, fill, h, onData } from './dom.js';
 import { exportPage, open, read, save } from './files.js';
 import { Refusal } from './format.js';
 import { renderFrame, renderStepFrame, toggleTheme } from './frame.js';
+import { StoredKeys } from './keys.js';
 import { Live } from './live.js';
 import { MachinePanel } from './machines.js';
 import { Requests } from './requests.js';
 import { StatePanel } from './state.js';
+import { KeyStorage } from './storage.js';
 import { Timeline } from './timeline.js';
 import { View } from './view.js';
 import { Waterfall } from './waterfall.js';
 
 const STATUS = { connecting: 'Connecting', live: 'Live', reconnecting: 'Reconnecting', refused: 'Access refused', paused: 'Paused' };
+const EXPORT = 'Exported recording';
 
 const embedded = byId('recording').textContent;
 const view = new View(render);
 const timeline = new Timeline(view);
+const storage = new KeyStorage(redraw, embedded ? JSON.parse(byId('recording').dataset.keys ?? '{}') : undefined);
+const storedKeys = new StoredKeys(view, storage);
 const requests = new Requests(view);
 const panels = [new StatePanel(view), { render: renderCause }, new Waterfall(view), new MachinePanel(view)];
 
@@ -27,7 +32,13 @@ let source;
 // A row that was replaced between a press and its release would lose the click.
 let isPressing = false;
 let address = '';
-const live = new Live(view, () => isPressing || render());
+let session = '';
+let sections = SECTIONS;
+const live = new Live(view, redraw);
+
+function redraw() {
+  return isPressing || render();
+}
 
 function render() {
   const status = live.isPaused ? 'paused' : live.status;
@@ -36,15 +47,24 @@ function render() {
   byId('pause').hidden = !!embedded;
   byId('pause').classList.toggle('paused', live.isPaused);
   fill(byId('pause-label'), source !== undefined ? 'Back to live' : live.isPaused ? 'Resume' : 'Pause');
-  renderFrame(view);
-  if (view.section === 'requests') {
-    requests.render();
-  } else {
-    renderStep();
-  }
+  renderSection();
   if (address !== addressOf(view)) {
     history.replaceState(null, '', address = addressOf(view));
   }
+}
+
+function renderSection() {
+  if (session && session !== view.session) {
+    storage.expire();
+  }
+  [session, storage.isPaused] = [view.session, live.isPaused];
+  storage.begin();
+
+  // The app's keys are no part of a file that has been opened.
+  const { isDurable = false, kinds = [] } = (source === undefined || embedded ? storage.get('kinds') : undefined) ?? {};
+  sections = SECTIONS.filter(section => section === 'keys' ? kinds.length > 0 : section !== 'stuck' || isDurable);
+  renderFrame(view, sections);
+  ({ requests: () => requests.render(kinds), keys: () => storedKeys.renderKeys(), stuck: () => storedKeys.renderStuck() }[view.section] ?? renderStep)();
 }
 
 function renderStep() {
@@ -73,7 +93,7 @@ async function show(name, load) {
     view.clear();
     view.take(recording);
     arrive(view);
-    source = name;
+    [source, view.section] = [name, name === EXPORT ? view.section : 'steps'];
   } catch (error) {
     fill(byId('problem'), h('span', '', h('bdi', 'name', name), ` ${error instanceof Refusal ? error.message : 'could not be read'}.`),
       h('button', { class: 'plain', 'data-do': 'dismiss', 'aria-label': 'Dismiss' }, '×'));
@@ -114,14 +134,14 @@ const commands = {
   compare: [['c'], () => Object.assign(view, { base: view.base ? undefined : view.row, tab: 'state' })],
   open: [['o'], () => field('file').click()],
   save: [['s'], () => save(view)],
-  export: [['e'], () => exportPage(view)],
+  export: [['e'], () => exportPage(view, storage)],
   theme: [['t'], toggleTheme],
   help: [['?'], () => /** @type {HTMLDialogElement} */ (byId('help')).showModal()],
   dismiss: [['Escape'], () => [fill(byId('problem')), view.notice = '']],
   slowest: [['d'], () => Object.assign(view, { slowestFirst: !view.slowestFirst }, !view.slowestFirst && { span: 'Infinity' })],
   newest: [[], () => Object.assign(view, { slowestFirst: false })],
   locate: [[], () => [enter('steps'), Object.assign(view, { tab: 'effects', span: 'Infinity' })]],
-  section: [['v'], () => enter(SECTIONS[(SECTIONS.indexOf(view.section) + 1) % SECTIONS.length])],
+  section: [['v'], () => enter(sections[(sections.indexOf(view.section) + 1) % sections.length])],
   ...Object.fromEntries(SECTIONS.map(section => [section, [[], () => enter(section)]])),
   ...Object.fromEntries(TABS.map((tab, i) => [tab, [[`${i + 1}`], () => [enter('steps'), view.tab = tab]]])),
 };
@@ -177,7 +197,7 @@ document.addEventListener('drop', event => {
 
 goTo(view, location.hash || (byId('recording').dataset.address ?? ''));
 if (embedded) {
-  source = 'Exported recording';
+  source = EXPORT;
   show(source, () => read(embedded));
 } else {
   live.resume();

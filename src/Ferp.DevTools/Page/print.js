@@ -50,7 +50,7 @@ export function inline(value, room = 120) {
 
 /** @param {string} title @param {Value | undefined} value */
 export function block(title, value) {
-  return value && h('section', '', h('h3', '', title), h('pre', 'code', outline(value)));
+  return value && h('section', '', title && h('h3', '', title), h('pre', 'code', outline(value)));
 }
 
 /** @param {Failure | undefined} error */
@@ -61,7 +61,8 @@ export function failure(error) {
 
 /** @param {number} ms */
 export function duration(ms) {
-  const [size, unit] = ms < 1 ? [ms * 1000, 'µs'] : ms < 999.5 ? [ms, 'ms'] : ms < 120e3 ? [ms / 1000, 's'] : ms < 7200e3 ? [ms / 60e3, 'min'] : [ms / 3600e3, 'h'];
+  const [size, unit] = ms < 1 ? [ms * 1000, 'µs'] : ms < 999.5 ? [ms, 'ms'] : ms < 120e3 ? [ms / 1000, 's'] : ms < 7200e3 ? [ms / 60e3, 'min']
+    : ms < 172_800e3 ? [ms / 3600e3, 'h'] : [ms / 86_400e3, 'days'];
   return ms <= 0 ? '0' : `${Number(size.toPrecision(3))} ${unit}`;
 }
 
@@ -69,6 +70,14 @@ export function duration(ms) {
 export function clock(epoch) {
   const time = new Date(epoch);
   return `${time.toTimeString().slice(0, 8)}.${String(time.getMilliseconds()).padStart(3, '0')}`;
+}
+
+/** A time as it stands from now, with its date as a hint. @param {number} epoch @param {number} now */
+export function moment(epoch, now) {
+  const gap = Math.abs(epoch - now);
+  const unit = [86_400e3, 3600e3, 60e3].find(each => gap >= 2 * each) ?? 1000;
+  const span = duration(Math.round(gap / unit) * unit);
+  return h('time', { title: new Date(epoch).toLocaleString() }, gap < 1000 ? 'now' : epoch > now ? `in ${span}` : `${span} ago`);
 }
 
 /** @param {number} amount @param {string} noun */
@@ -93,7 +102,7 @@ export function argumentsOf(name, given) {
 }
 
 /** @param {Value[]} items @param {number} depth How many levels of records are written as calls. @returns {string} */
-function inBrackets(items, depth) {
+export function inBrackets(items, depth) {
   const shown = items.slice(0, 8).map(item => item.kind === 'record' && depth > 0 ? `${item.type ?? ''}${inBrackets(item.items ?? [], depth - 1)}` : brief(item, 60));
   return `(${shown.join(', ')}${items.length > 8 ? ', …' : ''})`;
 }

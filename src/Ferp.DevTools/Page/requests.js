@@ -1,10 +1,11 @@
 /** @import { StoreHistory } from './history.js' */
-/** @import { Entry } from './types.js' */
+/** @import { Entry, Kind } from './types.js' */
 /** @import { View } from './view.js' */
 import { byId, empty, fill, h, styled } from './dom.js';
 import { SEARCH_LIMIT } from './filter.js';
 import { droppedStores, renderFailures } from './frame.js';
 import { List } from './list.js';
+import { keyLink } from './owed.js';
 import { clock, count, duration, named, note, outcome, result } from './print.js';
 import { lasted, parts } from './waterfall.js';
 
@@ -29,7 +30,8 @@ export class Requests {
     });
   }
 
-  render() {
+  /** @param {Kind[]} kinds */
+  render(kinds) {
     const { stores, filter, slowestFirst, storeId, work } = this.#view;
     const all = stores.flatMap(store => [...store.byId.values()].filter(entry => entry.kind === 'request' || entry.kind === 'defer').map(entry => ({ store, entry })));
     /** @type {(found: Found) => number} */
@@ -55,7 +57,7 @@ export class Requests {
     fill(byId('no-requests'), found.length === 0 && (all.length > 0
       ? empty('No request matches', `Clear the filter to see them all. ${SEARCH_LIMIT}`)
       : empty('No requests yet', 'They appear here as the stores of this process make them.')));
-    fill(byId('request'), ...index < 0 ? [] : this.#details(found[index]));
+    fill(byId('request'), ...index < 0 ? [] : this.#details(found[index], kinds));
   }
 
   /** @param {Found} found */
@@ -70,10 +72,12 @@ export class Requests {
       h('span', 'meter', styled(h('i', `bar ${outcome(entry)}`), { at: 0, to: (took / this.#longest).toFixed(3) })));
   }
 
-  /** @param {Found} found */
-  #details({ store, entry }) {
+  /** @param {Found} found @param {Kind[]} kinds */
+  #details({ store, entry }, kinds) {
+    const [key, kind] = [entry.key ?? store.about.key, kinds.find(each => store.about.name.startsWith(`${each.storeName} `))];
     return [
       h('header', '', h('span', 'kind', entry.kind), named(entry), h('span', `tag ${outcome(entry)}`, `${outcome(entry)} after ${duration(lasted(entry, store))}`),
+        kind && key !== undefined && keyLink(this.#view, { kind: kind.name, key }),
         h('button', { 'data-do': 'locate' }, `Show in ${store.about.name}`)),
       parts(entry),
       entry.trace && h('p', 'quiet trace', `Trace ${entry.trace}`),

@@ -138,7 +138,7 @@ function draw(line) {
 }
 
 /** @param {Pair} pair */
-function change({ label, was, now }) {
+export function change({ label, was, now }) {
   return was?.kind === 'redacted' && now?.kind === 'redacted'
     ? h('div', 'change', h('bdi', 'path', label), h('span', 'secret', 'Changed. It is sensitive, so neither value is kept.'))
     : h('div', 'change', h('bdi', 'path', label), was && h('del', '', inline(was, 400)), now && h('ins', '', inline(now, 400)));

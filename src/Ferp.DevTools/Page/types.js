@@ -63,4 +63,44 @@
 
 /** @typedef {{ format: string, version: number, session: string, seq: number, droppedStores: number, stores: Store[] }} Recording */
 
+// The answers about stored keys, which are not a stored format. Times are Unix milliseconds.
+
+/** @typedef {{ kind: string, key: string }} KeyAddress */
+/** @typedef {{ name: string, value?: Value, problem?: string }} Stored A state, a message, a request or a reply. */
+/** @typedef {{ name: string, count: number }} Tally */
+/** @typedef {{ name: string, storeName: string, historyTurns?: number }} Kind */
+/** @typedef {{ name: string, child: string, due: number, hasFired?: boolean }} Deadline */
+/** @typedef {{ key: string, state: Stored, tags: string[], changed: number, expires?: number, isInMemory?: boolean, deadlines: Deadline[], hasMoreDeadlines?: boolean }} Key */
+/** @typedef {{ to?: KeyAddress, what: Stored, id?: string }} Sent A message, or with no receiver a request. */
+/** @typedef {Sent & { sort: string, status: string, store: string, key?: string, tries: number, error?: string, since?: number, due?: number, stuckId?: string }} Owed */
+
+/**
+ * @typedef {object} Turn
+ * @property {KeyAddress} of
+ * @property {number} at
+ * @property {string} name
+ * @property {string} [source]
+ * @property {KeyAddress} [from]
+ * @property {string} [trace]
+ * @property {Stored} [message]
+ * @property {Stored} state
+ * @property {string[]} tags
+ * @property {Sent[]} sent
+ * @property {boolean} [changesSecret]
+ * @property {number} [unlisted]
+ * @property {Stored} [reply]
+ */
+
+/**
+ * @typedef {object} Answers Each question, by its name.
+ * @property {{ isDurable?: boolean, isClustered?: boolean, kinds: Kind[] }} kinds
+ * @property {{ total: number, tags: Tally[] }} counts
+ * @property {{ machines: (Chart & { counts: Tally[], sampled?: number })[] }} phases
+ * @property {{ keys: Key[] }} list
+ * @property {{ stored: Key[], owed: Owed[], owesMore?: boolean, turns: Turn[], machines: (Chart & { phase: string })[] }} key
+ * @property {{ stuck: Owed[] }} stuck
+ */
+
+/** @template {keyof Answers} T @typedef {Answers[T] & { now: number, isCut?: boolean }} Answer */
+
 export {};

@@ -26,6 +26,8 @@ export class View {
   span = '5000';
   slowestFirst = false;
   filter = new Filter('', false);
+  /** Where the reader is among stored keys. @type {{ kind?: string, tag?: string, after?: string, key?: string, pane?: string, line?: string }} */
+  browsing = {};
   /** The part of an address that has yet to be found. @type {Record<string, string | undefined> | undefined} */
   awaited;
   /** Why the reader is not where they asked to be. */
@@ -100,6 +102,7 @@ export class View {
   /** Sets the filter. If it names a key that the store on show is not, it goes to the first store that is. @param {string} text @param {boolean} failuresOnly */
   narrow(text, failuresOnly) {
     const filter = this.filter = new Filter(text, failuresOnly);
+    this.browsing.after = undefined;
     const fitting = filter.allows('key', this.store?.about.key) ? undefined : this.stores.find(store => filter.allows('key', store.about.key));
     if (fitting && this.section === 'steps') {
       this.open(fitting.about.id);

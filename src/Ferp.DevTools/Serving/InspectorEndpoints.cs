@@ -8,14 +8,22 @@ using Microsoft.AspNetCore.OutputCaching;
 
 namespace Ferp.DevTools;
 
-/// <summary>Answers for the page and for the recording that it polls. Nothing is held for a tab between its requests.</summary>
+/// <summary>What the inspector serves: the page, and what the page polls.</summary>
+internal enum Served
+{
+    Page,
+    Recording,
+    Keys,
+}
+
+/// <summary>Answers for the page and for what it polls. Nothing is held for a tab between its requests.</summary>
 internal static class InspectorEndpoints
 {
-    public static RequestDelegate Handler(Inspector inspector, bool isPage) => context => AnswerAsync(inspector, context, isPage);
+    public static RequestDelegate Handler(Inspector inspector, Served what) => context => AnswerAsync(inspector, context, what);
 
     /// <summary>An endpoint for an app that has not mapped the inspector. The app's fallback policy does not apply to it.</summary>
-    public static Endpoint Unrouted(Inspector inspector, bool isPage) => new(
-        Handler(inspector, isPage), new(inspector.Options.Policy is { } name ? AccessRules.NoteVerdictOf(name) : new AllowAnonymousAttribute()), "Ferp inspector");
+    public static Endpoint Unrouted(Inspector inspector, Served what) => new(
+        Handler(inspector, what), new(inspector.Options.Policy is { } name ? AccessRules.NoteVerdictOf(name) : new AllowAnonymousAttribute()), "Ferp inspector");
 
     private static Task RefuseAsync(HttpResponse response, int status, string why)
     {
@@ -34,9 +42,9 @@ internal static class InspectorEndpoints
         }
     }
 
-    private static async Task AnswerAsync(Inspector inspector, HttpContext context, bool isPage)
+    private static async Task AnswerAsync(Inspector inspector, HttpContext context, Served what)
     {
-        var (request, response, policy) = (context.Request, context.Response, inspector.Options.Policy);
+        var (request, response, policy, isPage) = (context.Request, context.Response, inspector.Options.Policy, what is Served.Page);
         var isGuarded = policy is not null || AccessRules.RequiresAuthorization(context.GetEndpoint());
         if (!isGuarded && !inspector.IsDevelopment)
         {
@@ -69,16 +77,24 @@ internal static class InspectorEndpoints
         {
             KeepOutOfTelemetry(context);
             response.ContentType = isPage ? "text/html; charset=utf-8" : "application/json; charset=utf-8";
-            await (isPage ? response.WriteAsync(InspectorPage.Live) : SendRecordingAsync(inspector.Recorder, request, response)).ConfigureAwait(false);
+            await (isPage ? response.WriteAsync(InspectorPage.Live) : SendAsync(inspector, what, request, response)).ConfigureAwait(false);
         }
     }
 
-    private static async Task SendRecordingAsync(Recorder recorder, HttpRequest request, HttpResponse response)
+    private static async Task SendAsync(Inspector inspector, Served what, HttpRequest request, HttpResponse response)
     {
         // It is written out in full first, so that a slow reader holds no lock.
         using var body = new MemoryStream();
-        var after = long.TryParse(request.Query["after"], NumberStyles.None, CultureInfo.InvariantCulture, out var seq) ? seq : 0;
-        recorder.HistoryBuffer.Write(body, request.Query["session"], after);
+        var history = inspector.Recorder.HistoryBuffer;
+        if (what is Served.Keys)
+        {
+            response.StatusCode = await KeyAnswers.WriteAsync(body, inspector.Keys(), history.Secrets, request.Query, response.HttpContext.RequestAborted).ConfigureAwait(false);
+        }
+        else
+        {
+            history.Write(body, request.Query["session"], long.TryParse(request.Query["after"], NumberStyles.None, CultureInfo.InvariantCulture, out var seq) ? seq : 0);
+        }
+
         response.ContentLength = body.Length;
         body.Position = 0;
 

@@ -11,8 +11,9 @@ namespace Ferp.DevTools;
 internal sealed class PipelinePlacement(Inspector inspector)
 {
     private readonly PathString root = new(inspector.Options.Path);
-    private readonly Endpoint page = InspectorEndpoints.Unrouted(inspector, isPage: true);
-    private readonly Endpoint recording = InspectorEndpoints.Unrouted(inspector, isPage: false);
+    private readonly Endpoint page = InspectorEndpoints.Unrouted(inspector, Served.Page);
+    private readonly Endpoint recording = InspectorEndpoints.Unrouted(inspector, Served.Recording);
+    private readonly Endpoint keys = InspectorEndpoints.Unrouted(inspector, Served.Keys);
 
     public void AddTo(IApplicationBuilder app)
     {
@@ -42,14 +43,14 @@ internal sealed class PipelinePlacement(Inspector inspector)
 
     private RequestDelegate Choose(RequestDelegate next) => context =>
     {
-        if (context.Request.Path.StartsWithSegments(root, out var rest) && rest.Value is null or "" or "/" or "/recording")
+        if (context.Request.Path.StartsWithSegments(root, out var rest) && rest.Value is null or "" or "/" or "/recording" or "/keys")
         {
-            context.SetEndpoint(rest.Value == "/recording" ? recording : page);
+            context.SetEndpoint(rest.Value switch { "/recording" => recording, "/keys" => keys, _ => page });
         }
 
         return next(context);
     };
 
     private RequestDelegate Answer(RequestDelegate next) => context =>
-        context.GetEndpoint() is { } chosen && (chosen == page || chosen == recording) ? chosen.RequestDelegate!(context) : next(context);
+        context.GetEndpoint() is { } chosen && (chosen == page || chosen == recording || chosen == keys) ? chosen.RequestDelegate!(context) : next(context);
 }

@@ -8,10 +8,12 @@ internal abstract class ValueWriter(Utf8JsonWriter json, Secrets secrets)
 {
     private static readonly string[] Kinds = [.. Enum.GetNames<NodeKind>().Select(JsonNamingPolicy.CamelCase.ConvertName)];
 
+    public Secrets Secrets => secrets;
+
     protected Utf8JsonWriter Json => json;
 
     /// <summary>It is served as JSON alone, and escaped again where it goes into a page.</summary>
-    protected static Utf8JsonWriter JsonTo(Stream output) => new(output, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+    public static Utf8JsonWriter JsonTo(Stream output) => new(output, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
 
     protected void Chart(Chart chart)
     {

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Ferp.Functional;
 
 /// <summary>Work that was refused at a limit.</summary>
@@ -36,6 +38,7 @@ internal static class Faults
             Key = (subject as Sub ?? origin as Sub)?.Key is { } key ? Names.OfKey(key) : null,
         };
         loop.Watchers?.Fault(fault, during ?? cause as Occurrence);
+        using var span = Correlate(during ?? cause);
         loop.Tell(loop.Options.OnFault, fault);
     }
 
@@ -55,8 +58,11 @@ internal static class Faults
         }
     }
 
-    public static void Warn(this TurnLoop loop, string warning) =>
+    public static void Warn(this TurnLoop loop, string warning, object? cause = null)
+    {
+        using var span = Correlate(cause);
         loop.Tell(loop.Options.OnWarning, loop.Key is { } key ? $"In the key '{Names.OfKey(key)}': {warning}" : warning);
+    }
 
     /// <summary>Warns, once for an app, of a timer that a durable store is likely to lose to a restart.</summary>
     public static void WarnIfLong(this TurnLoop loop, string timer, TimeSpan time)
@@ -107,6 +113,10 @@ internal static class Faults
             Print(store, new Fault(FaultKind.Observer, news is Fault ? nameof(StoreOptions.OnFault) : nameof(StoreOptions.OnWarning), exception));
         }
     }
+
+    /// <summary>Gives a log the trace of its cause where no caller's is current, as in a job.</summary>
+    private static Activity? Correlate(object? cause) =>
+        cause is Occurrence { Span: { IdFormat: ActivityIdFormat.W3C } span } && Activity.Current is null ? StandInSpan.Start(span.OperationName, span.Context) : null;
 
     private static void Print<T>(string? store, T news)
     {

@@ -141,7 +141,7 @@ internal sealed record OutboxNote(OutboxEntry Entry, OutboxStage Stage, object? 
                 return GiveUp(entry, error, loop.Options);
             }
 
-            loop.Warn($"The request '{entry.Name}' in the outbox failed, and is tried again in {delay}: {error.Message}");
+            loop.Warn($"The request '{entry.Name}' in the outbox failed, and is tried again in {delay}: {error.Message}", at.Cause);
             return new Later(delay, new OutboxNote(entry with { Tries = entry.Tries + 1 }, OutboxStage.Trying));
         }
     }

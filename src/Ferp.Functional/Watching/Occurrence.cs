@@ -111,7 +111,7 @@ public sealed class Occurrence
     /// <summary>Kept apart, since a step that is only traced has none of it.</summary>
     internal Times? Timing { get; init; }
 
-    /// <summary>In a durable store, the span that its consequences follow from. They are stored before they have spans of their own.</summary>
+    /// <summary>The span that its consequences follow from, for what has none of its own: a log, or a turn that is being stored.</summary>
     internal Activity? Span { get; set; }
 
     internal long BeganAt => Timing?.BeganAt ?? 0;

@@ -73,11 +73,7 @@ internal sealed class WatcherSet(TurnLoop loop, IEnumerable<StoreWatcher> given)
             Timing = TimesOf(subject, cause),
         };
         Tell(audience, occurrence, static (watcher, occurrence) => watcher.OnBegan(occurrence));
-        if (loop.Commits is not null)
-        {
-            occurrence.Span = kind is OccurrenceKind.Delay || occurrence.IsJob ? cause?.Span : Activity.Current;
-        }
-
+        occurrence.Span = kind is OccurrenceKind.Delay || occurrence.IsJob ? cause?.Span : Activity.Current;
         occurrence.Cause = null;
         return occurrence;
     }

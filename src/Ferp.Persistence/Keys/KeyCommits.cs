@@ -54,6 +54,7 @@ internal sealed class KeyCommits<TState, TMessage>
         var isChecked = Runtime.Cluster is not null && commit.Turns.Exists(static turn => turn.Turn is KeyTurn { IsStored: false });
         var stamp = write.IsEmpty && !isChecked ? long.MaxValue : await Runtime.Commits.ApplyAsync(write).ConfigureAwait(false);
         commit.Turns.ForEach(static turn => (turn.Turn as KeyTurn)?.IsStored = true);
+        Runtime.Metrics?.Fired(kind, commit.Turns, deadlines);
         kind.Watches.Publish(name.Key, stamp, state, commit.Turns);
         if (write.Row is { Due: var due } && due != Row?.Due)
         {
@@ -94,7 +95,7 @@ internal sealed class KeyCommits<TState, TMessage>
             if (kind.Definition.History is { } limits)
             {
                 var after = turn.Steps.Count == 0 ? before! : turn == commit.Turns[^1] ? next : Json.Write(turn.Steps[^1].State, typeof(TState));
-                AddHistory(turn, after, isWorthKeeping: after != before || write.Posted.Count > posted, turn.Span ?? own, limits, write);
+                AddHistory(turn, after, hasChanged: after != before, write.Posted[posted..], turn.Span ?? own, limits, write);
                 before = after;
             }
         }
@@ -156,14 +157,17 @@ internal sealed class KeyCommits<TState, TMessage>
         }
     }
 
-    private void AddHistory(TurnScript turn, string after, bool isWorthKeeping, Activity? span, HistoryLimits limits, KeyWrite write)
+    private void AddHistory(TurnScript turn, string after, bool hasChanged, List<OutboxRow> posted, Activity? span, HistoryLimits limits, KeyWrite write)
     {
-        if (isWorthKeeping)
+        if (hasChanged || posted.Count > 0)
         {
             var first = turn.Steps.Count == 0 ? null : turn.Steps[turn.Turn is OpeningTurn && turn.Steps.Count > 1 && Row is not null ? 1 : 0];
             var message = first is { Place: null, Action: SendEffect { Message: TMessage sent } } ? kind.Codec.Payloads.TryWrite(sent, typeof(TMessage)) : null;
             write.History.Add(new(
-                write.Now, Clock.After(write.Now, limits.Age), first is null ? "Outbox" : Names.Of(first.Action), FromOf(turn), message, kind.Codec.Version, after, span?.TraceId.ToString()));
+                write.Now, Clock.After(write.Now, limits.Age), first is null ? "Outbox" : Names.Of(first.Action), FromOf(turn), message, kind.Codec.Version, after, span?.TraceId.ToString())
+            {
+                Traffic = TurnTraffic.Write(turn, posted, kind.Codec.Payloads),
+            });
             write.HistoryLength = limits.Turns;
         }
     }

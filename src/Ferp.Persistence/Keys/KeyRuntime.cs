@@ -54,6 +54,10 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
 
     public IKeyReader Reader { get; }
 
+    public KeySurvey? Survey => field ??= Reader.Sql is { } sql ? new(sql) : null;
+
+    public KeyMetrics? Metrics { get; private set; }
+
     public SharedCommits Commits { get; private set; } = null!;
 
     public ActiveKeys Active { get; }
@@ -208,7 +212,8 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
             }
 
             await Storage.OpenAsync(kinds.Values.Any(kind => kind.Imports) ? Import : null, Stopping).ConfigureAwait(false);
-            Commits = new(Storage, OnOwnershipLost, Stopping);
+            Metrics = Services.GetService<KeyMetrics>();
+            Commits = new(Storage, OnOwnershipLost, Stopping) { OnCommit = Metrics is null ? null : Metrics.Committed };
             await Commits.ApplyAsync(new OutboxRecovery(Time.Now())).ConfigureAwait(false);
         }
         catch (Exception)

@@ -29,6 +29,7 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
     protected override async Task RunAsync(List<OutboxRow> lane)
     {
         var (row, options) = (lane[0], kind.Options.Outbox);
+        using var span = KeySpans.Continue(row, "outbox", kind);
         try
         {
             var request = (IRequest)kind.Read(row);
@@ -78,7 +79,6 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
         }
 
         var own = store.Value;
-        using var span = KeySpans.Continue(row, "outbox", kind);
         Sender.Value = row.From.Key;
         Delivery.Value = new(row.Id!, row.Tries);
         try

@@ -35,6 +35,7 @@ internal sealed class StuckWork : IStuckWork, IDisposable
     {
         services.TryAddSingleton(static provider => new StuckWork(provider));
         services.TryAddSingleton<IStuckWork>(static provider => provider.GetRequiredService<StuckWork>());
+        services.TryAddSingleton<IKeyBrowser>(static provider => new KeyBrowser(provider));
     }
 
     public static StuckItem ItemOf(OutboxRow row) => new(

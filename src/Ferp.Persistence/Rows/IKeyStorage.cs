@@ -5,6 +5,9 @@ internal interface IKeyReader : IAsyncDisposable
 {
     const int PageLength = 256;
 
+    /// <summary>Null unless the storage is a SQL database, which an operator can survey.</summary>
+    ISqlReader? Sql => null;
+
     ValueTask<KeyRow?> ReadAsync(KeyName name);
 
     /// <summary>An id that a key has applied, even if it has expired.</summary>

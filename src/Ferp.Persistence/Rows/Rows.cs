@@ -62,6 +62,9 @@ internal sealed record IdRow(string Id, long Expires, Payload? Reply)
 
 internal sealed record HistoryRow(long At, long Expires, string Name, string? From, Payload? Message, int Version, string Json, string? TraceId)
 {
+    /// <summary>Its <see cref="TurnTraffic"/>, as JSON. Only the inspector reads it back.</summary>
+    public string? Traffic { get; init; }
+
     /// <summary>A message that can no longer be read is left out.</summary>
     public PastTurn<TState, TMessage> ToTurn<TState, TMessage>(StateCodec<TState> codec)
         where TMessage : notnull

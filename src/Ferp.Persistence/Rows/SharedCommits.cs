@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Ferp.Persistence;
 
 /// <summary>
@@ -32,6 +34,9 @@ internal sealed class SharedCommits
 
     /// <summary>Why the latest commit failed, until one succeeds.</summary>
     public StorageException? Trouble => trouble;
+
+    /// <summary>Hears of the size and the time of each commit that has landed.</summary>
+    public Action<int, TimeSpan>? OnCommit { get; init; }
 
     /// <summary>How many changes wait for the next commit.</summary>
     public int Waiting => waiting.Count;
@@ -109,6 +114,7 @@ internal sealed class SharedCommits
 
     private void Commit(List<Change> changes)
     {
+        var began = 0L;
         while (true)
         {
             try
@@ -119,6 +125,7 @@ internal sealed class SharedCommits
                     return;
                 }
 
+                began = Stopwatch.GetTimestamp();
                 storage.Commit(changes, stamp = Math.Max(stamp, Volatile.Read(ref floor)) + 1);
                 break;
             }
@@ -147,6 +154,7 @@ internal sealed class SharedCommits
         }
 
         (trouble, pause) = (null, FirstPause);
+        OnCommit?.Invoke(changes.Count, Stopwatch.GetElapsedTime(began));
         changes.ForEach(change => change.SetResult(stamp));
         Interlocked.Exchange(ref back, null)?.SetResult();
     }

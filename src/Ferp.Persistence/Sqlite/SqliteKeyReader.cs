@@ -4,7 +4,7 @@ using Microsoft.Data.Sqlite;
 namespace Ferp.Persistence;
 
 /// <summary>Reads a file of keys, beside its writer, with a connection for each thread that is reading. It runs on its caller's thread.</summary>
-internal sealed class SqliteKeyReader(string path) : IKeyReader
+internal sealed class SqliteKeyReader(string path) : IKeyReader, ISqlReader
 {
     public const string Outbox = "SELECT row, kind, key, to_kind, to_key, type, version, json, trace, id, tries, error, parked_at, life FROM outbox";
 
@@ -17,6 +17,8 @@ internal sealed class SqliteKeyReader(string path) : IKeyReader
 
     private readonly ConcurrentStack<Statements> idle = [];
     private volatile bool isClosed;
+
+    public ISqlReader Sql => this;
 
     public static OutboxRow OutboxRow(Statements.Columns row) => new(row.Name(1), row.Name(3) is { Kind: not "" } to ? to : null, row.Payload(5)!, row.TextOrNull(8))
     {
@@ -76,6 +78,9 @@ internal sealed class SqliteKeyReader(string path) : IKeyReader
         UNION ALL SELECT kind, ?3, count(*) FROM unloadable GROUP BY kind
         """,
         static row => (row.Text(0), (StuckSort)row.Int(1), row.Number(2)), StuckSort.Request, StuckSort.Message, StuckSort.Key));
+
+    public ValueTask<List<string?[]>> SelectAsync(string sql, int columns, params object?[] values) =>
+        new(Query<string?[]>(sql.Replace("@.", "", StringComparison.Ordinal).Replace('$', '?'), row => [.. Enumerable.Range(0, columns).Select(row.TextOrNull)], values));
 
     public ValueTask DisposeAsync()
     {

@@ -99,11 +99,12 @@ internal sealed class SqliteKeyWriter(Statements sql, long stamp)
     {
         var (kind, key) = write.Name;
         var turn = sql.Number($"SELECT max(turn) FROM history WHERE {OfKey}", kind, key) ?? 0;
-        foreach (var (at, expires, name, from, message, version, json, trace) in write.History)
+        foreach (var row in write.History)
         {
+            var (at, expires, name, from, message, version, json, trace) = row;
             sql.Run(
-                "INSERT INTO history VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13)",
-                kind, key, ++turn, at, expires, name, from, message?.Type, message?.Version, message?.Json, version, json, trace);
+                "INSERT INTO history VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14)",
+                kind, key, ++turn, at, expires, name, from, message?.Type, message?.Version, message?.Json, version, json, trace, row.Traffic);
         }
 
         sql.Run($"DELETE FROM history WHERE {OfKey} AND turn <= ?3", kind, key, turn - write.HistoryLength);
@@ -127,9 +128,9 @@ internal sealed class SqliteKeyWriter(Statements sql, long stamp)
         var (kind, key, width, last) = LaneOf(row);
         var isReady = sql.Number($"SELECT {Room}", row.From.Kind, row.From.Key, kind, key, width, last) > 0;
         sql.Run(
-            "INSERT INTO outbox VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, 0, NULL, NULL, ?10, ?11, ?12, ?13)",
+            "INSERT INTO outbox VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, 0, NULL, NULL, ?10, ?11, ?12, ?13, ?14)",
             row.From.Kind, row.From.Key, kind, key, row.Payload.Type, row.Payload.Version, row.Payload.Json, row.Trace, row.Id,
-            row.Queue, isReady ? OutboxState.Ready : OutboxState.Behind, isReady ? now : null, row.Life);
+            row.Queue, isReady ? OutboxState.Ready : OutboxState.Behind, isReady ? now : null, row.Life, now);
     }
 
     /// <summary>Makes the first rows that are behind in a lane ready, as far as it has room.</summary>

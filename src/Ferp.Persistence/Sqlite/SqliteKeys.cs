@@ -38,6 +38,9 @@ internal sealed class SqliteKeys(string path) : IKeyStorage
         CREATE TABLE unloadable (kind TEXT NOT NULL, key TEXT NOT NULL, error TEXT NOT NULL, tries INTEGER NOT NULL, since INTEGER NOT NULL, UNIQUE (kind, key));
         """;
 
+    // A file is given these when it is made, or else when it is next opened. Old rows have null in them.
+    private const string LaterColumns = "ALTER TABLE outbox ADD COLUMN posted INTEGER; ALTER TABLE history ADD COLUMN traffic TEXT;";
+
     private SqliteFile? file;
     private Statements? sql;
 
@@ -59,9 +62,13 @@ internal sealed class SqliteKeys(string path) : IKeyStorage
                     // A single store's own tables stay as they are, as the way back.
                     var keys = owner is 0L || SqliteStorage.Read(file.Connection, path) is not { } single ? [] : import?.Invoke(single) ?? throw new StorageException(
                         $"'{path}' holds a single store's state, and has been left as it is. Give the keys their own file, or split that state with ImportFrom.");
-                    file.Connection.Run($"BEGIN IMMEDIATE; {Schema}");
+                    file.Connection.Run($"BEGIN IMMEDIATE; {Schema} {LaterColumns}");
                     Apply(keys, stamp: 1);
                     sql.Run("COMMIT");
+                }
+                else if (sql.Number("SELECT count(*) FROM pragma_table_info('outbox') WHERE name = 'posted'") == 0)
+                {
+                    file.Connection.Run($"BEGIN IMMEDIATE; {LaterColumns} COMMIT;");
                 }
             }
             catch (SqliteException exception)

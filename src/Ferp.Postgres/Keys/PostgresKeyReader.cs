@@ -1,7 +1,7 @@
 namespace Ferp.Postgres;
 
 /// <summary>Reads keys on pooled connections.</summary>
-internal sealed class PostgresKeyReader : IKeyReader
+internal sealed class PostgresKeyReader : IKeyReader, ISqlReader
 {
     public const string OutboxColumns = "row, kind, key, to_kind, to_key, type, version, json, trace, id, tries, error, parked_at, life";
 
@@ -38,6 +38,8 @@ internal sealed class PostgresKeyReader : IKeyReader
                 .. isShared ? (object[])[Array.ConvertAll(asked, each => RecordIds.CopiedId(RecordIds.HashOf(each.Id)))] : [],
             ]));
     }
+
+    public ISqlReader Sql => this;
 
     public static OutboxRow OutboxRow(NpgsqlDataReader row) => new(row.Name(1), row.Name(3) is { Kind: not "" } to ? to : null, row.Payload(5)!, row.TextOrNull(8))
     {
@@ -94,6 +96,9 @@ internal sealed class PostgresKeyReader : IKeyReader
         UNION ALL SELECT kind, $3, count(*) FROM @.unloadable GROUP BY kind
         """,
         static row => (row.Text(0), (StuckSort)row.Int(1), row.GetInt64(2)), StuckSort.Request, StuckSort.Message, StuckSort.Key);
+
+    public ValueTask<List<string?[]>> SelectAsync(string sql, int columns, params object?[] values) => QueryAsync<string?[]>(
+        sql, row => [.. Enumerable.Range(0, columns).Select(column => row.GetValue(column) is long number ? FormattableString.Invariant($"{number}") : row.TextOrNull(column))], values);
 
     public ValueTask DisposeAsync()
     {

@@ -70,8 +70,8 @@ internal sealed partial class PostgresKeyWriter
         var (lane, width, last) = LaneOf(row);
         Run(
             $"""
-            INSERT INTO @.outbox (lane, kind, key, to_kind, to_key, type, version, json, trace, id, tries, queue, life, state, due)
-            SELECT $1, $4, $5, $6, $7, $8, $9, $10::json, $11, $12, 0, $13, $14, least(room, 1), CASE WHEN room > 0 THEN $15 END
+            INSERT INTO @.outbox (lane, kind, key, to_kind, to_key, type, version, json, trace, id, tries, queue, life, state, due, posted)
+            SELECT $1, $4, $5, $6, $7, $8, $9, $10::json, $11, $12, 0, $13, $14, least(room, 1), CASE WHEN room > 0 THEN $15 END, $15
             FROM (SELECT {Room} AS room OFFSET 0) lane WHERE $16 IS NULL OR EXISTS (SELECT FROM @.outbox WHERE row = $16 AND state = 2)
             """,
             lane, width, last, row.From.Kind, row.From.Key, row.To?.Kind ?? "", row.To?.Key ?? "", row.Payload.Type, row.Payload.Version, row.Payload.Json,

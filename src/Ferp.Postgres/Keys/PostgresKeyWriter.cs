@@ -182,11 +182,12 @@ internal sealed partial class PostgresKeyWriter(Database database, Ownership own
     {
         const string Last = $"(SELECT coalesce(max(turn), 0) FROM @.history WHERE {OfKey})";
         var (kind, key) = write.Name;
-        foreach (var (at, expires, name, from, message, version, json, trace) in write.History)
+        foreach (var row in write.History)
         {
+            var (at, expires, name, from, message, version, json, trace) = row;
             Run(
-                $"INSERT INTO @.history VALUES ($1, $2, {Last} + 1, $3, $4, $5, $6, $7, $8, $9::json, $10, $11::json, $12)",
-                kind, key, at, expires, name, from, message?.Type, new Number(message?.Version), message?.Json, version, json, trace);
+                $"INSERT INTO @.history VALUES ($1, $2, {Last} + 1, $3, $4, $5, $6, $7, $8, $9::json, $10, $11::json, $12, $13::json)",
+                kind, key, at, expires, name, from, message?.Type, new Number(message?.Version), message?.Json, version, json, trace, row.Traffic);
         }
 
         Run($"DELETE FROM @.history WHERE {OfKey} AND turn <= {Last} - $3", kind, key, write.HistoryLength);

@@ -216,6 +216,28 @@ public sealed class ParentingTests : IDisposable
     }
 
     [Fact]
+    public async Task What_is_logged_of_a_job_is_in_its_trace()
+    {
+        var logged = new List<ActivityTraceId?>();
+        var faulted = TestHost.Signal();
+        await using var host = await spans.StartAsync(
+            Shop.App with { Subscribe = _ => [Subscriptions.Job("price", new GetPrice("tea")).Retry(Schedule.recurs(1))] },
+            ferp => ferp.AddRunner<GetPrice, int>((_, _) => throw new IOException()).Configure(options =>
+            {
+                options.OnWarning = _ => logged.Add(Activity.Current?.TraceId);
+                options.OnFault = _ =>
+                {
+                    logged.Add(Activity.Current?.TraceId);
+                    faulted.SetResult();
+                };
+            }));
+
+        await faulted.Task.WaitAsync(TestHost.Patience);
+
+        Assert.Equal([spans["action init"].TraceId, spans["action init"].TraceId], logged);
+    }
+
+    [Fact]
     public async Task A_job_that_is_retried_without_end_is_cut_into_traces()
     {
         var tries = 0;

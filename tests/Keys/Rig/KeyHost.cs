@@ -105,7 +105,7 @@ public sealed class KeyHost(Action<KeyHost, IServiceCollection> addKinds, Action
 
     private IHost Build(Action<KeyHost, IServiceCollection>? release, FaultyStorage faults, HostApplicationBuilder builder)
     {
-        builder.Services.AddSingleton<TimeProvider>(Time).AddHealthChecks().AddFerp();
+        builder.Services.AddSingleton<TimeProvider>(Time).AddMetrics().AddHealthChecks().AddFerp();
         builder.Services.AddKeyStorage(services => faults.Around(Backend.NewStorage(services)), configure);
         (release ?? addKinds)(this, builder.Services);
         return builder.Build();

@@ -244,7 +244,7 @@ internal sealed class SourceRun(TurnLoop loop, Subscription subscription, object
         if (!isStuck && Sub.Traits.Retry is { } schedule && Sub.Traits.RetryWhen?.Invoke(error) != false
             && Durations.Next(Subscription.Retries ??= schedule.Run().GetEnumerator()) is { } delay)
         {
-            loop.Warn($"The subscription {Description} failed, and starts again in {delay}: {error.Message}");
+            loop.Warn($"The subscription {Description} failed, and starts again in {delay}: {error.Message}", Cause);
             loop.Subscriptions!.Retry(Subscription, delay, Cause);
             return null;
         }
