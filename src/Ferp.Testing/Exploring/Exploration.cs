@@ -21,8 +21,14 @@ public sealed class Exploration
     /// <summary>The seed of a random search.</summary>
     public int? Seed { get; internal set; }
 
-    /// <summary>Whether an exhaustive search tried every schedule within its bounds, and all passed.</summary>
+    /// <summary>Whether an exhaustive search tried every schedule within its bounds, and all passed. <see cref="LeftOut"/> says what lies outside them.</summary>
     public bool Exhausted { get; internal set; }
+
+    /// <summary>What an exhaustive search did not try, a sentence for each. If it is empty and the search was exhausted, nothing that was described can break a property.</summary>
+    public IReadOnlyList<string> LeftOut { get; internal set; } = [];
+
+    /// <summary>Whether the search stopped early, for lack of time or memory. See <see cref="Explorer{TState}.Within"/>.</summary>
+    public bool RanOutOfBudget { get; internal init; }
 
     /// <summary>How often each action was applied.</summary>
     public Map<string, long> Actions { get; internal init; }

@@ -14,6 +14,9 @@ public enum FailureKind
 
     /// <summary>The explorer needs to be told more, such as an answer or a stub, or one of the functions that it was given threw.</summary>
     Setup,
+
+    /// <summary>No schedule reached the situation of a <c>Sometimes</c>.</summary>
+    Unreached,
 }
 
 /// <summary>A schedule that fails, as short as the explorer could make it.</summary>
@@ -27,7 +30,7 @@ public sealed class ExplorationFailure
         var story = new Story(run, verdict);
         (scenario, Kind, Name, Exception, State) = (run.Session.Scenario, verdict.Kind, verdict.Name, verdict.Exception, verdict.State);
         (Steps, Token) = (story.Steps.ToArray(), ReplayTokens.Write(run));
-        text = $"{story}\nReplay it with .Replay(\"{Token}\")";
+        text = verdict.Kind is FailureKind.Unreached ? $"{verdict.Headline}.\n{verdict.Advice}" : $"{story}\n{PastedTest.Of(verdict, Token)}";
     }
 
     /// <summary>Why it failed.</summary>
@@ -53,6 +56,6 @@ public sealed class ExplorationFailure
     /// <returns>The outcome of that one schedule. It does not throw when the schedule fails.</returns>
     public Exploration Replay(Action<StoreOptions>? configure = null) => Searches.Replay(scenario, Token, configure);
 
-    /// <summary>The numbered story, the last state and the token.</summary>
+    /// <summary>The numbered story, the last state and a test that replays it.</summary>
     public override string ToString() => text;
 }

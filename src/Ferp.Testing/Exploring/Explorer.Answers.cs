@@ -79,7 +79,7 @@ public sealed partial class Explorer<TState>
     /// <summary>The request, deferred work or subscription of a name may fail.</summary>
     public Explorer<TState> MayFail(string name, Gen<Exception>? exceptions = null) => With(MoveKind.Fail, new(null, Named(name)), exceptions);
 
-    /// <summary>Requests of a type may be served and then fail all the same, as when a connection drops before the answer.</summary>
+    /// <summary>Requests of a type may fail and be served all the same, before or after: a connection drops, or a gateway gives up on a slow server.</summary>
     public Explorer<TState> MayLoseAnswer<TRequest>(Gen<Exception>? exceptions = null) => With(MoveKind.Lose, new(typeof(TRequest), null), exceptions);
 
     /// <summary>A feed of a type may end by itself.</summary>
@@ -93,7 +93,8 @@ public sealed partial class Explorer<TState>
     private Explorer<TState> With(Answerer answerer) =>
         new(scenario with { Answerers = [.. scenario.Answerers.Where(old => old.Selector != answerer.Selector), answerer] });
 
-    private Explorer<TState> With(Emitter emitter) => new(scenario with { Emitters = [.. scenario.Emitters, emitter] });
+    private Explorer<TState> With(Emitter emitter) =>
+        new(scenario with { Emitters = [.. scenario.Emitters, emitter], Latest = new(MoveKind.Emit) { Rule = scenario.Emitters.Length } });
 
     private Explorer<TState> With(MoveKind kind, Selector selector, Gen<Exception>? exceptions) => new(scenario with
     {

@@ -16,14 +16,14 @@ public sealed partial class Explorer<TState>
     public Explorer<TState> Dispatch<T>(Gen<T> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when = null, int times = int.MaxValue)
     {
         var values = ValueSource.Kept(Required(arguments));
-        return Building(_ => values, action, when, times, values);
+        return Building((_, _) => values, action, when, times, values);
     }
 
     /// <summary>The outside may dispatch an action made from one of a few arguments.</summary>
     public Explorer<TState> Dispatch<T>(IEnumerable<T> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when = null, int times = int.MaxValue)
     {
         var values = Required(arguments).ToArray() is { Length: > 0 } all ? ValueSource.Among(all) : throw new ArgumentException("Give at least one argument.", nameof(arguments));
-        return Building(_ => values, action, when, times, values);
+        return Building((_, _) => values, action, when, times, values);
     }
 
     /// <summary>The outside may dispatch an action whose argument is generated from the state.</summary>
@@ -31,21 +31,23 @@ public sealed partial class Explorer<TState>
         Func<TState, Gen<T>> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when = null, int times = int.MaxValue)
     {
         Required(arguments);
-        return Building(state => ValueSource.Of(arguments((TState)state!)), action, when, times);
+        return Building((state, _) => ValueSource.Of(arguments((TState)state!)), action, when, times);
     }
 
     /// <summary>The outside may dispatch an action for one of the things in the state, whenever there are any.</summary>
     public Explorer<TState> DispatchForAny<T>(Func<TState, IEnumerable<T>> arguments, Func<T, Func<TState, (TState, Eff)>> action, int times = int.MaxValue)
     {
         Required(arguments);
-
-        // A hash map's order differs from process to process, and a token must not.
-        return Building(
-            state => ValueSource.Among([.. arguments((TState)state!).OrderBy(argument => Show.Value(argument), StringComparer.Ordinal)]),
-            action,
-            state => arguments(state).Any(),
-            times);
+        return DispatchForAny((state, _) => arguments(state), action, times);
     }
+
+    /// <summary>The outside may dispatch an action for one of the things in the state or the world, whenever there are any.</summary>
+    public Explorer<TState> DispatchForAny<T>(Func<TState, World, IEnumerable<T>> arguments, Func<T, Func<TState, (TState, Eff)>> action, int times = int.MaxValue) =>
+        ForAny("Dispatch", Names.Of(Required(action)), Required(arguments), argument => Effects.Act(action((T)argument!)), times, takesArgument: true);
+
+    /// <summary>The outside may send any of the messages that a function lists, from the state and the world, whenever it lists any.</summary>
+    public Explorer<TState> SendAny<TMessage>(Func<TState, World, IEnumerable<TMessage>> messages, int times = int.MaxValue) =>
+        ForAny("Send", Names.Of(typeof(TMessage)), Required(messages), AsMessage, times);
 
     /// <summary>The outside may send a message to the app's update function.</summary>
     public Explorer<TState> Send(object message, Func<TState, bool>? when = null, int times = int.MaxValue) =>
@@ -59,7 +61,7 @@ public sealed partial class Explorer<TState>
     public Explorer<TState> Send<TMessage>(Func<TState, Gen<TMessage>> messages, Func<TState, bool>? when = null, int times = int.MaxValue)
     {
         Required(messages);
-        return With(new Input("Send", Names.Of(typeof(TMessage)), state => ValueSource.Of(messages((TState)state!)), AsMessage, Guard(when), Counted(times)));
+        return With(new Input("Send", Names.Of(typeof(TMessage)), (state, _) => ValueSource.Of(messages((TState)state!)), AsMessage, Guard(when), Counted(times)));
     }
 
     /// <summary>The outside may run an effect, such as a message lifted to a child.</summary>
@@ -82,11 +84,26 @@ public sealed partial class Explorer<TState>
     /// <summary>The time at which each schedule begins. The default is the start of 2030, UTC.</summary>
     public Explorer<TState> StartingAt(DateTimeOffset time) => new(scenario with { Start = time });
 
+    internal Explorer<TState> With(string verb, string name, ValueSource values, Func<object?, Eff> effect, Func<TState, bool>? when, int times, string? id = null) =>
+        With(new Input(verb, name, (_, _) => values, effect, Guard(when), Counted(times)) { Constant = values, Id = id });
+
+    // A hash map's order differs from process to process, and a token must not.
+    internal Explorer<TState> ForAny<T>(string verb, string name, Func<TState, World, IEnumerable<T>> list, Func<object?, Eff> effect, int times, bool takesArgument = false) => With(new Input(
+        verb,
+        name,
+        (state, world) => ValueSource.Among([.. list((TState)state!, world).OrderBy(item => Show.Value(item), StringComparer.Ordinal)]),
+        effect,
+        (state, world) => list((TState)state!, world).Any(),
+        Counted(times))
+    {
+        TakesArgument = takesArgument,
+    });
+
     private static Eff AsEffect(object? effect) => Effects.Required((Eff?)effect);
 
     private static Eff AsMessage(object? message) => FSharpWrappers.Message(message!);
 
-    private static Func<object?, bool>? Guard(Func<TState, bool>? when) => when is null ? null : state => when((TState)state!);
+    private static Func<object?, World, bool>? Guard(Func<TState, bool>? when) => when is null ? null : (state, _) => when((TState)state!);
 
     private static int Counted(int times)
     {
@@ -95,15 +112,13 @@ public sealed partial class Explorer<TState>
     }
 
     private Explorer<TState> Building<T>(
-        Func<object?, ValueSource> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when, int times, ValueSource? constant = null) =>
+        Func<object?, World, ValueSource> arguments, Func<T, Func<TState, (TState, Eff)>> action, Func<TState, bool>? when, int times, ValueSource? constant = null) =>
         With(new Input("Dispatch", Names.Of(Required(action)), arguments, argument => Effects.Act(action((T)argument!)), Guard(when), Counted(times))
         {
             TakesArgument = true,
             Constant = constant,
         });
 
-    private Explorer<TState> With(string verb, string name, ValueSource values, Func<object?, Eff> effect, Func<TState, bool>? when, int times) =>
-        With(new Input(verb, name, _ => values, effect, Guard(when), Counted(times)) { Constant = values });
-
-    private Explorer<TState> With(Input input) => new(scenario with { Inputs = [.. scenario.Inputs, input] });
+    private Explorer<TState> With(Input input) =>
+        new(scenario with { Inputs = [.. scenario.Inputs, input], Latest = new(MoveKind.Input) { Rule = scenario.Inputs.Length } });
 }

@@ -14,14 +14,14 @@ public sealed partial class Explorer<TState>
     {
         Required(holds);
         return With(new Rule(RuleKind.Step, Named(name), (state, subject, _) =>
-            subject is Occurrence step && holds(new((ActionEffect)step.Subject, (TState)step.Previous!, (TState)state!, step.Effect!))));
+            subject is (Occurrence step, var previous) && holds(new((ActionEffect)step.Subject, (TState)previous!, (TState)state!, step.Effect!))));
     }
 
     /// <summary>Must hold of every request of a type, and of the state in which it is made.</summary>
     public Explorer<TState> EveryRequest<TRequest>(string name, Func<TRequest, TState, bool> holds)
     {
         Required(holds);
-        return With(new Rule(RuleKind.Request, Named(name), (state, subject, _) => !FSharpWrappers.Is<TRequest>(subject, out var request) || holds(request, (TState)state!)));
+        return With(new Rule(RuleKind.Request, Named(name), (state, request, _) => holds(FSharpWrappers.As<TRequest>(request), (TState)state!)) { Request = typeof(TRequest) });
     }
 
     /// <summary>Must hold whenever nothing is in flight and no timer is running, apart from those of <c>Every</c>.</summary>
@@ -29,6 +29,14 @@ public sealed partial class Explorer<TState>
 
     /// <inheritdoc cref="WhenQuiet(string, Func{TState, bool})"/>
     public Explorer<TState> WhenQuiet(string name, Func<TState, World, bool> holds) => With(RuleKind.Quiet, name, holds);
+
+    /// <summary>Timers of at least this length, such as a session's expiry, do not keep the app from being quiet, so <c>WhenQuiet</c> is checked while they run too.</summary>
+    /// <param name="timersFrom">The length. <see cref="TimeSpan.MaxValue"/> says that every timer is to be waited for, and silences the warning about one.</param>
+    public Explorer<TState> QuietDespite(TimeSpan timersFrom)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(timersFrom, TimeSpan.Zero);
+        return new(scenario with { QuietDespite = timersFrom });
+    }
 
     /// <summary>
     /// Must come to hold once the outside leaves the app alone, with every request answered and timers still firing,
@@ -38,6 +46,21 @@ public sealed partial class Explorer<TState>
 
     /// <inheritdoc cref="Eventually(string, Func{TState, bool})"/>
     public Explorer<TState> Eventually(string name, Func<TState, World, bool> holds) => With(RuleKind.Eventually, name, holds);
+
+    /// <summary>
+    /// Must come to hold as for <see cref="Eventually(string, Func{TState, bool})"/>, and then go on holding: for 100 steps, and until the timers that
+    /// were running have fired, up to 500.
+    /// </summary>
+    public Explorer<TState> EventuallyAlways(string name, Func<TState, bool> holds) => With(RuleKind.EventuallyAlways, name, holds);
+
+    /// <inheritdoc cref="EventuallyAlways(string, Func{TState, bool})"/>
+    public Explorer<TState> EventuallyAlways(string name, Func<TState, World, bool> holds) => With(RuleKind.EventuallyAlways, name, holds);
+
+    /// <summary>Must hold at some moment of some schedule. A search that never gets there fails, since its passing would say nothing of that situation.</summary>
+    public Explorer<TState> Sometimes(string name, Func<TState, bool> holds) => With(RuleKind.Sometimes, name, holds);
+
+    /// <inheritdoc cref="Sometimes(string, Func{TState, bool})"/>
+    public Explorer<TState> Sometimes(string name, Func<TState, World, bool> holds) => With(RuleKind.Sometimes, name, holds);
 
     /// <summary>Lets some faults pass, or all of them. Otherwise any failure that the app does not handle fails the exploration.</summary>
     public Explorer<TState> AllowFaults(Func<Fault, bool>? which = null)

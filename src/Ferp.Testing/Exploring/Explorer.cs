@@ -26,15 +26,28 @@ public sealed partial class Explorer<TState>
 
     internal Explorer(Scenario scenario) => this.scenario = scenario;
 
+    internal Scenario Scenario => scenario;
+
+    /// <summary>Sets a search's budget. One that runs out stops, and says so in <see cref="Exploration.RanOutOfBudget"/> and in a warning.</summary>
+    /// <param name="time">How long it may search, and then how long it may shrink. The default is a minute.</param>
+    /// <param name="bytes">How much the process's heap may grow meanwhile. The default is 1 GiB.</param>
+    public Explorer<TState> Within(TimeSpan time, long bytes = 1L << 30)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(time, TimeSpan.Zero);
+        ArgumentOutOfRangeException.ThrowIfLessThan(bytes, 1);
+        return new(scenario with { MaxTime = time, MaxBytes = bytes });
+    }
+
     /// <summary>Tries random schedules, and throws at the first that breaks a property.</summary>
     /// <param name="schedules">How many to try.</param>
-    /// <param name="steps">How long the outside goes on acting in each, up to 10,000. What is then in flight is let finish.</param>
+    /// <param name="steps">How long the outside goes on acting in each, up to 10,000. What is then in flight is let finish. From 30 on, a few schedules
+    /// also repeat some of their steps up to about a thousand times.</param>
     /// <param name="seed">Fixes the search. Without it, each run searches afresh.</param>
     /// <returns>What was covered.</returns>
     /// <exception cref="ExplorationException">A schedule failed. The message is its shrunk story.</exception>
     public Exploration Check(int schedules = DefaultSchedules, int steps = DefaultSteps, int? seed = null) => Passed(Search(schedules, steps, seed));
 
-    /// <summary>Tries every schedule up to a length, shortest first, and throws at the first that breaks a property.</summary>
+    /// <summary>Tries every schedule up to a length, shortest first, but for those that go on from a situation that it has been in. It throws at the first that breaks a property.</summary>
     /// <param name="steps">The bound on a schedule's length.</param>
     /// <param name="values">How many different values to take from each generator, for each type or case that it gives, up to 64.</param>
     /// <param name="maxSchedules">When to give up. <see cref="Exploration.Exhausted"/> is then false.</param>
@@ -75,8 +88,11 @@ public sealed partial class Explorer<TState>
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(schedules, 1);
         InRange(steps);
+
+        // One of FsCheck's tests is too short for what it never reaches to mean anything.
+        var brief = new Explorer<TState>(scenario with { Rules = Array.FindAll(scenario.Rules, rule => rule.Kind is not RuleKind.Sometimes) });
         return Prop.ForAll(Gen.Choose(0, int.MaxValue - 1).ToArbitrary(), seed =>
-            Search(schedules, steps, seed).Failure is { } failure ? false.Label(failure.ToString()) : true.ToProperty());
+            brief.Search(schedules, steps, seed).Failure is { } failure ? false.Label(failure.ToString()) : true.ToProperty());
     }
 
     private static Exploration Passed(Exploration exploration) => exploration.Failure is null ? exploration : throw new ExplorationException(exploration);

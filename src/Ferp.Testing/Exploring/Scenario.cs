@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>All that an explorer has been told, with the types hidden.</summary>
-internal sealed record Scenario(IAppUnderTest App)
+internal sealed record Scenario(ISystemUnderTest System)
 {
     public Input[] Inputs { get; init; } = [];
 
@@ -10,6 +10,26 @@ internal sealed record Scenario(IAppUnderTest App)
     public Emitter[] Emitters { get; init; } = [];
 
     public Disruption[] Disruptions { get; init; } = [];
+
+    public Reaction[] Reactions { get; init; } = [];
+
+    public Passage[] Passages { get; init; } = [];
+
+    /// <summary>The input or the emitter that was described last.</summary>
+    public Move? Latest { get; init; }
+
+    /// <summary>The inputs and emitters that keep coming while the app is left alone.</summary>
+    public Move[] Fair { get; init; } = [];
+
+    /// <summary>How many crashes one schedule may have, and how many failed commits.</summary>
+    public int Crashes { get; init; }
+
+    /// <summary>The length from which a timer does not keep the app from being quiet, if the test has given one.</summary>
+    public TimeSpan? QuietDespite { get; init; }
+
+    public TimeSpan MaxTime { get; init; } = TimeSpan.FromMinutes(1);
+
+    public long MaxBytes { get; init; } = 1L << 30;
 
     public Rule[] Rules { get; init; } = [];
 
@@ -20,9 +40,12 @@ internal sealed record Scenario(IAppUnderTest App)
     public Func<Fault, bool>? Allows { get; init; }
 }
 
-/// <summary>Something that the outside may do to the store. <paramref name="Values"/> takes the state.</summary>
-internal sealed record Input(string Verb, string Name, Func<object?, ValueSource> Values, Func<object?, Eff> Effect, Func<object?, bool>? When, int Times)
+/// <summary>Something that the outside may do. <paramref name="Values"/> takes the state. With no <paramref name="Effect"/>, its value is a step of the world's.</summary>
+internal sealed record Input(string Verb, string Name, Func<object?, World, ValueSource> Values, Func<object?, Eff>? Effect, Func<object?, World, bool>? When, int Times)
 {
+    /// <summary>The id of a message to a key.</summary>
+    public string? Id { get; init; }
+
     public int Tag { get; } = SeededRandom.Tag(Name);
 
     /// <summary>Its values, if they are the same in every state.</summary>
@@ -43,6 +66,20 @@ internal sealed record Selector(Type? Type, string? Name)
 }
 
 internal sealed record Answerer(Selector Selector, Func<Eff, World, ValueSource> Values, bool UsesWorld);
+
+/// <summary>What the world does when it serves a request.</summary>
+internal sealed record Reaction(Selector Selector, Action<Eff, World> Act);
+
+/// <summary>What may happen to the messages or requests of a type on their way.</summary>
+internal sealed record Passage(Type Type)
+{
+    public int Repeats { get; init; }
+
+    public bool Drops { get; init; }
+
+    /// <summary>Gives equal values for those that keep their order.</summary>
+    public Func<object?, object?>? Lane { get; init; }
+}
 
 internal sealed record Emitter(Selector Selector, Type Event, Func<object?, World, ValueSource> Values)
 {
@@ -65,36 +102,13 @@ internal enum RuleKind
     Request,
     Quiet,
     Eventually,
+    EventuallyAlways,
+    Sometimes,
 }
 
 /// <summary>A property. <paramref name="Holds"/> takes the state, then the step or the request if it is about one, then the world.</summary>
-internal sealed record Rule(RuleKind Kind, string Name, Func<object?, object?, World, bool> Holds);
-
-/// <summary>What an action gave when it was applied on the side.</summary>
-internal readonly record struct TriedStep(object? State, Eff Effect, Exception? Failure);
-
-/// <summary>An app, with its type of state hidden.</summary>
-internal interface IAppUnderTest
+internal sealed record Rule(RuleKind Kind, string Name, Func<object?, object?, World, bool> Holds)
 {
-    object? Initial { get; }
-
-    /// <summary>Starts a store. Its watchers learn which.</summary>
-    void Start(StoreOptions options);
-
-    /// <summary>Applies an action to the store's state, and publishes nothing.</summary>
-    TriedStep Try(TurnLoop store, ActionEffect action, ChildPath? place);
-}
-
-internal sealed class AppUnderTest<TState>(App<TState> app) : IAppUnderTest
-{
-    public object? Initial { get; } = app.Initial;
-
-    public void Start(StoreOptions options) => app.Start(options);
-
-    public TriedStep Try(TurnLoop store, ActionEffect action, ChildPath? place)
-    {
-        var steps = (StepPipeline<TState>)store.Steps;
-        var applied = steps.Apply(new(action), place, steps.State);
-        return new(applied.State, applied.Effect, Failure: (applied.Effect as FailedStep)?.Failure.Exception);
-    }
+    /// <summary>The type of request that it is about, if it is about one.</summary>
+    public Type? Request { get; init; }
 }

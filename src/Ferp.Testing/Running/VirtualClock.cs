@@ -1,6 +1,6 @@
 namespace Ferp.Testing;
 
-/// <summary>A clock that moves only when told to, and never past a timer that has not fired.</summary>
+/// <summary>A clock that moves only when told to, and never back.</summary>
 internal sealed class VirtualClock(DateTimeOffset start) : TimeProvider, IExactClock
 {
     public static readonly DateTimeOffset DefaultStart = new(2030, 1, 1, 0, 0, 0, TimeSpan.Zero);
@@ -87,7 +87,7 @@ internal sealed class VirtualTimer(VirtualClock clock, TimerCallback callback, o
 
     public void Fire()
     {
-        clock.Elapsed = Due;
+        clock.Elapsed = Due > clock.Elapsed ? Due : clock.Elapsed;
         (Due, IsLive) = Repeats ? (Due + period, true) : (Due, false);
         callback(state);
     }

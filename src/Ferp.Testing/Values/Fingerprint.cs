@@ -29,6 +29,10 @@ internal readonly record struct Fingerprint(ulong Exact, ulong Shape)
                 return new((ulong)text.GetHashCode(StringComparison.Ordinal), text.Length == 0 ? 1UL : 2);
             case Enum:
                 return new((ulong)value.GetHashCode(), (ulong)value.GetHashCode());
+            case KeyStates keys:
+                // Each key has a budget of its own, and keys whose states have the same shapes are alike, whichever has which.
+                return keys.Entries.Aggregate(default(Fingerprint), static (all, key) =>
+                    new(SeededRandom.Mix(all.Exact + (ulong)key.Key.GetHashCode(StringComparison.Ordinal), key.Print.Exact), all.Shape + SeededRandom.Mix(0, key.Print.Shape)));
         }
 
         var type = TypeShape.OfValue(value);

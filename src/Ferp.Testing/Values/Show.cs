@@ -33,10 +33,22 @@ internal sealed class Show
         _ => Invariant($"{time.TotalSeconds:0.###} s"),
     };
 
+    public static string Number(long number) => Invariant($"{number:N0}");
+
     public static string Count(long count, string noun) => Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
     /// <summary>Where a child's work happens, as the end of a phrase.</summary>
     public static string In(ChildPath? place) => place is null ? "" : $" in {place}";
+
+    public static string Key(string kind, string key) => $"{kind} {Value(key)}";
+
+    /// <summary>The key that a store is, if it is one, as the end of a phrase.</summary>
+    public static string Of(TurnLoop? store) => store?.Options is { Key: { } key, Name: { } kind } ? $" of {Key(kind, key)}" : "";
+
+    /// <summary>A message, with the key that it is for if it has one.</summary>
+    public static string Sent(Eff effect) => effect is OutboxEffect { Request: TellRequest tell } ? $"{Value(tell.Message)} to {Key($"{tell.Kind}", tell.Key)}"
+        : effect is ActionEffect and not SendEffect ? Names.Of(effect)
+        : Value(effect);
 
     public static string Lines(IEnumerable<object> lines) =>
         string.Join('\n', lines.Take(MaxItems + 1).Select((line, i) => i < MaxItems ? $"  {line}" : "  …"));
@@ -47,6 +59,8 @@ internal sealed class Show
         IDelay { Value: Eff limited } delay when Names.Of(delay) == "Timeout" => $"The {Time(delay.Time)} timeout of {Names.Of(limited)}",
         IDelay { Value: OutboxNote next } delay => $"The {Time(delay.Time)} wait to try {next.Entry.Name} again",
         IDelay delay => $"{Names.Of(delay)}({Time(delay.Time)})",
+        Chore chore => chore.Text,
+        Delivery delivery => $"{delivery}",
         _ => Value(subject),
     };
 
@@ -55,10 +69,10 @@ internal sealed class Show
     {
         var changes = Difference.Between(step.Previous, step.Value).Take(MaxChanges + 1)
             .Select((change, i) => i == MaxChanges ? "…" : $"{change.Path} {change.Left} -> {change.Right}".TrimStart());
-        return $"{step.Name}: {string.Join(", ", changes.DefaultIfEmpty("no change"))}";
+        return $"{step.Name}{Of(step.Store.Loop)}: {string.Join(", ", changes.DefaultIfEmpty("no change"))}";
     }
 
-    public static string Unhandled(Fault fault) => $"{fault.Kind} '{fault.Name}' failed, and nothing handled it";
+    public static string Unhandled(Fault fault) => $"{fault.Kind} '{fault.Name}'{(fault.StoreKey is { } key ? $" of {Value(key)}" : "")} failed, and nothing handled it";
 
     /// <summary>What went wrong, and then the start of a sentence on what to do about it.</summary>
     public static string Remedy(Fault fault) =>

@@ -7,7 +7,13 @@ internal static class StateFeatures
     private const int MaxDepth = 6;
     private const int MaxItems = 3;
 
-    public static void Collect(object? value, List<ulong> features) => Walk(value, 0, MaxDepth, features);
+    public static void Collect(object? value, List<ulong> features)
+    {
+        foreach (var state in value is KeyStates keys ? keys.Entries.Select(static key => key.State) : [value])
+        {
+            Walk(state, 0, MaxDepth, features);
+        }
+    }
 
     private static void Walk(object? value, ulong path, int depth, List<ulong> features)
     {

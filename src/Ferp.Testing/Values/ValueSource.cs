@@ -21,6 +21,9 @@ internal sealed class ValueSource
     /// <summary>Whether the user listed them, so that the sample pool has every one.</summary>
     public bool IsListed { get; private init; }
 
+    /// <summary>How many values it has, if that is known and they are not listed.</summary>
+    public long? Size { get; private init; }
+
     public SamplePool SamplePool => field ??= new(this, IsFixed ? 1 : Probes);
 
     private int Probes { get; init; } = SmallDraws;
@@ -29,7 +32,7 @@ internal sealed class ValueSource
 
     public static ValueSource Only(object? value) => new(null, value);
 
-    public static ValueSource By(Func<long, object?> draw) => new(draw, null);
+    public static ValueSource By(Func<long, object?> draw, long? size = null) => new(draw, null) { Size = size };
 
     public static ValueSource Among<T>(T[] choices) =>
         choices.Length == 1 ? Only(choices[0]) : new(number => choices[number % choices.Length], null) { Probes = choices.Length, IsListed = true };

@@ -35,6 +35,18 @@ internal enum MoveKind
 
     /// <summary>The store takes the next turn in its queue. That is what it does by itself, so no schedule records it.</summary>
     Resume = 10,
+
+    /// <summary>A request fails, and may be served later all the same.</summary>
+    Stray = 11,
+
+    /// <summary>A message reaches the app.</summary>
+    Deliver = 12,
+
+    /// <summary>A message is lost on its way.</summary>
+    Drop = 13,
+
+    /// <summary>The process dies, and starts again after the draw, in milliseconds.</summary>
+    Crash = 14,
 }
 
 /// <summary>
@@ -62,6 +74,18 @@ internal record struct Move(MoveKind Kind)
 
     public long Draw { get; set; }
 
+    /// <summary>What the world chooses while it is made. See <see cref="Luck"/>.</summary>
+    public long Choice { get; set; }
+
+    /// <summary>Which of its commits goes wrong, and how, or zero. See <see cref="Luck"/>.</summary>
+    public int Mishap { get; set; }
+
+    /// <summary>Whether it is a pause that may end a little past a timer, which is then late.</summary>
+    public bool MayOverrun { get; set; }
+
+    /// <summary>Whether it is a turn that the store had queued, and so no step of a story.</summary>
+    public readonly bool IsOwnTurn => Kind is MoveKind.Roll or MoveKind.Resume;
+
     /// <summary>Zero if the store's queue is empty by then. Otherwise it gets in ahead, after one less than this many queued turns.</summary>
     public int Early { get; set; }
 }
@@ -81,6 +105,9 @@ internal sealed record Verdict(FailureKind Kind, string Name, string Headline, s
 
     /// <summary>How many of the run's moves lead to it.</summary>
     public int Moves { get; init; }
+
+    /// <summary>Whether it is that a property did not come to hold once the app was left alone.</summary>
+    public bool IsLiveness { get; init; }
 
     public bool IsLike(Verdict? other) => other is not null && other.Kind == Kind && other.Name == Name;
 }

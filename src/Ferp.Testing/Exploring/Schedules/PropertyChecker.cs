@@ -23,6 +23,7 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
     private const int FullRepeats = 12;
 
     private PurityCheck? purityCheck;
+    private object? beforeStep;
 
     public Verdict? Verdict { get; private set; }
 
@@ -34,15 +35,13 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
     public void Overrule(Verdict verdict) => Verdict = verdict with { State = Verdict?.State ?? simulation.State, Moves = Verdict?.Moves ?? simulation.Moves };
 
     /// <summary>Fails a property that the store has gone on and on without meeting. The story ends where it was left alone.</summary>
-    public void GiveUp(Rule rule, int moves) => Verdict ??= new(
-        FailureKind.Property,
-        rule.Name,
-        $"\"{rule.Name}\" never comes to hold",
-        $"From there the app was left alone for {Show.Count(Session.Patience, "step")}, with every request answered and every timer fired.")
-    {
-        State = simulation.State,
-        Moves = moves,
-    };
+    public void GiveUp(Rule rule, int moves, bool hasHeld) =>
+        Verdict ??= new(FailureKind.Property, rule.Name, $"\"{rule.Name}\" {(hasHeld ? "never holds for good" : "never comes to hold")}")
+        {
+            State = simulation.State,
+            Moves = moves,
+            IsLiveness = true,
+        };
 
     /// <summary>Fails the run because a function of the test's own threw.</summary>
     public void Threw(string what, Exception exception) =>
@@ -55,19 +54,62 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
             Find(verdict);
         }
 
-        Check(RuleKind.Request, request.Subject);
+        Made(request.Subject!);
     }
 
-    public void Told(object message) => Check(RuleKind.Request, message);
+    /// <summary>The app has made a request, or told a key something.</summary>
+    public void Made(object request)
+    {
+        foreach (var rule in Session.RulesOf(RuleKind.Request))
+        {
+            if (FSharpWrappers.Is(request, rule.Request!))
+            {
+                Check(Session.Coverage.Used(rule), request);
+            }
+        }
+    }
 
     /// <summary>The store has nothing left to do by itself.</summary>
     public void Rested()
     {
         Check(RuleKind.World, null);
-        if (Session.Has(RuleKind.Quiet) && simulation.IsQuiet)
+        Seek();
+        if (!Session.Has(RuleKind.Quiet) || !simulation.IsIdle || Verdict is not null)
         {
-            Session.Coverage.QuietMoments++;
+            return;
+        }
+
+        if (simulation.IsQuiet)
+        {
+            Session.Coverage.Quiet.WasQuiet(simulation);
             Check(RuleKind.Quiet, null);
+        }
+        else if (effort is PurityEffort.Sampled)
+        {
+            Session.Coverage.Quiet.WasIdle(simulation, Session.RulesOf(RuleKind.Quiet));
+        }
+    }
+
+    public void Check(Rule rule, object? subject = null)
+    {
+        if (Verdict is null && Test(rule, subject) is { } verdict)
+        {
+            Find(verdict);
+        }
+    }
+
+    public void Faulted(Fault fault)
+    {
+        try
+        {
+            if (Verdict is null && !OutageException.IsBehind(fault.Exception) && Session.Scenario.Allows?.Invoke(fault) != true)
+            {
+                Find(new(FailureKind.Fault, fault.Name, Show.Unhandled(fault), $"{Show.Remedy(fault)}, or let it pass with .AllowFaults().", fault.Exception));
+            }
+        }
+        catch (Exception exception)
+        {
+            Threw("AllowFaults", exception);
         }
     }
 
@@ -82,6 +124,11 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
                 return null;
             }
         }
+        catch (WorldMisuseException misuse)
+        {
+            Threw(rule.Name, misuse);
+            return Verdict;
+        }
         catch (Exception exception)
         {
             thrown = exception;
@@ -91,23 +138,26 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
         {
             RuleKind.Quiet => "does not hold once all is quiet",
             RuleKind.Eventually => "never comes to hold",
+            RuleKind.EventuallyAlways => "does not hold in the end",
             _ => "does not hold",
         };
-        return new(FailureKind.Property, rule.Name, $"\"{rule.Name}\" {broken}", thrown is null ? null : $"It threw {Show.Text(thrown)}", thrown);
+        return new(FailureKind.Property, rule.Name, $"\"{rule.Name}\" {broken}", thrown is null ? null : $"It threw {Show.Text(thrown)}", thrown)
+        {
+            IsLiveness = rule.Kind is RuleKind.Eventually or RuleKind.EventuallyAlways,
+        };
     }
 
     public override bool NeedsTimes => false;
 
-    public override void OnStarting(WatchedStore store) => simulation.Store = store.Loop;
+    public override void OnStarting(WatchedStore store) => simulation.Host.Starting(store.Loop);
 
     internal override bool FollowsEffects => true;
 
     internal override void OnReached(Eff effect)
     {
-        simulation.ReadsClock |= effect is WithNowEffect;
-        if (effect is ThrottleEffect { Interval: var interval } && !(simulation.Throttles ??= []).Contains(interval))
+        if (effect is WithNowEffect or ThrottleEffect)
         {
-            simulation.Throttles.Add(interval);
+            Session.ReadClock((effect as ThrottleEffect)?.Interval);
         }
     }
 
@@ -121,10 +171,11 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
         {
             // Noted now, so that it comes before the subscriptions that it starts.
             simulation.AddToJournal(JournalEntryKind.Step, occurrence);
+            beforeStep = Session.Has(RuleKind.Step) ? simulation.State : null;
             var uses = effort is PurityEffort.None ? 0 : Session.Coverage.Applied(occurrence.Name);
             if (effort is PurityEffort.Full || (effort is PurityEffort.Sampled && (uses <= AlwaysTried || SeededRandom.Mix((ulong)uses, 0) % ThenOneIn == 0)))
             {
-                purityCheck = new(Session.Scenario.App, occurrence, effort is PurityEffort.Full ? FullRepeats : 1);
+                purityCheck = new(simulation.Host, occurrence, effort is PurityEffort.Full ? FullRepeats : 1);
                 Impure(purityCheck.Verdict);
             }
         }
@@ -135,13 +186,15 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
         switch (occurrence.Kind)
         {
             case OccurrenceKind.Step:
-                Impure(purityCheck?.Compare(occurrence));
+                // In a durable store, a step that is pure also fails if its turn cannot be stored.
+                Impure(occurrence is { Error: not null, Store.Loop.Commits: not null } ? null : purityCheck?.Compare(occurrence));
                 purityCheck = null;
                 if (occurrence.Error is null)
                 {
                     Session.Coverage.Moved(occurrence);
                     Check(RuleKind.State, null);
-                    Check(RuleKind.Step, occurrence);
+                    Check(RuleKind.Step, Session.Has(RuleKind.Step) ? (occurrence, beforeStep) : null);
+                    Seek();
                 }
 
                 break;
@@ -154,18 +207,18 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
         }
     }
 
-    public override void OnFault(WatchedStore store, Fault fault, Occurrence? during)
+    public override void OnFault(WatchedStore store, Fault fault, Occurrence? during) => Faulted(fault);
+
+    /// <summary>Looks for the situations that no schedule has reached yet.</summary>
+    private void Seek()
     {
-        try
+        var unreached = Session.Coverage.Unreached;
+        for (var i = unreached.Count - 1; i >= 0; i--)
         {
-            if (Verdict is null && Session.Scenario.Allows?.Invoke(fault) != true)
+            if (Test(unreached[i]) is null)
             {
-                Find(new(FailureKind.Fault, fault.Name, Show.Unhandled(fault), $"{Show.Remedy(fault)}, or let it pass with .AllowFaults().", fault.Exception));
+                unreached.RemoveAt(i);
             }
-        }
-        catch (Exception exception)
-        {
-            Threw("AllowFaults", exception);
         }
     }
 
@@ -181,10 +234,7 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
     {
         foreach (var rule in Session.RulesOf(kind))
         {
-            if (Verdict is null && Test(rule, subject) is { } verdict)
-            {
-                Find(verdict);
-            }
+            Check(rule, subject);
         }
     }
 }

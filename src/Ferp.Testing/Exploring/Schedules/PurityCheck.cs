@@ -12,12 +12,12 @@ internal sealed class PurityCheck
 
     private readonly TriedStep first;
 
-    public PurityCheck(IAppUnderTest app, Occurrence step, int repeats)
+    public PurityCheck(SimulatedHost host, Occurrence step, int repeats)
     {
         var (action, state) = ((ActionEffect)step.Subject, step.Store.Loop.Steps.BoxedState);
         var before = Fingerprint.Of(state, Reach);
         var printed = repeats > 1 ? Show.Value(state) : null;
-        first = app.Try(step.Store.Loop, action, step.Place);
+        first = host.Try(step.Store.Loop, action, step.Place);
         if (Fingerprint.Of(state, Reach) != before)
         {
             Verdict = Mutation(step.Name, $"The action '{step.Name}' changed the state that it was given", printed);
@@ -25,7 +25,7 @@ internal sealed class PurityCheck
 
         for (var i = 1; i < repeats && Verdict is null; i++)
         {
-            Verdict = Compare(step.Name, app.Try(step.Store.Loop, action, step.Place));
+            Verdict = Compare(step.Name, host.Try(step.Store.Loop, action, step.Place));
         }
     }
 

@@ -14,9 +14,9 @@ internal sealed partial class Run
         PlayedMove played;
         try
         {
-            var values = input.Values(Simulation.State);
+            var values = input.Values(Simulation.State, Simulation.World);
             var value = values[move.Draw];
-            played = new(move, null, values, value, input.Effect(value));
+            played = new(move, null, values, value, input.Effect?.Invoke(value));
         }
         catch (Exception exception)
         {
@@ -27,15 +27,101 @@ internal sealed partial class Run
         uses[move.Rule]++;
         Session.Coverage.Used(move.Kind, move.Rule);
         Record(played);
-        Simulation.World.Deliveries.Add(played.Value);
-        Simulation.Store.Offer(new DispatchTurn(played.Effect));
+        try
+        {
+            if (played.Effect is { } effect)
+            {
+                Call(new(effect is OutboxEffect { Request: TellRequest tell } && Simulation.Host is KeysHost ? tell.Message : played.Value, effect) { Id = input.Id });
+            }
+            else
+            {
+                using var acting = Simulation.LetWorldAct();
+                ((Action<World>)played.Value!)(Simulation.World);
+            }
+        }
+        catch (Exception exception)
+        {
+            Simulation.PropertyChecker.Threw(input.Name, exception);
+        }
+
         return EndTurn();
+    }
+
+    /// <summary>Makes a caller's call. One that is left in doubt is made again only if it has an id.</summary>
+    private void Call(Delivery call)
+    {
+        if (!Offer(call) && call.Id is not null)
+        {
+            Simulation.Send(call);
+        }
+        else if (Simulation.PassagesOf(call.Message).Any(static passage => passage.Repeats > 0) && Simulation.Luck.Choose(2) == 1)
+        {
+            Simulation.Send(call, copies: 1);
+        }
+    }
+
+    /// <summary>Gives the app a message, and says whether its sender knows what became of it.</summary>
+    private bool Offer(Delivery delivery)
+    {
+        var caller = new Caller(Simulation.World, delivery.Message, delivery.Id) { Told = delivery.From is null ? null : delivery };
+        Simulation.World.Note(History.Received, delivery.Message);
+        Simulation.Host.Offer(caller, delivery.Effect);
+        return caller.HasSucceeded || Simulation.Luck.Fate is CommitFate.Lands;
+    }
+
+    private bool Deliver(Move move, InterceptedWork message)
+    {
+        var delivery = (Delivery)message.Subject!;
+        if (!IsFirstInLane(Simulation.Deliveries, message) || (move.Kind is MoveKind.Drop && !delivery.MayDrop))
+        {
+            return false;
+        }
+
+        Record(new(move, message, Value: delivery.Message));
+        try
+        {
+            if (move.Kind is MoveKind.Drop || !Stays(Offer(delivery)))
+            {
+                Simulation.Deliveries.Remove(message);
+            }
+        }
+        catch (Exception exception)
+        {
+            Simulation.PropertyChecker.Threw(Names.Of(delivery.Message!), exception);
+        }
+
+        return EndTurn();
+
+        bool Stays(bool isAnswered)
+        {
+            if (delivery.IsStored)
+            {
+                Simulation.World.Note(History.Served, delivery.IsAnswer ? null : delivery.Message);
+                return false;
+            }
+
+            if (isAnswered && delivery.From is not null)
+            {
+                ((KeysHost)Simulation.Host).Park(message);
+                return false;
+            }
+
+            if (isAnswered && (delivery.Repeats == 0 || Simulation.Luck.Choose(2) == 0))
+            {
+                return false;
+            }
+
+            delivery.Repeats -= isAnswered ? 1 : 0;
+            Simulation.Note("it will come again");
+            return true;
+        }
     }
 
     private bool End(Move move, InterceptedWork request)
     {
-        var (workInfo, fails) = (request.WorkInfo!, move.Kind is MoveKind.Fail or MoveKind.Lose);
-        if ((move.Kind is MoveKind.Fail && request.IsServed) || (fails && (request.IsSpared || !Choose(ref move, workInfo.Disruptions))))
+        var (workInfo, fails) = (request.WorkInfo!, move.Kind is MoveKind.Fail or MoveKind.Lose or MoveKind.Stray);
+        var serves = move.Kind is not (MoveKind.Fail or MoveKind.Stray);
+        if ((!serves && request.IsServed) || !IsInTurn(request, move.Kind) || (fails && (request.IsSpared || !Choose(ref move, workInfo.Disruptions))))
         {
             return false;
         }
@@ -43,7 +129,7 @@ internal sealed partial class Run
         var played = new PlayedMove(move, request, Value: request.Answer);
         try
         {
-            if (move.Kind is not MoveKind.Fail && !request.IsServed)
+            if (serves && !request.IsServed)
             {
                 played = Serve(move, request);
             }
@@ -71,7 +157,13 @@ internal sealed partial class Run
         if (fails || request.Refusal is not null)
         {
             workInfo.Failed++;
-            request.Wait!.Fail(fails ? (Exception)played.Value! : request.Refusal!);
+            if (move.Kind is MoveKind.Stray)
+            {
+                request.IsGivenUp = true;
+                Simulation.Abandoned.Add(request);
+            }
+
+            request.Fail(fails ? (Exception)played.Value! : request.Refusal!);
         }
         else if (BuiltInAnswers.Misfit(workInfo.Name, workInfo.Result!, request.Answer) is { } misfit)
         {
@@ -80,8 +172,8 @@ internal sealed partial class Run
         else
         {
             workInfo.Answered++;
-            Simulation.World.Deliveries.Add(request.Answer);
-            request.Wait!.Succeed(request.Answer);
+            Simulation.World.Note(History.Received, request.Answer);
+            request.Succeed();
         }
 
         return EndTurn();
@@ -89,26 +181,46 @@ internal sealed partial class Run
 
     private PlayedMove Serve(Move move, InterceptedWork request)
     {
-        ValueSource values;
+        var (workInfo, effect) = (request.WorkInfo!, (Eff)request.Subject!);
         (request.IsServed, OutboxDelivery.Current) = (true, request.Delivery);
+
+        // On one connection, what was left unserved before it never will be.
+        _ = request.Lane is null ? 0 : Simulation.Abandoned.RemoveAll(other => other.Serial < request.Serial && request.Lane.Equals(other.Lane));
+        using var acting = Simulation.LetWorldAct();
         try
         {
-            values = request.WorkInfo!.Answerer!.Values(request.Wait!.Effect, Simulation.World);
-        }
-        catch (Exception exception)
-        {
-            // A fake service fails a request as a real runner does.
-            request.WorkInfo!.Refusal = request.Refusal = exception;
-            return new(move, request);
+            if (AnswersTo(request) is not { } values)
+            {
+                return new(move, request);
+            }
+
+            request.Answer = values[move.Draw];
+            Simulation.World.Note(History.Served, effect);
+            foreach (var reaction in workInfo.Reactions)
+            {
+                reaction.Act(effect, Simulation.World);
+            }
+
+            return new(move, request, values, request.Answer);
         }
         finally
         {
             OutboxDelivery.Current = null;
         }
+    }
 
-        request.Answer = values[move.Draw];
-        Simulation.World.Work.Add(request.Subject);
-        return new(move, request, values, request.Answer);
+    private ValueSource? AnswersTo(InterceptedWork request)
+    {
+        try
+        {
+            return request.WorkInfo!.Answerer!.Values((Eff)request.Subject!, Simulation.World);
+        }
+        catch (Exception exception) when (exception is not WorldMisuseException)
+        {
+            // A fake service fails a request as a real runner does.
+            request.WorkInfo!.Refusal = request.Refusal = exception;
+            return null;
+        }
     }
 
     private bool Raise(Move move, InterceptedWork source)
@@ -122,6 +234,7 @@ internal sealed partial class Run
         PlayedMove played;
         try
         {
+            using var acting = Simulation.LetWorldAct();
             var values = move.Kind is MoveKind.Emit ? Session.Scenario.Emitters[move.Rule].Values(run.Sub.Argument, Simulation.World) : null;
             played = values is null ? Disruption(move, source) : new(move, source, values, values[move.Draw]);
         }
@@ -137,7 +250,7 @@ internal sealed partial class Run
         {
             workInfo.Answered++;
             Session.Coverage.Used(move.Kind, move.Rule);
-            Simulation.World.Deliveries.Add(played.Value);
+            Simulation.World.Note(History.Received, played.Value);
             _ = played.Value is Eff effect && run.Sub is not IHandlesEvents ? run.Offer(new EventTurn(run, effect)) : run.Emit(played.Value);
             return EndTurn();
         }

@@ -1,64 +1,32 @@
 namespace Ferp.Testing;
 
-// Timers, and what happens when the outside leaves the store alone.
+// Timers, pauses and crashes.
 internal sealed partial class Run
 {
-    /// <summary>How long a store that is never quiet is left alone before a property counts as having come to hold.</summary>
-    private const int Lull = 20;
+    private bool HasJustPaused => Played is [.., { Move.Kind: MoveKind.Pass }];
 
-    /// <summary>Answers and fires what is in flight, oldest first, until all is quiet.</summary>
-    public Run Settle(int maxMoves)
+    /// <summary>The same schedule as one that left time open, with the pauses that it needs.</summary>
+    public Run WithRealTimes(PurityEffort effort)
     {
-        Drain();
-        for (var i = 0; i < maxMoves && Verdict is null && !Simulation.IsQuiet; i++)
+        var (run, times) = (new Run(Session, effort), Simulation.Zone!.Times());
+        for (var i = 0; i < Played.Count && times is not null; i++)
         {
-            GoOn(0);
+            var move = Played[i].Move;
+            if (move.Early == 0 && !move.IsOwnTurn)
+            {
+                run.Drain();
+                var due = move.Kind is MoveKind.Fire ? run.Find(run.Simulation.Timers, move)?.Timer!.Due : null;
+                if (times[i] > run.Simulation.Clock.Elapsed && !(times[i] <= due))
+                {
+                    run.Play(new Move(MoveKind.Pass) { Draw = Pauses.Draw(times[i] - run.Simulation.Clock.Elapsed), MayOverrun = true });
+                }
+            }
+
+            run.Play(move);
         }
 
-        return this;
-    }
-
-    /// <summary>Ends the schedule, by seeing whether what must come to hold does.</summary>
-    public Run Conclude()
-    {
-        Drain();
-        if (!Session.Has(RuleKind.Eventually) || Verdict is not null)
-        {
-            return this;
-        }
-
-        var (waiting, moves) = (Session.RulesOf(RuleKind.Eventually).ToList(), Played.Count);
-        for (var i = 0; Verdict is null; i++)
-        {
-            if (Simulation.IsQuiet || i >= Lull)
-            {
-                waiting.RemoveAll(rule => Simulation.PropertyChecker.Test(rule) is null);
-            }
-
-            if (waiting.Count == 0)
-            {
-                break;
-            }
-
-            if (i == Session.Patience)
-            {
-                Simulation.PropertyChecker.GiveUp(waiting[0], moves);
-            }
-            else if (!GoOn(i) && Simulation.PropertyChecker.Test(waiting[0]) is { } verdict)
-            {
-                Simulation.PropertyChecker.Find(verdict);
-            }
-        }
-
-        return this;
-    }
-
-    private bool GoOn(long draw)
-    {
-        var moved = Simulation.Requests.Count > 0 ? Play(Simulation.Requests[0].For(MoveKind.Answer) with { Draw = draw })
-            : Soonest() is { } timer && Play(timer.For(MoveKind.Fire));
-        Drain();
-        return moved;
+        run.Drain();
+        return run;
     }
 
     private InterceptedWork? Soonest()
@@ -71,6 +39,8 @@ internal sealed partial class Run
 
         return soonest;
     }
+
+    private bool ClearWayTo(InterceptedWork timer) => Simulation.Zone?.CanFire(timer) ?? FireUpTo(timer.Timer!.Due - TimerZone.Slack, timer);
 
     /// <summary>Fires the timers that are due before a time, each as a move of its own, and says whether the way is then clear.</summary>
     private bool FireUpTo(TimeSpan time, InterceptedWork? goal)
@@ -95,6 +65,7 @@ internal sealed partial class Run
 
     private bool Fire(Move move, InterceptedWork timer)
     {
+        Simulation.Luck.Open(move);
         Record(new(move, timer));
         timer.Timer!.Fire();
         return EndTurn();
@@ -103,14 +74,30 @@ internal sealed partial class Run
     private bool Pass(Move move)
     {
         var until = Simulation.Clock.Elapsed + TimeSpan.FromMilliseconds(move.Draw);
-        if (Simulation.Queued.Count > 0 || until > DateTimeOffset.MaxValue.AddYears(-1) - Session.Scenario.Start || !FireUpTo(until, null)
+        if (Simulation.Queued.Count > 0 || !HasRoomFor(move) || !FireUpTo(move.MayOverrun ? until - TimerZone.Slack : until, null)
             || (long)(until - Simulation.Clock.Elapsed).TotalMilliseconds is not (> 0 and var left))
         {
             return false;
         }
 
-        Record(new(move with { Draw = left }));
+        Simulation.Luck.Open(default);
+        Record(new(move with { Draw = left, Choice = 0, Mishap = 0 }));
         Simulation.Clock.Elapsed += TimeSpan.FromMilliseconds(left);
         return EndTurn();
     }
+
+    private bool Crash(Move move)
+    {
+        if (!Simulation.MayCrash || !HasRoomFor(move))
+        {
+            return false;
+        }
+
+        Simulation.Luck.Close(move);
+        Record(new(move with { Choice = 0, Mishap = 0 }));
+        Simulation.Crash(TimeSpan.FromMilliseconds(move.Draw));
+        return EndTurn();
+    }
+
+    private bool HasRoomFor(in Move pause) => Simulation.Clock.Elapsed + TimeSpan.FromMilliseconds(pause.Draw) <= DateTimeOffset.MaxValue.AddYears(-1) - Session.Scenario.Start;
 }

@@ -24,14 +24,19 @@ internal sealed partial class Run
 
     private readonly TargetMatching matching;
     private readonly int[] uses;
-    private int resumed;
     private int sinceRest;
+    private int allRolls;
 
-    public Run(Session session, PurityEffort effort, TargetMatching matching = TargetMatching.Exact, Action<StoreOptions>? configure = null)
+    /// <param name="session">What the runs of its search share.</param>
+    /// <param name="effort">How hard it looks for impure actions.</param>
+    /// <param name="matching">How a move finds its target.</param>
+    /// <param name="configure">Adds to the options of its stores.</param>
+    /// <param name="leavesTimeOpen">Has no pauses, and fires any timer that some pauses would have let be next.</param>
+    public Run(Session session, PurityEffort effort, TargetMatching matching = TargetMatching.Exact, Action<StoreOptions>? configure = null, bool leavesTimeOpen = false)
     {
         (Session, this.matching, uses) = (session, matching, new int[session.Scenario.Inputs.Length]);
-        Simulation = new(session, effort);
-        Simulation.Open(configure);
+        Simulation = new(session, effort, configure) { Zone = leavesTimeOpen ? new() : null };
+        Simulation.StartHost();
         EndTurn();
     }
 
@@ -43,6 +48,12 @@ internal sealed partial class Run
 
     /// <summary>How many moves a reader is shown.</summary>
     public int Length { get; private set; }
+
+    /// <summary>How many queued turns the store has taken since the last move.</summary>
+    public int Resumed { get; private set; }
+
+    /// <summary>How many random numbers it has drawn since the last move that a reader is shown.</summary>
+    public int Rolls { get; private set; }
 
     public Verdict? Verdict => Simulation.PropertyChecker.Verdict;
 
@@ -71,16 +82,16 @@ internal sealed partial class Run
     /// <summary>Makes a move if it can be made, and says whether it was.</summary>
     public bool Play(Move move)
     {
+        Session.Spend();
         while (Verdict is null && Simulation.Queued.TryPeek(out var next))
         {
-            var isRoll = next.Subject is RandomRequest;
-            if (move.Kind is MoveKind.Resume || (move.Kind is MoveKind.Roll && isRoll))
+            if (move.Kind is MoveKind.Resume || (move.Kind is MoveKind.Roll && next.Subject is RandomRequest))
             {
                 Resume(move);
                 return true;
             }
 
-            if (move.Early > 0 && resumed >= move.Early - 1)
+            if (move.Early > 0 && Resumed >= move.Early - 1)
             {
                 break;
             }
@@ -88,18 +99,31 @@ internal sealed partial class Run
             Resume(default);
         }
 
-        return Verdict is null && move.Kind switch
+        Simulation.Luck.Open(move);
+        var isMade = Verdict is null && move.Kind switch
         {
             MoveKind.Input => Input(move),
-            MoveKind.Fire => Find(Simulation.Timers, move) is { IsSpared: false } timer && FireUpTo(timer.Timer!.Due, timer) && Fire(move, timer),
+            MoveKind.Fire => Find(Simulation.Timers, move) is { IsSpared: false } timer && ClearWayTo(timer) && Fire(move, timer),
             MoveKind.Pass => Pass(move),
-            MoveKind.Answer or MoveKind.Lose => Find(Simulation.Requests, move) is { } request && End(move, request),
+            MoveKind.Crash => Crash(move),
+            MoveKind.Answer or MoveKind.Lose or MoveKind.Stray => Find(Simulation.Requests, move) is { } request && End(move, request),
             MoveKind.Serve => (Find(Simulation.Abandoned, move, TargetMatching.Exact) ?? Find(Simulation.Requests, move) ?? Find(Simulation.Abandoned, move))
                 is { IsServed: false } request && End(move, request),
             MoveKind.Fail when Find(Simulation.Requests, move) is { } request => End(move, request),
             MoveKind.Emit or MoveKind.Fail or MoveKind.End => Find(Simulation.Sources, move) is { } source && Raise(move, source),
+            MoveKind.Deliver or MoveKind.Drop => Find(Simulation.Deliveries, move) is { } message && Deliver(move, message),
             _ => false,
         };
+        Simulation.Luck.Close(move);
+        return isMade;
+    }
+
+    public void AddTo(StateHasher hasher)
+    {
+        var inputs = Session.Scenario.Inputs;
+        hasher.Add(uses.Select((used, rule) => inputs[rule].Times == int.MaxValue ? 0 : used).ToArray());
+        hasher.Add(HasJustPaused);
+        Simulation.AddTo(hasher);
     }
 
     /// <summary>Lets the store take the turns that it has queued.</summary>
@@ -114,7 +138,8 @@ internal sealed partial class Run
     private void Resume(Move roll)
     {
         var next = Simulation.Queued.Dequeue();
-        resumed++;
+        Resumed++;
+        Session.Spend();
         if (++sinceRest > MaxQueuedTurns)
         {
             Simulation.PropertyChecker.Find(new(
@@ -127,17 +152,17 @@ internal sealed partial class Run
 
         if (next.Subject is RandomRequest range)
         {
-            // The ends of a range are where the bugs are, so they come up often.
-            var values = ValueSource.By(draw => draw % 8 == 0 ? range.Min : draw % 8 == 1 ? range.Max - 1 : BuiltInAnswers.Random(range, SeededRandom.Mix((ulong)draw, 0)));
-            next.Answer = values[roll.Draw];
-            Record(new(new(MoveKind.Roll) { Id = roll.Kind is MoveKind.Roll ? roll.Id : 0, Draw = roll.Draw }, next, values, next.Answer));
+            // Where nothing says which number it is, only the first is the least, since an app may draw until it gets another.
+            var (values, draw) = (Session.ValuesOf(range), roll.Kind is MoveKind.Roll ? roll.Draw : allRolls == 0 ? 0 : (allRolls * 8L) + 2);
+            (next.Answer, allRolls) = (values[draw], allRolls + 1);
+            Record(new(new(MoveKind.Roll) { Id = roll.Kind is MoveKind.Roll ? roll.Id : 0, Draw = draw }, next, values, next.Answer));
         }
 
         Simulation.AddToJournal(JournalEntryKind.Queued, next);
         if (next.Subject is DeadlineSub)
         {
             // Inside a turn, so that it has its cleanup before its own step can stop it.
-            Simulation.Store.Post(next.StartOverdue);
+            next.Store!.Post(next.StartOverdue);
         }
         else if (next.Source is { } job)
         {
@@ -165,17 +190,23 @@ internal sealed partial class Run
         }
 
         move.Id = move.Id == 0 ? Session.NewId() : move.Id;
-        move.Draw = move.Kind is MoveKind.Pass || played.Values is { IsFixed: false } || move.Kind is MoveKind.Lose ? move.Draw : 0;
-        move.Early = Simulation.Queued.Count > 0 && move.Kind is not MoveKind.Roll ? resumed + 1 : 0;
-        (resumed, Length) = (0, move.Kind is MoveKind.Roll ? Length : Length + 1);
+        move.Draw = move.Kind is MoveKind.Pass or MoveKind.Crash or MoveKind.Lose || played.Values is { IsFixed: false } ? move.Draw : 0;
+        move.Early = Simulation.Queued.Count > 0 && move.Kind is not MoveKind.Roll ? Resumed + 1 : 0;
+        (Resumed, Length, Rolls) = move.Kind is MoveKind.Roll ? (0, Length, Rolls + 1) : (0, Length + 1, 0);
         Played.Add(played with { Move = move });
+        Simulation.Zone?.Move(move.Kind is MoveKind.Fire ? played.Target : null, isAtOnce: move.Early > 0 || move.Kind is MoveKind.Roll);
         Simulation.Begin(move);
         Session.Moves++;
     }
 
     private bool EndTurn()
     {
-        Simulation.Sweep();
+        if (Simulation.Luck.IsOpen)
+        {
+            Played[^1] = Played[^1] with { Move = Simulation.Luck.Close(Played[^1].Move) };
+        }
+
+        Simulation.EndTurn();
         if (Simulation.Queued.Count == 0)
         {
             sinceRest = 0;

@@ -1,3 +1,5 @@
+using Ferp.Persistence;
+
 namespace Ferp.Testing;
 
 internal enum JournalEntryKind
@@ -9,36 +11,47 @@ internal enum JournalEntryKind
     Starts,
     Stops,
     Queued,
+
+    /// <summary>A crash ends it.</summary>
+    Loses,
+
+    /// <summary>A message sets out for the app.</summary>
+    Posts,
+
+    /// <summary>A line for the story, as it stands.</summary>
+    Note,
 }
 
-/// <summary>Something that the store did in answer to a move. Move zero is the app's first step.</summary>
+/// <summary>Something that happened in answer to a move. Move zero is the app's first step.</summary>
 internal readonly record struct JournalEntry(int Move, JournalEntryKind Kind, object Subject);
 
-/// <summary>A real store on one thread and a virtual clock, which keeps all that the store starts instead of running it.</summary>
-internal sealed class Simulation : WorkDriver
+/// <summary>Real stores on one thread and a virtual clock, and all that they have started, which is kept instead of being run.</summary>
+internal sealed partial class Simulation : WorkDriver
 {
-    private const int MaxStepsPerTurn = 100_000;
-    private const int OutboxTries = 3;
-
     /// <summary>Few tries, so that a schedule can reach the last.</summary>
-    private static readonly OutboxOptions Outbox = new() { Retry = OutboxOptions.Default.Retry | LanguageExt.Schedule.recurs(OutboxTries - 1) };
+    public const int OutboxTries = 3;
 
     /// <summary>A deadline past this means never. The clock must have room to go on after one has fired.</summary>
-    private static readonly DateTimeOffset Horizon = DateTimeOffset.MaxValue.AddYears(-1000);
+    public static readonly DateTimeOffset Horizon = DateTimeOffset.MaxValue.AddYears(-1000);
 
-    private Dictionary<string, string>? deliveries;
-    private InterceptedWork? timing;
+    private const int MaxStepsPerTurn = 100_000;
+
+    private List<Delivery>? outgoing;
     private long birth;
     private int ordinal;
-    private int serial;
-    private int ids;
+    private int failedCommits;
+    private bool isDying;
 
-    public Simulation(Session session, PurityEffort effort)
+    public Simulation(Session session, PurityEffort effort, Action<StoreOptions>? configure)
     {
         Session = session;
         Clock = new(session.Scenario.Start) { Keeper = Keep };
         World = new(this);
         PropertyChecker = new(this, effort);
+        Options = new() { OnFault = static _ => { }, OnWarning = session.Warn, MaxStepsPerTurn = MaxStepsPerTurn, TimeProvider = Clock, Outbox = session.Outbox };
+        configure?.Invoke(Options);
+        (Options.Driver, Options.TimeProvider, Options.Watchers) = (this, Clock, [.. Options.Watchers, PropertyChecker]);
+        Host = session.Scenario.System.NewHost(this);
     }
 
     public Session Session { get; }
@@ -47,21 +60,31 @@ internal sealed class Simulation : WorkDriver
 
     public VirtualClock Clock { get; }
 
+    /// <summary>Every way that the timers could lie, in a run that leaves the length of each pause open.</summary>
+    public TimerZone? Zone { get; init; }
+
     public World World { get; }
 
-    public TurnLoop Store { get; set; } = null!;
+    public StoreOptions Options { get; }
 
-    public object? State => Store.Steps.BoxedState;
+    public SimulatedHost Host { get; }
 
-    /// <summary>The requests and deferred work that the store waits for.</summary>
+    public Luck Luck { get; } = new();
+
+    public object? State => Host.State;
+
+    /// <summary>The requests and deferred work that the app waits for.</summary>
     public List<InterceptedWork> Requests { get; } = [];
 
-    /// <summary>Those that the store cancelled before they were served. They may be served yet.</summary>
+    /// <summary>Those that the app gave up on before they were served. They may be served yet.</summary>
     public List<InterceptedWork> Abandoned { get; } = [];
 
     public List<InterceptedWork> Timers { get; } = [];
 
     public List<InterceptedWork> Sources { get; } = [];
+
+    /// <summary>The messages that are on their way to the app.</summary>
+    public List<InterceptedWork> Deliveries { get; } = [];
 
     /// <summary>
     /// The turns that a real store would have queued for itself at once. They keep their order, and only what was already
@@ -74,20 +97,36 @@ internal sealed class Simulation : WorkDriver
     /// <summary>How many moves have begun.</summary>
     public int Moves { get; private set; }
 
-    public bool ReadsClock { get; set; }
+    /// <summary>How many things have been started.</summary>
+    public int Started { get; private set; }
 
-    public List<TimeSpan>? Throttles { get; set; }
+    public int Crashes { get; private set; }
 
-    public bool IsQuiet => Requests.Count == 0 && Queued.Count == 0 && Timers.TrueForAll(static intercepted => intercepted.Timer!.Repeats);
+    public bool MayCrash => Crashes < Session.Scenario.Crashes;
+
+    /// <summary>Whether a function is running that may change the world.</summary>
+    public bool IsWorldActing { get; private set; }
+
+    /// <summary>Whether nothing but timers is left to move the app on.</summary>
+    public bool IsIdle => Requests.Count + Queued.Count + Deliveries.Count == 0;
+
+    public bool IsQuiet => IsIdle && Timers.TrueForAll(Session.IsBackground);
+
+    /// <summary>Whether nothing is left but the timers of <c>Every</c>.</summary>
+    public bool IsSettled => IsIdle && Timers.TrueForAll(static intercepted => intercepted.Timer!.Repeats);
 
     public override bool SharesThreads => false;
 
-    public void Open(Action<StoreOptions>? configure)
+    public void StartHost()
     {
-        var options = new StoreOptions { OnFault = static _ => { }, OnWarning = Session.Coverage.Warn, MaxStepsPerTurn = MaxStepsPerTurn, TimeProvider = Clock, Outbox = Outbox };
-        configure?.Invoke(options);
-        (options.Driver, options.TimeProvider, options.Watchers) = (this, Clock, [.. options.Watchers, PropertyChecker]);
-        Session.Scenario.App.Start(options);
+        try
+        {
+            Host.Start();
+        }
+        catch (StorageException unreadable)
+        {
+            PropertyChecker.Find(new(FailureKind.Fault, "init", "The app cannot start again from what it stored", Show.Text(unreadable), unreadable));
+        }
     }
 
     public void Begin(in Move move) => (birth, ordinal, Moves) = (move.Id, 0, Moves + 1);
@@ -100,8 +139,142 @@ internal sealed class Simulation : WorkDriver
         }
     }
 
-    /// <summary>Forgets what the last turn cancelled.</summary>
-    public void Sweep()
+    public WorldActing LetWorldAct() => new(this);
+
+    public void Note(string line) => AddToJournal(JournalEntryKind.Note, line);
+
+    /// <summary>Takes a message of the world's. It sets out when the move ends, since only then is it known which move sent it.</summary>
+    /// <param name="delivery">The message.</param>
+    /// <param name="copies">How many of its repeats have been used.</param>
+    public void Send(Delivery delivery, int copies = 0)
+    {
+        if (delivery.Effect is OutboxEffect { Request: TellRequest } != Host is KeysHost)
+        {
+            throw new WorldMisuseException(Host is KeysHost ? "Say which key the message is for: world.Send(kind, key, message)." : "This exploration has no keys. Use world.Send(message).");
+        }
+
+        foreach (var passage in PassagesOf(delivery.Message))
+        {
+            (delivery.Repeats, delivery.MayDrop) = (passage.Repeats > 0 ? passage.Repeats : delivery.Repeats, delivery.MayDrop || passage.Drops);
+        }
+
+        delivery.Repeats -= copies;
+        (outgoing ??= []).Add(delivery);
+    }
+
+    public void Post(Delivery delivery, object? lane)
+    {
+        Deliveries.Add(Born(new(delivery, null, null) { Lane = lane, Tag = Session.TagOf(delivery) }));
+        if (!delivery.IsAnswer)
+        {
+            AddToJournal(JournalEntryKind.Posts, delivery);
+        }
+
+        if (delivery is { From: not null, IsAnswer: false })
+        {
+            Told(delivery.Message!);
+        }
+    }
+
+    public IEnumerable<Passage> PassagesOf(object? item)
+    {
+        return Session.Scenario.Passages is [] ? [] : Those(item);
+
+        IEnumerable<Passage> Those(object? item) => Session.Scenario.Passages.Where(passage => FSharpWrappers.Is(item, passage.Type)).Select(Session.Coverage.Used);
+    }
+
+    public bool IsPossible(CommitFate fate) => Host.Mishaps.Contains(fate) && (fate is CommitFate.LandsThenCrashes ? Crashes : failedCommits) < Session.Scenario.Crashes;
+
+    /// <summary>Decides what becomes of the commit that is being made.</summary>
+    public CommitFate FateOfCommit()
+    {
+        var fate = Luck.NextCommit(IsPossible);
+        if (fate is not CommitFate.Lands)
+        {
+            (isDying, failedCommits) = fate is CommitFate.LandsThenCrashes ? (true, failedCommits) : (false, failedCommits + 1);
+            Note(fate switch
+            {
+                CommitFate.Fails => "a commit fails",
+                CommitFate.LandsUnheard => "a commit lands, but the store hears that it failed",
+                _ => "a commit lands, and the process crashes before anything acts on it",
+            });
+        }
+
+        return fate;
+    }
+
+    /// <summary>Ends the process, and starts another after a time. What was sent out may still be served, and what was sent in still arrives.</summary>
+    public void Crash(TimeSpan down)
+    {
+        (isDying, Crashes) = (false, Crashes + 1);
+        foreach (var work in Requests.Concat(Queued).Concat(Timers).Where(static work => !work.IsDropped))
+        {
+            AddToJournal(JournalEntryKind.Loses, work);
+        }
+
+        Requests.ForEach(static request => request.IsGivenUp = true);
+        Timers.ForEach(static timer => timer.Timer!.Dispose());
+        Sources.Clear();
+        Queued.Clear();
+        Sweep();
+        Clock.Elapsed += down;
+        StartHost();
+    }
+
+    /// <summary>Acts on what the last turn left, and forgets what it cancelled.</summary>
+    public void EndTurn()
+    {
+        if (isDying)
+        {
+            Crash(TimeSpan.Zero);
+        }
+
+        for (var i = 0; i < outgoing?.Count; i++)
+        {
+            Post(outgoing[i], LaneOf(outgoing[i].Message));
+        }
+
+        outgoing?.Clear();
+        Host.TurnEnded();
+        Sweep();
+        Zone?.EndTurn(isAtRest: Queued.Count == 0);
+    }
+
+    /// <summary>Hashes all that decides what can happen next, and what a property would say of it.</summary>
+    public void AddTo(StateHasher hasher)
+    {
+        // Work is hashed in an order of its own, so that the order it was started in leaves no mark unless it matters.
+        var timers = InOwnOrder(Timers);
+        hasher.Add((Crashes, failedCommits, ids, Session.ServesFromWorld ? outboxIds : 0));
+        hasher.Add((Queued.ToArray(), InOwnOrder(Requests), timers, InOwnOrder(Sources), InOwnOrder(Deliveries)));
+        hasher.Add(InOwnOrder(Abandoned.Where(static request => request.WorkInfo!.ServingMatters)));
+        hasher.Add(Zone?.BoundsOf(timers) ?? [Clock.Elapsed.Ticks, .. timers.Select(static timer => timer.Timer!.Due.Ticks)]);
+        if (Queued.Count > 0)
+        {
+            hasher.Add(InOwnOrder(Requests).Concat(timers).Concat(InOwnOrder(Sources)).Select(work => Queued.Count(turn => turn.Serial < work.Serial)).ToArray());
+        }
+
+        Host.AddTo(hasher);
+        World.AddTo(hasher);
+
+        static InterceptedWork[] InOwnOrder(IEnumerable<InterceptedWork> all) =>
+            [.. all.OrderBy(static work => work.Lane is null ? work.Print : Fingerprint.Of(work.Lane is (SimulatedKey from, SimulatedKey to) ? (from.Key, to.Key) : null, 4).Exact).ThenBy(static work => work.Store?.Options.Key, StringComparer.Ordinal)];
+    }
+
+    private object? LaneOf(object? item)
+    {
+        try
+        {
+            return PassagesOf(item).LastOrDefault(static passage => passage.Lane is not null) is { } kept ? (kept.Type, kept.Lane!(item)) : null;
+        }
+        catch (Exception exception)
+        {
+            PropertyChecker.Threw("InOrder", exception);
+            return null;
+        }
+    }
+
+    private void Sweep()
     {
         for (var i = 0; i < Requests.Count; i++)
         {
@@ -124,134 +297,18 @@ internal sealed class Simulation : WorkDriver
         }
     }
 
-    public override void Start(PendingEffect wait)
-    {
-        var intercepted = Born(new(wait.Effect, wait.Place) { Wait = wait });
-        if (wait.Effect is IDelay { Time.Ticks: > 0 } delay)
-        {
-            (timing, intercepted.Tag) = (intercepted, (int)(delay.Time.Ticks % 16_381));
-
-            // One timeout shows a request that is served twice. More would park it whenever a long time passed.
-            intercepted.IsSpared = OutboxTry.LimitedBy(wait) is { Entry.Tries: > 1 };
-            wait.Run();
-            return;
-        }
-
-        if (wait.Kind is PendingKind.Tick or PendingKind.Delay)
-        {
-            Queued.Enqueue(intercepted);
-            return;
-        }
-
-        var workInfo = intercepted.WorkInfo = Session.WorkInfoOf(wait.Effect);
-        (intercepted.Tag, workInfo.Started) = (workInfo.Tag, workInfo.Started + 1);
-        if (wait.Effect is TellRequest tell)
-        {
-            Deliver(intercepted, tell);
-            return;
-        }
-
-        World.Requests.Add(wait.Effect);
-        if (OutboxDelivery.Current is { } delivery && wait.Effect is IRequest owed)
-        {
-            // An id must be the same in every run. A request that would only be parked gets through at its last try.
-            (deliveries ??= []).TryAdd(delivery.Id, $"{BuiltInAnswers.Id(-deliveries.Count - 1):N}");
-            intercepted.Delivery = delivery with { Id = deliveries[delivery.Id] };
-            intercepted.IsSpared = delivery.Try == OutboxTries && !ReportsFailure(owed);
-        }
-
-        if (workInfo.Answerer is null && wait.Effect is TimeRequest or IdRequest or RandomRequest)
-        {
-            ReadsClock |= wait.Effect is TimeRequest;
-            intercepted.Answer = wait.Effect is TimeRequest ? Clock.GetUtcNow() : wait.Effect is IdRequest ? BuiltInAnswers.Id(++ids) : null;
-            Queued.Enqueue(intercepted);
-        }
-        else
-        {
-            Requests.Add(intercepted);
-            AddToJournal(JournalEntryKind.Asks, intercepted);
-        }
-
-        PropertyChecker.Asked(intercepted);
-    }
-
-    public override object? Start(SourceRun run)
-    {
-        var intercepted = Born(new(run.Sub, run.Place) { Source = run });
-        switch (run.Sub)
-        {
-            case DeadlineSub deadline:
-                return Start(deadline, intercepted);
-            case TimerSub timer:
-                (timing, intercepted.Tag) = (intercepted, (int)(timer.Time.Ticks % 16_369));
-                return run.Sub.Start(run);
-            case JobSub:
-                Queued.Enqueue(intercepted);
-                return null;
-            default:
-                intercepted.WorkInfo = Session.WorkInfoOf(run.Sub);
-                (intercepted.Tag, intercepted.WorkInfo.Started) = (intercepted.WorkInfo.Tag, intercepted.WorkInfo.Started + 1);
-                Sources.Add(intercepted);
-                return null;
-        }
-    }
-
-    private static bool ReportsFailure(IRequest request)
-    {
-        try
-        {
-            return request.Failed(LanguageExt.Common.Error.New(new IOException("The service could not be reached."))) is not null;
-        }
-        catch (Exception)
-        {
-            // The schedule that fails it shows the throw.
-            return true;
-        }
-    }
-
-    /// <summary>Storage hands a message to another key exactly once, and the sender hears nothing, so there is nothing to choose.</summary>
-    private void Deliver(InterceptedWork intercepted, TellRequest tell)
-    {
-        World.Requests.Add(tell.Message);
-        World.Work.Add(tell.Message);
-        intercepted.WorkInfo!.Answered++;
-        AddToJournal(JournalEntryKind.Tells, intercepted);
-        PropertyChecker.Told(tell.Message);
-        intercepted.Wait!.Succeed(LanguageExt.Unit.Default);
-    }
-
-    private IDisposable? Start(DeadlineSub deadline, InterceptedWork intercepted)
-    {
-        var (run, now) = (intercepted.Source!, Clock.GetUtcNow());
-        (intercepted.Tag, ReadsClock) = (SeededRandom.Tag((string)deadline.Argument), ReadsClock || deadline.At is not null);
-        if (deadline.IsDueAt(now))
-        {
-            // It has no timer: a real store queues its turn at once.
-            Queued.Enqueue(intercepted);
-            return Subscriptions.Cleanup(() => intercepted.Cleanup?.Dispose());
-        }
-
-        try
-        {
-            timing = intercepted;
-            return deadline.IdIn(null).DueFrom(now) < Horizon ? (IDisposable?)deadline.Start(run) : null;
-        }
-        finally
-        {
-            timing = null;
-        }
-    }
-
     private InterceptedWork Born(InterceptedWork intercepted)
     {
-        (intercepted.Birth, intercepted.Ordinal, intercepted.Serial) = (birth, ordinal++, serial++);
+        (intercepted.Birth, intercepted.Ordinal, intercepted.Serial) = (birth, ordinal++, Started++);
         return intercepted;
     }
 
-    private void Keep(VirtualTimer timer)
+    internal readonly struct WorldActing : IDisposable
     {
-        var intercepted = timing ?? Born(new(null, null));
-        (intercepted.Timer, timing) = (timer, null);
-        Timers.Add(intercepted);
+        private readonly Simulation simulation;
+
+        public WorldActing(Simulation simulation) => (this.simulation, simulation.IsWorldActing) = (simulation, true);
+
+        public void Dispose() => simulation.IsWorldActing = false;
     }
 }

@@ -55,6 +55,11 @@ internal sealed class Frontier
             around += Mark(timer);
         }
 
+        foreach (var message in simulation.Deliveries)
+        {
+            around += Mark(message);
+        }
+
         var shape = SeededRandom.Mix(last.Print.Shape, around);
         shapes.Visit(shape, moves, choices);
         states.Visit(SeededRandom.Mix(last.Print.Exact, around), moves, choices);
@@ -83,7 +88,7 @@ internal sealed class Frontier
     {
         features.Clear();
         StateFeatures.Collect(simulation.State, features);
-        foreach (var mark in simulation.Requests.Concat(simulation.Timers).Select(Mark).Append(arrival).Distinct())
+        foreach (var mark in simulation.Requests.Concat(simulation.Timers).Concat(simulation.Deliveries).Select(Mark).Append(arrival).Distinct())
         {
             foreach (var feature in features)
             {

@@ -15,9 +15,16 @@ internal sealed class MovePicker
     /// <summary>How many values in sixteen echo an earlier one.</summary>
     private static readonly int[] Echoes = [0, 4, 8, 8, 12, 15];
 
+    /// <summary>One move in this many has a commit go wrong.</summary>
+    private static readonly int[] Mishaps = [0, 0, 4, 12];
+
     private readonly SeededRandom random;
     private readonly Run run;
     private readonly int echoes;
+    private readonly int mishaps;
+
+    /// <summary>How many moves in four leave the world with its first options.</summary>
+    private readonly int plainness;
     private ulong leanings;
     private bool even;
     private bool overtakes;
@@ -26,15 +33,16 @@ internal sealed class MovePicker
     public MovePicker(SeededRandom random, Run run)
     {
         (this.random, this.run, echoes) = (random, run, Echoes[random.Below(Echoes.Length)]);
-        ThreadBudget();
+        (mishaps, plainness) = (run.Session.Scenario.Crashes > 0 ? Mishaps[random.Below(Mishaps.Length)] : 0, random.Below(4));
+        Shift();
     }
 
-    public void ThreadBudget() => (leanings, even, overtakes, balances) = (random.Next(), random.OneIn(5), random.OneIn(3), random.OneIn(3));
+    public void Shift() => (leanings, even, overtakes, balances) = (random.Next(), random.OneIn(5), random.OneIn(3), random.OneIn(3));
 
     public Move Pick(List<Move> moves)
     {
         // The store's own queued turn comes first in the list.
-        if (moves[0].Kind >= MoveKind.Roll && (!overtakes || moves.Count == 1 || random.OneIn(2)))
+        if (moves[0].IsOwnTurn && (!overtakes || moves.Count == 1 || random.OneIn(2)))
         {
             return Drawn(moves[0]);
         }
@@ -75,10 +83,10 @@ internal sealed class MovePicker
 
         return move.Kind switch
         {
-            >= MoveKind.Roll => 0,
-            _ when even => move.Kind is MoveKind.Pass ? 1 : 4,
-            MoveKind.Pass => Rare[Sort(move, 0)] * 32,
-            MoveKind.Answer or MoveKind.Fire => Needed[Sort(move, 0)] * PaceOf(move),
+            MoveKind.Roll or MoveKind.Resume => 0,
+            _ when even => move.Kind is MoveKind.Pass or MoveKind.Crash ? 1 : 4,
+            MoveKind.Pass or MoveKind.Crash => Rare[Sort(move, 0)] * 32,
+            MoveKind.Answer or MoveKind.Fire or MoveKind.Deliver => Needed[Sort(move, 0)] * PaceOf(move),
             MoveKind.Serve => Optional[Sort(move, 0)] * PaceOf(move, 1),
             _ => Rare[Sort(move, 0)] * PaceOf(move),
         };
@@ -92,9 +100,20 @@ internal sealed class MovePicker
 
     private Move Drawn(Move move)
     {
-        if (move.Kind is MoveKind.Pass)
+        if (move.Kind is MoveKind.Pass && random.OneIn(3) && Pauses.Draw(Pauses.IntoAnyGap(run.Simulation, random)) is > 0 and var intoGap)
         {
-            return random.OneIn(2) ? move : move with { Draw = Math.Clamp(move.Draw * (1 + random.Below(32)) / (random.OneIn(4) ? 1 : 16), 1, Move.LongestPause) };
+            return move with { Draw = intoGap };
+        }
+
+        if (move.Kind is MoveKind.Pass or MoveKind.Crash)
+        {
+            return random.OneIn(2) || move.Draw == 0 ? move : move with { Draw = Math.Clamp(move.Draw * (1 + random.Below(32)) / (random.OneIn(4) ? 1 : 16), 1, Move.LongestPause) };
+        }
+
+        move.Choice = random.Below(4) < plainness ? 0 : (long)(random.Next() % Luck.MaxChoices);
+        if (mishaps > 0 && random.OneIn(mishaps) && run.Simulation.Host.Mishaps is var fates)
+        {
+            move.Mishap = Luck.Mishap(fates[random.Below(fates.Length)], random.OneIn(4) ? random.Below(3) : 0);
         }
 
         var fromOutside = IsOutside(move);

@@ -12,6 +12,8 @@ internal sealed class RandomSearch(Session session, SeededRandom random, int ste
     private readonly List<Move> moves = [];
     private int count;
 
+    public bool Repeats { get; init; }
+
     public Run Next()
     {
         var run = new Run(session, effort);
@@ -35,7 +37,7 @@ internal sealed class RandomSearch(Session session, SeededRandom random, int ste
 
             if (shifts && random.OneIn(6))
             {
-                picker.ThreadBudget();
+                picker.Shift();
             }
         }
 
@@ -45,7 +47,7 @@ internal sealed class RandomSearch(Session session, SeededRandom random, int ste
 
         if (session.Has(RuleKind.Quiet) && !run.Settle(steps + WindDown).Simulation.IsQuiet)
         {
-            session.Coverage.Restless++;
+            session.Coverage.Quiet.Restless++;
         }
 
         run.Conclude();
@@ -54,7 +56,7 @@ internal sealed class RandomSearch(Session session, SeededRandom random, int ste
     }
 
     private bool IsOver(Run run) =>
-        run.Simulation.IsQuiet && (!run.Simulation.Abandoned.Exists(static request => request.WorkInfo!.ServingMatters) || random.OneIn(3));
+        run.Simulation.IsSettled && (!run.Simulation.Abandoned.Exists(static request => request.WorkInfo!.ServingMatters) || random.OneIn(3));
 
     private bool Choose(Run run, MovePicker picker, bool outside, ref int choices)
     {
@@ -65,7 +67,7 @@ internal sealed class RandomSearch(Session session, SeededRandom random, int ste
         }
 
         var move = picker.Pick(moves);
-        choices += move.Kind < MoveKind.Roll ? 1 : 0;
+        choices += move.IsOwnTurn ? 0 : 1;
         run.Play(move);
         return run.Verdict is null;
     }

@@ -8,34 +8,33 @@ internal static class Searches
 
     public static Exploration Randomly(Scenario scenario, int schedules, int steps, int seed)
     {
-        var (session, random) = (new Session(scenario), new SeededRandom((ulong)seed));
+        var (session, random) = (new Session(scenario) { Budget = new(scenario.MaxTime, scenario.MaxBytes) }, new SeededRandom((ulong)seed));
         var search = new RandomSearch(session, random, steps, PurityEffort.Sampled);
-        var (last, tried) = FirstFailure(scenario, Enumerable.Range(0, schedules).Select(_ => search.Next()));
-        return Conclude(session, tried, gaps: last.Verdict is null, finish: report =>
+        var (failed, tried) = FirstFailure(scenario, Enumerable.Range(0, schedules).Select(_ => search.Next()));
+        return Conclude(session, tried, gaps: failed is null, finish: report =>
         {
-            (report.Seed, report.Failure) = (seed, Explain(last, random) ?? Unchecked(session));
-            report.Summary = last.Verdict is null
+            (report.Seed, report.Failure) = (seed, failed is null ? Unchecked(session, tried) : Explain(failed, random));
+            report.Summary = failed is null
                 ? $"{Show.Count(tried, "random schedule")} passed, with {Show.Count(report.Steps, "step")} in all (seed {seed})."
-                : $"Found in schedule {tried} of seed {seed}, and shrunk from {Show.Count(last.Verdict.Moves, "step")}.";
+                : $"Found in schedule {tried} of seed {seed}, and shrunk from {Show.Count(failed.Verdict!.Moves, "step")}.";
         });
     }
 
     public static Exploration Exhaustively(Scenario scenario, int steps, int values, int maxSchedules)
     {
-        var session = new Session(scenario);
+        var session = new Session(scenario) { Budget = new(scenario.MaxTime, scenario.MaxBytes) };
         var search = new ExhaustiveSearch(session, values, PurityEffort.Sampled);
-        var (last, tried) = FirstFailure(scenario, search.Runs(steps).TakeWhile((_, i) => i < maxSchedules));
-        var exhausted = last.Verdict is null && search.Depth == steps;
-        return Conclude(session, exhausted ? search.Schedules : tried, gaps: last.Verdict is null, finish: report =>
+        var (failed, tried) = FirstFailure(scenario, search.Runs(steps).TakeWhile((_, i) => i < maxSchedules));
+        var (exhausted, limit) = (failed is null && search.IsDone, session.Budget.Lack is null ? $"its limit of {Show.Count(maxSchedules, "schedule")}" : "the end of its budget");
+        return Conclude(session, tried, gaps: failed is null, finish: report =>
         {
-            report.Failure = Explain(last, new(0)) ?? Unchecked(session);
+            report.Failure = failed is null ? Unchecked(session, tried) : Explain(failed, new(0));
             report.Exhausted = exhausted && report.Failure is null;
-            var sampled = search.WasSampled ? $" Some generators have more values than the {values} tried." : "";
-            report.Summary = last.Verdict is not null ? $"Found in schedule {tried} of an exhaustive search."
-                : !exhausted ? $"The bound of {Show.Count(steps, "step")} was not exhausted: the search stopped at its limit of {Show.Count(maxSchedules, "schedule")}. " +
-                    $"Every schedule of up to {Show.Count(search.Depth, "step")} passed.{sampled}"
-                : $"The bound was exhausted: all {Show.Count(search.Schedules, "schedule")} of up to {Show.Count(steps, "step")} passed" +
-                    $"{(search.WasCut ? "" : ", and there is no longer one")}.{sampled}";
+            report.LeftOut = failed is not null ? [] : [.. search.WasCut || !exhausted ? [$"Schedules of more than {Show.Count(search.Depth, "step")}."] : Array.Empty<string>(), .. search.LeftOut];
+            report.Summary = failed is not null ? $"Found in schedule {tried} of an exhaustive search."
+                : string.Join(' ', search.LeftOut.Prepend(exhausted
+                    ? $"The bound was exhausted: all {Show.Count(tried, "schedule")} of up to {Show.Count(steps, "step")} that can differ passed{(search.WasCut ? "" : ", and there is no longer one")}."
+                    : $"The bound of {Show.Count(steps, "step")} was not exhausted: the search stopped at {limit}. Every schedule of up to {Show.Count(search.Depth, "step")} passed."));
         });
     }
 
@@ -61,61 +60,67 @@ internal static class Searches
     }
 
     /// <summary>A property that was never checked has not passed.</summary>
-    private static ExplorationFailure? Unchecked(Session session)
+    private static ExplorationFailure? Unchecked(Session session, long schedules)
     {
-        if (session.RulesOf(RuleKind.Quiet) is not [var rule, ..] || session.Coverage.QuietMoments > 0)
-        {
-            return null;
-        }
-
-        var run = new Run(session, PurityEffort.None);
-        run.Simulation.PropertyChecker.Find(new(
-            FailureKind.Setup,
-            rule.Name,
-            $"\"{rule.Name}\" could not be checked: the app is never quiet",
-            "It always has a request in flight or a delay running. Allow more steps, or use Eventually in place of WhenQuiet."));
-        return new(run, run.Verdict!);
+        Verdict? verdict = session.RulesOf(RuleKind.Quiet) is [var rule, ..] && session.Coverage.Quiet.Moments == 0
+            ? new(
+                FailureKind.Setup,
+                rule.Name,
+                $"\"{rule.Name}\" could not be checked: the app is never quiet",
+                "It always has a request in flight or a delay running. Allow more steps, look past long timers with QuietDespite, or use Eventually in place of WhenQuiet.")
+            : session.Coverage.Unreached is [var situation, ..]
+            ? new(
+                FailureKind.Unreached,
+                situation.Name,
+                $"\"{situation.Name}\" was never reached in {Show.Count(schedules, "schedule")}",
+                "Describe the inputs and failures that lead there, or allow more steps or schedules. If the app can no longer get there, that may be the bug.")
+            : null;
+        return verdict is null ? null : new(new Run(session, PurityEffort.None), verdict with { State = session.Scenario.System.Initial });
     }
 
     /// <summary>Takes the coverage first, so that the runs of shrinking are not in it.</summary>
     private static Exploration Conclude(Session session, long schedules, Action<Exploration> finish, bool gaps)
     {
         var report = session.Coverage.Report(session, schedules, gaps);
+        session.Budget = null;
         finish(report);
         return report;
     }
 
-    private static (Run Last, long Tried) FirstFailure(Scenario scenario, IEnumerable<Run> runs)
+    private static (Run? Failed, long Tried) FirstFailure(Scenario scenario, IEnumerable<Run> runs)
     {
         const int Glance = 64;
-        var (initial, shown) = (Fingerprint.Of(scenario.App.Initial, Glance), Show.Value(scenario.App.Initial));
-        var (last, tried) = ((Run?)null, 0L);
-        foreach (var run in runs)
+        var (initial, shown, tried) = (Fingerprint.Of(scenario.System.Initial, Glance), Show.Value(scenario.System.Initial), 0L);
+        try
         {
-            (last, tried) = (run, tried + 1);
-
-            // Every schedule shares the first state, so a change to it that no purity check saw would spoil all that follow.
-            if (run.Verdict is not { Kind: FailureKind.Impurity } && Fingerprint.Of(scenario.App.Initial, Glance) != initial)
+            foreach (var run in runs)
             {
-                run.Simulation.PropertyChecker.Overrule(PurityCheck.Mutation("init", "Something changed the app's first state in place", shown));
-            }
+                tried++;
 
-            if (run.Verdict is not null)
-            {
-                break;
+                // Every schedule shares the first state, so a change to it that no purity check saw would spoil all that follow.
+                if (run.Verdict is not { Kind: FailureKind.Impurity } && Fingerprint.Of(scenario.System.Initial, Glance) != initial)
+                {
+                    run.Simulation.PropertyChecker.Overrule(PurityCheck.Mutation("init", "Something changed the app's first state in place", shown));
+                }
+
+                if (run.Verdict is not null)
+                {
+                    return (run, tried);
+                }
+
+                run.Session.Spend();
             }
         }
+        catch (BudgetSpentException)
+        {
+            // The report says so.
+        }
 
-        return (last!, tried);
+        return (null, tried);
     }
 
-    private static ExplorationFailure? Explain(Run found, SeededRandom random)
+    private static ExplorationFailure Explain(Run found, SeededRandom random)
     {
-        if (found.Verdict is null)
-        {
-            return null;
-        }
-
         var run = Confirm(found);
         if (run != found || run.Verdict!.Kind is FailureKind.Impurity)
         {
@@ -131,7 +136,7 @@ internal static class Searches
     {
         const int ShortPatience = 40;
         var session = found.Session;
-        if (session.Has(RuleKind.Eventually) && found.Verdict!.Kind is FailureKind.Property)
+        if (found.Verdict!.IsLiveness)
         {
             session.Patience = ShortPatience;
             var shrunk = new Shrinker(session, found, random).Shrink();

@@ -1,52 +1,18 @@
 namespace Ferp.Testing;
 
-/// <summary>What the scenario says about one sort of request, deferred work or source, and what has become of those started.</summary>
-internal sealed class WorkInfo(string name, Eff? request)
-{
-    public string Name => name;
-
-    /// <summary>The first effect of this sort, or null for a source.</summary>
-    public Eff? Request => request;
-
-    /// <summary>The type of its answers.</summary>
-    public Type? Result { get; } = request is null ? null : BuiltInAnswers.ResultOf(request);
-
-    public int Tag { get; } = SeededRandom.Tag(name);
-
-    public Answerer? Answerer { get; init; }
-
-    /// <summary>Why the explorer cannot end it, if it cannot.</summary>
-    public Verdict? Unanswerable { get; init; }
-
-    public int[] Disruptions { get; init; } = [];
-
-    public int[] Emitters { get; init; } = [];
-
-    /// <summary>Whether anything can tell when it was served. If nothing can, serving it apart from its answer is a wasted move.</summary>
-    public bool ServingMatters { get; set; }
-
-    /// <summary>The last exception that its answering function threw.</summary>
-    public Exception? Refusal { get; set; }
-
-    public long Started { get; set; }
-
-    public long Answered { get; set; }
-
-    public long Failed { get; set; }
-
-    public long Cancelled { get; set; }
-}
-
 /// <summary>What the runs of one search share.</summary>
-internal sealed class Session(Scenario scenario)
+internal sealed partial class Session(Scenario scenario)
 {
     public const int FullPatience = 1_000;
+
+    private const int MaxRanges = 256;
 
     private readonly Rule[][] rules = [.. Enum.GetValues<RuleKind>().Select(kind => Array.FindAll(scenario.Rules, rule => rule.Kind == kind))];
     private readonly Dictionary<(Type, string?, Type?), WorkInfo> workInfos = [];
     private readonly SamplePool?[] inputs = [.. scenario.Inputs.Select(input => Survey(input.Constant))];
     private readonly SamplePool?[] emitters = [.. scenario.Emitters.Select(emitter => Survey(emitter.Constant))];
-    private readonly List<Type> watched = [];
+    private readonly Dictionary<RandomRequest, ValueSource> ranges = [];
+    private readonly Dictionary<(string, string?), int> tags = [];
 
     // A token's moves take the numbers below.
     private long lastId = 1L << 32;
@@ -60,8 +26,22 @@ internal sealed class Session(Scenario scenario)
     /// <summary>How many moves have been played in all.</summary>
     public long Moves { get; set; }
 
-    /// <summary>How many types of request the properties have so far asked about the serving of.</summary>
-    public int Watched => watched.Count;
+    /// <summary>What may end the search in the middle of a schedule.</summary>
+    public Budget? Budget { get; set; }
+
+    /// <summary>Each crash uses up a try, and must not be what parks a request.</summary>
+    public OutboxOptions Outbox { get; } = new() { Retry = OutboxOptions.Default.Retry | LanguageExt.Schedule.recurs(Simulation.OutboxTries - 1 + scenario.Crashes) };
+
+    public Action<string> Warn => field ??= Coverage.Warn;
+
+    /// <summary>Whether a timer lets the app count as quiet while it runs.</summary>
+    public Predicate<InterceptedWork> IsBackground { get; } = timer => timer.Timer!.Repeats || timer.Length >= scenario.QuietDespite
+        || (timer.Subject as TimerSub)?.Time >= scenario.QuietDespite;
+
+    public bool HasLiveness => Has(RuleKind.Eventually) || Has(RuleKind.EventuallyAlways);
+
+    /// <summary>Whether some function that serves a request can tell one try, or one id, from another.</summary>
+    public bool ServesFromWorld { get; } = scenario.Reactions.Length > 0 || Array.Exists(scenario.Answerers, answerer => answerer.UsesWorld);
 
     /// <summary>How many steps a store that is left alone gets to meet a property.</summary>
     public int Patience { get; set; } = FullPatience;
@@ -75,16 +55,27 @@ internal sealed class Session(Scenario scenario)
     /// <summary>What is known ahead of the values of an input or an event, if anything is.</summary>
     public SamplePool? SamplePoolOf(in Move move) => (move.Kind is MoveKind.Input ? inputs : emitters)[move.Rule];
 
-    public void WatchServing(Type request)
+    /// <exception cref="BudgetSpentException">The search must stop.</exception>
+    public void Spend() => _ = Budget?.IsSpent() == true ? throw new BudgetSpentException() : 0;
+
+    /// <summary>The ends of a range are where the bugs are, so they come up often.</summary>
+    public ValueSource ValuesOf(RandomRequest range)
     {
-        if (!watched.Contains(request))
+        if (!ranges.TryGetValue(range, out var values))
         {
-            watched.Add(request);
-            foreach (var workInfo in WorkInfos)
-            {
-                workInfo.ServingMatters |= FSharpWrappers.Is(workInfo.Request, request);
-            }
+            values = ValueSource.By(
+                draw => draw % 8 == 0 ? range.Min : draw % 8 == 1 ? range.Max - 1 : BuiltInAnswers.Random(range, SeededRandom.Mix((ulong)draw, 0)), (long)range.Max - range.Min);
+            _ = ranges.Count < MaxRanges && ranges.TryAdd(range, values);
         }
+
+        return values;
+    }
+
+    public int TagOf(Delivery delivery)
+    {
+        var tell = (delivery.Effect as OutboxEffect)?.Request as TellRequest;
+        var name = (Names.Of(tell is null ? delivery.Effect : FSharpWrappers.Message(tell.Message)), tell?.Key);
+        return tags.TryGetValue(name, out var tag) ? tag : tags[name] = SeededRandom.Tag($"{name}");
     }
 
     public WorkInfo WorkInfoOf(Eff effect)
@@ -146,12 +137,14 @@ internal sealed class Session(Scenario scenario)
         var answerer = Array.FindLast(scenario.Answerers, answerer => answerer.Selector.Type == FSharpWrappers.TypeOf(effect))
             ?? Array.FindLast(scenario.Answerers, answerer => answerer.Selector.Picks(effect))
             ?? (effect is IAsyncEffect { Kind: PendingKind.Request } && BuiltInAnswers.IsUnit(result, out var unit) ? Always(unit) : null);
+        var reactions = Array.FindAll(scenario.Reactions, reaction => reaction.Selector.Picks(effect));
         return new(name, effect)
         {
             Answerer = answerer,
             Unanswerable = answerer is null && !builtIn ? Missing(effect, name, Names.Of(result)) : null,
             Disruptions = Indices(scenario.Disruptions, disruption => disruption.Kind is not MoveKind.End && disruption.Selector.Picks(effect)),
-            ServingMatters = answerer is { UsesWorld: true } || watched.Exists(type => FSharpWrappers.Is(effect, type)),
+            Reactions = reactions,
+            ServingMatters = answerer is { UsesWorld: true } || reactions.Length > 0 || HistoryRead.Exists(read => read.List is History.Served && FSharpWrappers.Is(effect, read.Type)),
         };
     }
 }

@@ -17,10 +17,14 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
     private const int MaxPairs = 24;
 
     private readonly Verdict goal = found.Verdict!;
-    private readonly long deadline = session.Moves + MaxMoves;
+    private readonly long began = session.Moves;
     private readonly PurityEffort effort = found.Verdict!.Kind is FailureKind.Impurity ? PurityEffort.Full : PurityEffort.None;
+    private readonly Budget budget = new(session.Scenario.MaxTime, session.Scenario.MaxBytes);
 
-    private bool HasTime => session.Moves < deadline;
+    /// <summary>A durable store's moves cost many times a plain one's, so it is searched less.</summary>
+    private readonly int thrift = session.Scenario.Crashes > 0 || session.Scenario.System is KeysUnderTest ? 5 : 1;
+
+    private bool HasTime => (session.Moves - began) * thrift < MaxMoves && !budget.IsSpent();
 
     public Run Shrink()
     {
@@ -41,7 +45,8 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
         {
             var move = run.Played[i].Move;
             (length, early) = (length + (move.Kind is MoveKind.Roll ? 0 : 1), early + Math.Sign(move.Early));
-            disruptions += move.Kind is MoveKind.Fail or MoveKind.Lose or MoveKind.Serve or MoveKind.End ? 1 : 0;
+            disruptions += move.Kind is MoveKind.Fail or MoveKind.Lose or MoveKind.Stray or MoveKind.Serve or MoveKind.End or MoveKind.Drop or MoveKind.Crash ? 1 : 0;
+            disruptions += Math.Sign(move.Choice) + (2 * Math.Sign(move.Mishap));
         }
 
         return (length, early, disruptions);
@@ -62,9 +67,19 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
                 yield return With(moves, i, move with { Early = 0 });
             }
 
-            if (move.Kind is MoveKind.Serve or MoveKind.Fail or MoveKind.Lose)
+            if (move.Kind is MoveKind.Serve or MoveKind.Fail or MoveKind.Lose or MoveKind.Stray or MoveKind.Drop)
             {
-                yield return With(moves, i, move with { Kind = MoveKind.Answer });
+                yield return With(moves, i, move with { Kind = move.Kind is MoveKind.Drop ? MoveKind.Deliver : MoveKind.Answer });
+            }
+
+            if (move.Choice > 0)
+            {
+                yield return With(moves, i, move with { Choice = 0 });
+            }
+
+            if (move.Mishap > 0)
+            {
+                yield return With(moves, i, move with { Mishap = 0 });
             }
 
             if (move.Kind is MoveKind.Pass && Array.FindIndex(moves, i + 1, later => later.Kind is MoveKind.Pass) is > 0 and var next)
@@ -94,7 +109,9 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
     private Run Finish(Run run, int length)
     {
         session.Moves++;
-        return run.Settle(length - run.Length).Conclude();
+
+        // What is in flight is let finish, but for a property that is about just that: there it would only pad the story.
+        return (goal.IsLiveness ? run : run.Settle(length - run.Length)).Conclude();
     }
 
     private Run Attempt(Move[] moves, int length, TargetMatching matching) => Finish(new Run(session, effort, matching).Play(moves), length);
@@ -150,19 +167,19 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
                 break;
             }
 
-            if (++tried == MaxShorterSchedules || !HasTime)
+            if (++tried == MaxShorterSchedules / thrift || !HasTime)
             {
                 return false;
             }
         }
 
-        return !search.WasSampled && !best.Simulation.ReadsClock;
+        return !search.WasSampled && !session.NeedsRealTime;
     }
 
     private Run SearchAfresh(Run best)
     {
-        var search = new RandomSearch(session, random, Math.Max(8, Size(best).Length + 4), effort);
-        for (var (tried, finds) = (0, 0); tried < FreshSchedules && finds < FreshFinds && HasTime; tried++)
+        var search = new RandomSearch(session, random, Math.Max(8, Size(best).Length + 4), effort) { Repeats = false };
+        for (var (tried, finds) = (0, 0); tried < FreshSchedules / thrift && finds < FreshFinds && HasTime; tried++)
         {
             if (search.Next() is var run && goal.IsLike(run.Verdict))
             {
@@ -178,7 +195,7 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
     private Run Wander(Run best)
     {
         var (current, options) = (best, new List<Move>());
-        for (var idle = 0; idle < Wanderings && HasTime && current.Verdict!.Moves > 0; idle++)
+        for (var idle = 0; idle < Wanderings / thrift && HasTime && current.Verdict!.Moves > 0; idle++)
         {
             var moves = current.Moves().ToList();
             var taken = moves[random.Below(moves.Count)];
@@ -229,10 +246,10 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
     private static IEnumerable<Move[]> Plainer(Run run, Move[] moves, int index)
     {
         var (move, _, values, value, _) = run.Played[index];
-        if (move.Kind is MoveKind.Pass)
+        if (move.Kind is MoveKind.Pass or MoveKind.Crash)
         {
-            long[] round = [1, 10, 100, 500, 1_000, 2_000, 5_000, 10_000, 30_000, 60_000, 120_000, 300_000, 600_000, 1_800_000, 3_600_000, 86_400_000];
-            var own = run.Session.Scenario.Pauses.Concat(run.Simulation.Throttles ?? []).Select(pause => (long)pause.TotalMilliseconds);
+            long[] round = [0, 1, 10, 100, 500, 1_000, 2_000, 5_000, 10_000, 30_000, 60_000, 120_000, 300_000, 600_000, 1_800_000, 3_600_000, 86_400_000];
+            var own = run.Session.Scenario.Pauses.Concat(run.Session.Spells).Select(pause => (long)pause.TotalMilliseconds);
             return round.Concat(own).Where(pause => pause < move.Draw).Order().Select(pause => With(moves, index, move with { Draw = pause }));
         }
 

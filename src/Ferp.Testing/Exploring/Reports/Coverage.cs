@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Runtime.InteropServices;
 using LanguageExt;
 
@@ -15,16 +14,24 @@ internal sealed class Coverage(Scenario scenario)
     private readonly bool[] inputs = new bool[scenario.Inputs.Length];
     private readonly bool[] emitters = new bool[scenario.Emitters.Length];
     private readonly bool[] disruptions = new bool[scenario.Disruptions.Length];
+    private readonly System.Collections.Generic.HashSet<object> used = new(ReferenceEqualityComparer.Instance);
 
-    public long QuietMoments { get; set; }
+    public QuietChecks Quiet { get; } = new(scenario);
 
-    /// <summary>How many schedules ended before all was quiet.</summary>
-    public long Restless { get; set; }
+    /// <summary>The situations of <c>Sometimes</c> that no schedule has reached.</summary>
+    public List<Rule> Unreached { get; } = [.. scenario.Rules.Where(rule => rule.Kind is RuleKind.Sometimes)];
 
     /// <summary>Counts a use of an action, and says how many there have been.</summary>
     public long Applied(string action) => ++CollectionsMarshal.GetValueRefOrAddDefault(actions, action, out _);
 
     public void Used(MoveKind kind, int rule) => (kind is MoveKind.Input ? inputs : kind is MoveKind.Emit ? emitters : disruptions)[rule] = true;
+
+    public T Used<T>(T described)
+        where T : class
+    {
+        used.Add(described);
+        return described;
+    }
 
     public void Moved(Occurrence step)
     {
@@ -53,13 +60,14 @@ internal sealed class Coverage(Scenario scenario)
     /// <summary>The report so far. <paramref name="gaps"/> says whether the search was wide enough for what it missed to mean something.</summary>
     public Exploration Report(Session session, long schedules, bool gaps)
     {
-        var workInfos = session.WorkInfos.ToList();
+        var (workInfos, lack) = (session.WorkInfos.ToList(), session.Budget?.Lack);
         var transitions = Sum(machines.SelectMany(machine => machine.Key.Permitted.Select((name, i) => ($"{machine.Key.Name}: {name}", machine.Value[i]))));
         var applied = Sum(actions.Select(action => (action.Key, action.Value)));
-        var all = (gaps ? warnings.Concat(Gaps(workInfos, schedules)) : warnings).Distinct().ToArray();
+        var all = (gaps ? warnings.Concat(Gaps(workInfos)).Concat(Quiet.Warnings(session.RulesOf(RuleKind.Quiet), schedules, session.Moves)) : warnings)
+            .Concat(lack is null ? [] : [$"The search used up {lack}, and stopped after {Show.Count(schedules, "schedule")}. Give it more with .Within(…), or ask for less."]).Distinct().ToArray();
         string[] lines =
         [
-            Line("Actions", applied.Select(action => $"{action.Key} {Number(action.Value)}")),
+            Line("Actions", applied.Select(action => $"{action.Key} {Show.Number(action.Value)}")),
             Line("Requests", Tally(workInfos.Where(workInfo => workInfo.Request is not null), "answered")),
             Line("Sources", Tally(workInfos.Where(workInfo => workInfo.Request is null), "events")),
             transitions.IsEmpty ? "" : $"Transitions: {transitions.Values.Count(count => count > 0)} of {transitions.Count} taken\n",
@@ -74,11 +82,10 @@ internal sealed class Coverage(Scenario scenario)
             Requests = Sum(workInfos.Where(workInfo => workInfo.Request is not null).Select(workInfo => (workInfo.Name, workInfo.Started))),
             Transitions = transitions,
             Warnings = all,
+            RanOutOfBudget = lack is not null,
             Coverage = string.Concat(lines),
         };
     }
-
-    private static string Number(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
 
     private static string Line(string title, IEnumerable<string> items) => string.Join(", ", items) is { Length: > 0 } list ? $"{title}: {list}\n" : "";
 
@@ -87,12 +94,12 @@ internal sealed class Coverage(Scenario scenario)
 
     private static IEnumerable<string> Tally(IEnumerable<WorkInfo> workInfos, string answered) =>
         workInfos.GroupBy(workInfo => workInfo.Name).OrderBy(group => group.Key, StringComparer.Ordinal).Select(group =>
-            $"{group.Key} {Number(group.Sum(workInfo => workInfo.Started))} ({Number(group.Sum(workInfo => workInfo.Answered))} {answered}, " +
-            $"{Number(group.Sum(workInfo => workInfo.Failed))} failed{(group.First().Request is null ? "" : $", {Number(group.Sum(workInfo => workInfo.Cancelled))} cancelled")})");
+            $"{group.Key} {Show.Number(group.Sum(workInfo => workInfo.Started))} ({Show.Number(group.Sum(workInfo => workInfo.Answered))} {answered}, " +
+            $"{Show.Number(group.Sum(workInfo => workInfo.Failed))} failed{(group.First().Request is null ? "" : $", {Show.Number(group.Sum(workInfo => workInfo.Cancelled))} cancelled")})");
 
-    private IEnumerable<string> Gaps(List<WorkInfo> workInfos, long schedules) =>
+    private IEnumerable<string> Gaps(List<WorkInfo> workInfos) =>
     [
-        .. scenario.Inputs.Where((_, i) => !inputs[i]).Select(input => $"{input.Verb} of {input.Name} was never possible."),
+        .. scenario.Inputs.Where((_, i) => !inputs[i]).Select(input => $"{(input.Effect is null ? "" : $"{input.Verb} of ")}{input.Name} was never possible."),
         .. scenario.Answerers.Where(answerer => !workInfos.Exists(workInfo => workInfo.Answerer == answerer)).Select(answerer => $"The app never asked for {answerer.Selector}."),
         .. workInfos.Where(workInfo => workInfo is { Answered: 0, Refusal: not null })
             .Select(workInfo => $"{workInfo.Name} was never answered: its function threw {Show.Value(workInfo.Refusal)}"),
@@ -100,8 +107,10 @@ internal sealed class Coverage(Scenario scenario)
         .. scenario.Disruptions.Where((_, i) => !disruptions[i])
             .Select(disruption => $"Nothing called {disruption.Selector} was ever there to {(disruption.Kind is MoveKind.End ? "end" : "fail")}."),
         .. workInfos.Where(workInfo => workInfo is { Request: null, Emitters: [] }).Select(workInfo => $"The subscription {workInfo.Name} was silent. Give it events with .Emit(…)."),
-        .. Restless * 2 > schedules
-            ? [$"{Number(Restless)} of {Show.Count(schedules, "schedule")} never went quiet, so WhenQuiet saw little of them. Eventually suits an app that polls."]
-            : Array.Empty<string>(),
+        .. scenario.Reactions.Where(reaction => !workInfos.Exists(workInfo => workInfo.Reactions.Contains(reaction))).Select(reaction => $"The app never asked for {reaction.Selector}."),
+        .. scenario.Passages.Where(passage => !used.Contains(passage)).Select(passage => $"No {Names.Of(passage.Type)} was ever on its way, to be repeated, dropped or kept in order."),
+        .. scenario.Rules.Where(rule => rule.Kind is RuleKind.Request && !used.Contains(rule))
+            .Select(rule => $"\"{rule.Name}\" was never checked: the app made no {Names.Of(rule.Request!)}. Describe an input that leads to one."),
+        .. ((scenario.System as KeysUnderTest)?.Kinds ?? []).Where(kind => kind.Expires).Select(kind => $"The keys of '{kind.Name}' were never deleted: KeepFor is not explored."),
     ];
 }

@@ -9,6 +9,9 @@ internal static class ReplayTokens
     private const int MaxLength = 1_000_000;
     private const int KindBits = 4;
 
+    /// <summary>In place of a kind, it says that the next move's luck comes first.</summary>
+    private const int LuckMark = 15;
+
     public static string Write(Run run)
     {
         using var bytes = new MemoryStream();
@@ -17,11 +20,12 @@ internal static class ReplayTokens
         foreach (var (move, target, _, _, _) in run.Played.Take(run.Verdict?.Moves ?? run.Played.Count))
         {
             positions[move.Id] = positions.Count;
+            Array.ForEach(move is { Choice: 0, Mishap: 0 } ? [] : [LuckMark, move.Choice, move.Mishap], (Action<long>)writer.Write7BitEncodedInt64);
             writer.Write7BitEncodedInt64((long)move.Kind | ((long)move.Early << KindBits));
             writer.Write7BitEncodedInt64(move.Draw);
             long[] rest = move.Kind switch
             {
-                MoveKind.Pass or MoveKind.Roll => [],
+                MoveKind.Pass or MoveKind.Roll or MoveKind.Crash => [],
                 MoveKind.Input => [move.Rule, run.Session.Scenario.Inputs[move.Rule].Tag],
                 _ => [move.Rule, SeededRandom.Tag(target!.ToString()), positions[move.Birth], move.Ordinal],
             };
@@ -68,13 +72,14 @@ internal static class ReplayTokens
     private static Move Read(BinaryReader reader, Scenario scenario)
     {
         var head = Next();
-        var move = new Move((MoveKind)(head & ((1 << KindBits) - 1))) { Early = head >> KindBits, Draw = reader.Read7BitEncodedInt64() };
-        if (move.Kind > MoveKind.Roll || move.Draw is < 0 or > Move.LongestPause)
+        (var choice, var mishap, head) = head == LuckMark ? (reader.Read7BitEncodedInt64(), Next(), Next()) : (0, 0, head);
+        var move = new Move((MoveKind)(head & LuckMark)) { Early = head >> KindBits, Draw = reader.Read7BitEncodedInt64(), Choice = choice, Mishap = mishap, MayOverrun = true };
+        if (move.Kind is MoveKind.Resume or > MoveKind.Crash || move.Draw is < 0 or > Move.LongestPause || choice < 0)
         {
             throw new FormatException();
         }
 
-        if (move.Kind is MoveKind.Pass or MoveKind.Roll)
+        if (move.Kind is MoveKind.Pass or MoveKind.Roll or MoveKind.Crash)
         {
             return move;
         }
