@@ -57,6 +57,9 @@ internal sealed class MemoryStorage<TState>(StateCodec<TState> codec, StorableRe
         return store;
     }
 
+    /// <summary>A storage that holds what this one does now, and that no store has been opened on.</summary>
+    public MemoryStorage<TState> Copy() => new(codec, requests) { Stored = Stored };
+
     public ValueTask CommitAsync(Commit<TState> commit, CancellationToken cancel)
     {
         foreach (var note in commit.Notes<OutboxNote>())

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using Ferp.Persistence;
 
 namespace Ferp.Testing;
 
@@ -17,6 +18,7 @@ internal sealed class TestDriver : WorkDriver
     private readonly SeededRandom random = new(1);
     private TaskCompletionSource changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private TurnLoop store = null!;
+    private object? storage;
     private int turns;
     private int ids;
 
@@ -54,7 +56,26 @@ internal sealed class TestDriver : WorkDriver
         var own = new StoreOptions { Runners = options.Runners, OnFault = static _ => { }, MaxStepsPerTurn = MaxTurnsInARow, TimeProvider = Clock };
         options.Configure?.Invoke(own);
         (own.Driver, own.TimeProvider, own.Watchers) = (this, Clock, [.. own.Watchers, new Listener(this)]);
-        return app.Start(own);
+        storage ??= options.Codec is null ? null : new MemoryStorage<TState>(
+            options.Codec as StateCodec<TState> ?? throw new ArgumentException($"The options persist another type of state. Call Persist<{Names.Of(typeof(TState))}>() on them."), new());
+        return ((MemoryStorage<TState>?)storage)?.Open(app, own, Clock) ?? app.Start(own);
+    }
+
+    /// <summary>Ends the store as the death of its process would, so that it stores nothing more, and opens another after a time.</summary>
+    public Store<TState> Restart<TState>(App<TState> app, TimeSpan down)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(down, TimeSpan.Zero);
+        var kept = (MemoryStorage<TState>?)storage ?? throw new InvalidOperationException(
+            $"This store is not durable, so it has nothing to start again from. Give the test new TestStoreOptions().Persist<{Names.Of(typeof(TState))}>().");
+
+        // It is stopped all the same, for the sake of any real sources, and what it does meanwhile is thrown away.
+        Look();
+        storage = kept.Copy();
+        Stop();
+        allPending.Clear();
+        Events.Clear();
+        Clock.Advance(down);
+        return Open(app);
     }
 
     /// <summary>What is in flight or running, oldest first, once the store has taken the turns that it has queued.</summary>

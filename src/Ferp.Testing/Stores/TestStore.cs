@@ -51,15 +51,16 @@ public static class TestStore
 public sealed partial class TestStore<TState>
 {
     private readonly TestDriver driver;
-    private readonly Store<TState> store;
+    private readonly App<TState> app;
     private readonly StepAssertions<TState> assertions;
     private readonly ReplyAssertions replies;
+    private Store<TState> store;
     private bool stopped;
 
     internal TestStore(App<TState> app, TestStoreOptions? options)
     {
         ArgumentNullException.ThrowIfNull(app);
-        driver = new(options, runsFunctions: false);
+        (this.app, driver) = (app, new(options, runsFunctions: false));
         (store, assertions, replies) = (driver.Open(app), new(driver), new(driver));
     }
 
@@ -131,6 +132,19 @@ public sealed partial class TestStore<TState>
             driver.Look();
             driver.BeginCall();
         });
+    }
+
+    /// <summary>
+    /// Crashes the store, and starts it again from what it had stored. What was in flight is lost. The steps of <c>Resume</c> and of overdue
+    /// deadlines are then there to receive, and the outbox and jobs are in flight again.
+    /// </summary>
+    /// <param name="after">How long it is down.</param>
+    /// <exception cref="InvalidOperationException">The test's options lack <see cref="TestStoreOptions.Persist"/>.</exception>
+    public void Restart(TimeSpan after = default)
+    {
+        Begin(nameof(Restart));
+        store = driver.Restart(app, after);
+        driver.Look();
     }
 
     /// <summary>Asserts that the next step has a name, and the state after it. It waits while real work is under way.</summary>

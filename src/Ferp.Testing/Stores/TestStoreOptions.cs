@@ -1,3 +1,5 @@
+using Ferp.Persistence;
+
 namespace Ferp.Testing;
 
 /// <summary>What is real in a test store or a tester, and what is left to the test.</summary>
@@ -17,4 +19,18 @@ public sealed class TestStoreOptions
 
     /// <summary>Adds to the store's own options, to set a limit or attach a recorder. The clock stays virtual.</summary>
     public Action<StoreOptions>? Configure { get; set; }
+
+    /// <summary>The <see cref="StateCodec{TState}"/> of a store that is durable.</summary>
+    internal object? Codec { get; private set; }
+
+    /// <summary>Makes the store durable, on storage in memory, so that each turn goes through JSON and <see cref="TestStore{TState}.Restart"/> can be called.</summary>
+    /// <param name="configure">What the host's <c>Persist</c> is given.</param>
+    /// <returns>These options.</returns>
+    public TestStoreOptions Persist<TState>(Action<PersistenceOptions<TState>>? configure = null)
+    {
+        var options = new PersistenceOptions<TState>();
+        configure?.Invoke(options);
+        Codec = new StateCodec<TState>(options);
+        return this;
+    }
 }

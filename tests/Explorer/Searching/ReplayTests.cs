@@ -26,6 +26,35 @@ public class ReplayTests
         Assert.Equal(Token, failure.Token);
     }
 
+    // The first release printed these.
+    [Theory]
+    [InlineData(nameof(AckClearsOutbox), 3, "f1.AAIAp2gCAACwUwAAAAIAp2gGOA")]
+    [InlineData(nameof(CancelRacesPayment), 3, "f1.AAAA0kEAAAHzJAcAANMJAQBeFQ")]
+    [InlineData(nameof(CouponAfterReview), 7, "f1.AAkAyksAAQDKSwAKAMpLACYAyksBiakgAKcGBAABFAC6ZwIAAAAAykvLCw")]
+    [InlineData(nameof(DoubleCharge), 5, "f1.AAAA0kECAAD0JgECBwAAjDoBAQIAAMg9AgABAACjYwQBjAM")]
+    [InlineData(nameof(EvictedWhileLoading), 5, "f1.AAIBu2IAAgCVKAcAAJE5AgABAACYfgEAAQAAkTkCAHAw")]
+    [InlineData(nameof(FeedOutlivesLogout), 4, "f1.AAAAnH4AAAHCIQAAApwZAQAAniwCAGQt")]
+    [InlineData(nameof(LateSuccessClosesBreaker), 8, "f1.AAAAl0kAAACXSQAAAJdJBAAA1hECAAAAAJdJBAAA1hEFAAQAANYRAwABAADWEQEAziU")]
+    [InlineData(nameof(LeaseCountedFromAnswer), 4, "f1.AAAArmIHAACtLwEACLDqAQEAAK0vAQDoLQ")]
+    [InlineData(nameof(LostAckSpendsTwice), 6, "f1.ABAA9CwBAACVKAEABp6iUwHDbgIAAQAAw24DAAEAAJUoBAABAAC4GgUAnAQ")]
+    [InlineData(nameof(LostUpdate), 4, "f1.AAIAx08AAQDHTwEAAMonAgABAADYTgEAHh8")]
+    [InlineData(nameof(OldTimerLiftsLock), 8, "f1.AAIAwiEAAgDCIQACAMIhAAABoFkAAgDCIQA1AMIhAAIAwiECAACAbwMATws")]
+    [InlineData(nameof(PageOfOldFilter), 5, "f1.AAEAyWIAAADJYgABAMliAQAAv3IDAAEAAL9yAQDmPQ")]
+    [InlineData(nameof(PoolSlotFreedTwice), 7, "f1.ANABAKVwANgHAKVwAAMB8yQEAADqRAEAANABAKVwAN0FAKVwAIgFAKVwxjY")]
+    [InlineData(nameof(ReaddedChild), 4, "f1.AAIAu2IAAAGyRwA0ALtiAQAA3FsBAOor")]
+    [InlineData(nameof(RollbackErasesEdit), 4, "f1.ABAArXEADACtcQQAAMVkAQABAAC3RgIAZBo")]
+    [InlineData(nameof(SnapshotOvertaken), 3, "f1.BwAA-3oAAQOk8UgAuVYAAAEAAPt6AAFIKQ")]
+    [InlineData(nameof(StaleReconnectTimer), 6, "f1.AAAApwQBAACKAgEABAAAyQsCAAAAAacGAAAApwQCAADHWQMASx0")]
+    [InlineData(nameof(StaleSearch), 4, "f1.AAIA4CQAAADgJAEAAORHAgABAAD7KwEA5is")]
+    [InlineData(nameof(StuckSpinner), 3, "f1.AAAAogMBBACEfQEABAAA60sCAMcC")]
+    [InlineData(nameof(TokenRefreshedTwice), 5, "f1.AAAAl0kAAACXSQEAAI0sAQABAADCFgMAAQAAjSwCAJY_")]
+    public void A_released_token_replays_its_failure(string name, int steps, string token)
+    {
+        var failure = Assert.Throws<ExplorationException>(() => PlantedApp.Named(name, mended: false).Replay(token)).Failure;
+
+        Assert.Equal((FailureKind.Property, steps, token), (failure.Kind, failure.Steps.Count, failure.Token));
+    }
+
     [Fact]
     public void It_passes_once_the_app_is_mended_and_says_which_steps_are_gone()
     {

@@ -13,11 +13,12 @@ public class SearchTests
     {
         var explorer = Counter.Send(1).Send(2);
 
-        Assert.Equal((true, 8, "The bound was exhausted: all 8 schedules of up to 3 steps passed."), Gist(explorer.CheckAll(steps: 3)));
+        // The sums 0 to 4 are reached within two steps, and each has two ways on.
+        Assert.Equal((true, 10, "The bound was exhausted: all 10 schedules of up to 3 steps that can differ passed."), Gist(explorer.CheckAll(steps: 3)));
         Assert.Equal(
             (false, 7, "The bound of 3 steps was not exhausted: the search stopped at its limit of 7 schedules. Every schedule of up to 2 steps passed."),
             Gist(explorer.CheckAll(steps: 3, maxSchedules: 7)));
-        Assert.EndsWith("Some generators have more values than the 4 tried.", Gist(Counter.Send(Gen.Choose(0, 99)).CheckAll(steps: 2)).Summary);
+        Assert.EndsWith("passed. Some generators have more values than the 4 tried.", Gist(Counter.Send(Gen.Choose(0, 99)).CheckAll(steps: 2)).Summary);
 
         static (bool, long, string Summary) Gist(Exploration report) => (report.Exhausted, report.Schedules, report.ToString().Split('\n')[0]);
     }

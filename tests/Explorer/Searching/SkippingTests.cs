@@ -15,7 +15,11 @@ public class SkippingTests
         var explorer = Enumerable.Range(0, 5).Aggregate(Blank, (all, i) => all.Run(Flag(i), times: 1));
 
         // Each is unsent, in flight or answered, and has one move in each of the first two.
-        Assert.Equal((5 * 2 * 81, true, 0), Size(explorer.CheckAll(10)));
+        // A few more are played before the search has learnt which objects are constants.
+        var report = explorer.CheckAll(10);
+
+        Assert.InRange(report.Schedules, 5 * 2 * 81, 900);
+        Assert.Equal((true, 0), (report.Exhausted, report.LeftOut.Count));
 
         static Eff Flag(int i) => new Ask(i).Map(_ => Effects.Act<int>(flags => (flags | (1 << i), Effects.None))).Latest(i);
     }

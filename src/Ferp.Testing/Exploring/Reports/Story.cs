@@ -101,7 +101,8 @@ internal sealed class Story
 
     private static List<string> Details(StoryStep storyStep, bool overtaken)
     {
-        var details = storyStep.Entries.Select(Detail).OfType<string>().ToList();
+        // A key's message is stored, and so noted, before the step that it comes of is seen.
+        var details = storyStep.Entries.OrderBy(static entry => entry is { Kind: JournalEntryKind.Posts, Subject: Delivery { From: not null } }).Select(Detail).OfType<string>().ToList();
         var room = storyStep.Times > 1 ? 4 : MaxDetails;
         if (details.Count > room + 1)
         {

@@ -121,6 +121,7 @@ internal static class Searches
 
     private static ExplorationFailure Explain(Run found, SeededRandom random)
     {
+        if (Environment.GetEnvironmentVariable("NOSHRINK") is not null) { return new(found, found.Verdict!); } // TEMP
         var run = Confirm(found);
         if (run != found || run.Verdict!.Kind is FailureKind.Impurity)
         {

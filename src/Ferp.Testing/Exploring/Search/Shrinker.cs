@@ -37,14 +37,14 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
         return Prune(Beautify(best));
     }
 
-    /// <summary>Fewer moves first, then fewer that overtake the store's queue, then fewer disruptions.</summary>
+    /// <summary>Fewer moves first, where a commit that goes wrong counts as one, then fewer that overtake the store's queue, then fewer disruptions.</summary>
     private static (int Length, int Early, int Disruptions) Size(Run run)
     {
         var (length, early, disruptions) = (0, 0, 0);
         for (var i = 0; i < run.Verdict!.Moves; i++)
         {
             var move = run.Played[i].Move;
-            (length, early) = (length + (move.Kind is MoveKind.Roll ? 0 : 1), early + Math.Sign(move.Early));
+            (length, early) = (length + (move.Kind is MoveKind.Roll ? 0 : 1) + Math.Sign(move.Mishap), early + Math.Sign(move.Early));
             disruptions += move.Kind is MoveKind.Fail or MoveKind.Lose or MoveKind.Stray or MoveKind.Serve or MoveKind.End or MoveKind.Drop or MoveKind.Crash ? 1 : 0;
             disruptions += Math.Sign(move.Choice) + (2 * Math.Sign(move.Mishap));
         }
@@ -80,6 +80,12 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
             if (move.Mishap > 0)
             {
                 yield return With(moves, i, move with { Mishap = 0 });
+                yield return [.. moves.AsSpan(0, i), move with { Mishap = 0 }, new(MoveKind.Crash), .. moves.AsSpan(i + 1)];
+            }
+
+            if (move is { Kind: MoveKind.Crash, Draw: > 0 })
+            {
+                yield return With(moves, i, new(MoveKind.Pass) { Draw = move.Draw });
             }
 
             if (move.Kind is MoveKind.Pass && Array.FindIndex(moves, i + 1, later => later.Kind is MoveKind.Pass) is > 0 and var next)
