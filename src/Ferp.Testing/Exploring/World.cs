@@ -20,6 +20,7 @@ public sealed class World
 
     private readonly Simulation simulation;
     private readonly List<(History List, object? Item)> history = new(32);
+    private Dictionary<string, (int Read, int Steps)>? tallies;
     private List<object>? fakes;
 
     internal World(Simulation simulation) => this.simulation = simulation;
@@ -74,7 +75,13 @@ public sealed class World
     public int Count(string action)
     {
         simulation.Session.ReadCount(action);
-        return simulation.Journal.Count(entry => entry.Subject is Occurrence { Kind: OccurrenceKind.Step } step && step.Name == action);
+        ref var tally = ref System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(tallies ??= [], action, out _);
+        for (; tally.Read < simulation.Journal.Count; tally.Read++)
+        {
+            tally.Steps += simulation.Journal[tally.Read].Subject is Occurrence { Kind: OccurrenceKind.Step } step && step.Name == action ? 1 : 0;
+        }
+
+        return tally.Steps;
     }
 
     /// <summary>This schedule's one object of a type, made when first asked for. Answers may change it, and properties read it.</summary>

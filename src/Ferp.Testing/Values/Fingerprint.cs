@@ -9,10 +9,10 @@ internal readonly record struct Fingerprint(ulong Exact, ulong Shape)
 {
     private const int MaxDepth = 24;
 
-    /// <summary>The fingerprint of a value's first <paramref name="budget"/> parts.</summary>
-    public static Fingerprint Of(object? value, int budget) => Walk(value, MaxDepth, ref budget);
+    /// <summary>The fingerprint of a value's first <paramref name="budget"/> parts. The exact hashes of its own fields, items or keys are added to <paramref name="outermost"/>.</summary>
+    public static Fingerprint Of(object? value, int budget, List<ulong>? outermost = null) => Walk(value, MaxDepth, ref budget, outermost);
 
-    private static Fingerprint Walk(object? value, int depth, ref int budget)
+    private static Fingerprint Walk(object? value, int depth, ref int budget, List<ulong>? parts = null)
     {
         budget--;
         switch (value)
@@ -30,6 +30,8 @@ internal readonly record struct Fingerprint(ulong Exact, ulong Shape)
             case Enum:
                 return new((ulong)value.GetHashCode(), (ulong)value.GetHashCode());
             case KeyStates keys:
+                parts?.AddRange(keys.Entries.Select(static key => key.Print.Exact));
+
                 // Each key has a budget of its own, and keys whose states have the same shapes are alike, whichever has which.
                 return keys.Entries.Aggregate(default(Fingerprint), static (all, key) =>
                     new(SeededRandom.Mix(all.Exact + (ulong)key.Key.GetHashCode(StringComparison.Ordinal), key.Print.Exact), all.Shape + SeededRandom.Mix(0, key.Print.Shape)));
@@ -53,6 +55,7 @@ internal readonly record struct Fingerprint(ulong Exact, ulong Shape)
             for (var i = 0; i < type.Fields.Length && budget > 0; i++)
             {
                 var part = Walk(type.Fields[i].GetValue(value), depth - 1, ref budget);
+                parts?.Add(part.Exact);
                 (exact, shape) = (SeededRandom.Mix(exact, part.Exact), SeededRandom.Mix(shape, part.Shape));
             }
 
@@ -69,6 +72,7 @@ internal readonly record struct Fingerprint(ulong Exact, ulong Shape)
 
             // The shape notes which kinds of item there are, and neither their order nor how many of each.
             var part = Walk(item, depth - 1, ref budget);
+            parts?.Add(part.Exact);
             (exact, kinds, count) = (SeededRandom.Mix(exact, part.Exact), kinds | (1UL << (int)(SeededRandom.Mix(0, part.Shape) & 63)), count + 1);
         }
 

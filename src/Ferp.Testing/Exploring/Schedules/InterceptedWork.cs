@@ -60,6 +60,9 @@ internal sealed class InterceptedWork(object? subject, ChildPath? place, TurnLoo
     /// <summary>How many things had been started before it.</summary>
     public int Serial { get; set; }
 
+    /// <summary>How many pieces of work lead from an input to it, each started by the end of the last.</summary>
+    public int Hops { get; set; }
+
     public int Tag { get; set; }
 
     public WorkInfo? WorkInfo { get; set; }
@@ -109,6 +112,15 @@ internal sealed class InterceptedWork(object? subject, ChildPath? place, TurnLoo
         _ => 0,
     });
 
+    /// <summary>The first few types and plain values in a request or a message, such as whom it is for, as hashes that are the same in every process.</summary>
+    public List<ulong> Traits => field ??= StateFeatures.TraitsOf(subject switch
+    {
+        Testing.Delivery { Effect: OutboxEffect { Request: TellRequest tell } } => (tell.Key, tell.Message),
+        Testing.Delivery message => message.Message,
+        IRequest => (store?.Options.Key ?? Owed?.From.Key) is { } key ? (key, subject) : subject,
+        _ => Tag,
+    });
+
     public void Succeed()
     {
         Wait?.Succeed(Answer);
@@ -133,7 +145,7 @@ internal sealed class InterceptedWork(object? subject, ChildPath? place, TurnLoo
         }
     }
 
-    public Move For(MoveKind kind, int rule = 0) => new(kind) { Rule = rule, Birth = Birth, Ordinal = Ordinal, Tag = Tag };
+    public Move For(MoveKind kind, int rule = 0) => new(kind) { Rule = rule, Birth = Birth, Ordinal = Ordinal, Tag = Tag, Listed = this };
 
     public void AddTo(StateHasher hasher)
     {

@@ -83,6 +83,9 @@ internal record struct Move(MoveKind Kind)
     /// <summary>Whether it is a pause that may end a little past a timer, which is then late.</summary>
     public bool MayOverrun { get; set; }
 
+    /// <summary>Its target, in the run that has listed it. A move that has been played has none, so it keeps no run alive.</summary>
+    public InterceptedWork? Listed { get; set; }
+
     /// <summary>Whether it is a turn that the store had queued, and so no step of a story.</summary>
     public readonly bool IsOwnTurn => Kind is MoveKind.Roll or MoveKind.Resume;
 

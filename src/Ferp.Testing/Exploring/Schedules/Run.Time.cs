@@ -3,7 +3,7 @@ namespace Ferp.Testing;
 // Timers, pauses and crashes.
 internal sealed partial class Run
 {
-    private bool HasJustPaused => Played is [.., { Move.Kind: MoveKind.Pass }];
+    public bool HasJustPaused => Played is [.., { Move.Kind: MoveKind.Pass }];
 
     /// <summary>The same schedule as one that left time open, with the pauses that it needs.</summary>
     public Run WithRealTimes(PurityEffort effort)

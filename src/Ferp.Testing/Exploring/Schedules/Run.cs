@@ -22,8 +22,8 @@ internal sealed partial class Run
     private const int MaxQueuedTurns = 100_000;
     private const int MaxTimersOnTheWay = 128;
 
-    private readonly TargetMatching matching;
     private readonly int[] uses;
+    private TargetMatching matching;
     private int sinceRest;
     private int allRolls;
 
@@ -44,7 +44,7 @@ internal sealed partial class Run
 
     public Simulation Simulation { get; }
 
-    public List<PlayedMove> Played { get; } = new(16);
+    public List<PlayedMove> Played { get; } = new(32);
 
     /// <summary>How many moves a reader is shown.</summary>
     public int Length { get; private set; }
@@ -115,6 +115,15 @@ internal sealed partial class Run
             _ => false,
         };
         Simulation.Luck.Close(move);
+        return isMade;
+    }
+
+    /// <summary>Makes a move like one that has been made, on the oldest thing of the same name.</summary>
+    public bool PlayLike(Move move)
+    {
+        (var own, matching) = (matching, TargetMatching.Loose);
+        var isMade = Play(move);
+        matching = own;
         return isMade;
     }
 
@@ -189,13 +198,13 @@ internal sealed partial class Run
             (move.Birth, move.Ordinal, move.Tag) = (target.Birth, target.Ordinal, target.Tag);
         }
 
-        move.Id = move.Id == 0 ? Session.NewId() : move.Id;
+        (move.Id, move.Listed) = (move.Id == 0 ? Session.NewId() : move.Id, null);
         move.Draw = move.Kind is MoveKind.Pass or MoveKind.Crash or MoveKind.Lose || played.Values is { IsFixed: false } ? move.Draw : 0;
         move.Early = Simulation.Queued.Count > 0 && move.Kind is not MoveKind.Roll ? Resumed + 1 : 0;
         (Resumed, Length, Rolls) = move.Kind is MoveKind.Roll ? (0, Length, Rolls + 1) : (0, Length + 1, 0);
         Played.Add(played with { Move = move });
         Simulation.Zone?.Move(move.Kind is MoveKind.Fire ? played.Target : null, isAtOnce: move.Early > 0 || move.Kind is MoveKind.Roll);
-        Simulation.Begin(move);
+        Simulation.Begin(move, played.Target);
         Session.Moves++;
     }
 

@@ -39,6 +39,7 @@ internal sealed partial class Simulation : WorkDriver
     private List<Delivery>? outgoing;
     private long birth;
     private int ordinal;
+    private int hops;
     private int failedCommits;
     private bool isDying;
 
@@ -129,7 +130,7 @@ internal sealed partial class Simulation : WorkDriver
         }
     }
 
-    public void Begin(in Move move) => (birth, ordinal, Moves) = (move.Id, 0, Moves + 1);
+    public void Begin(in Move move, InterceptedWork? target) => (birth, ordinal, Moves, hops) = (move.Id, 0, Moves + 1, (target?.Hops ?? 0) + 1);
 
     public void AddToJournal(JournalEntryKind kind, object subject)
     {
@@ -299,7 +300,7 @@ internal sealed partial class Simulation : WorkDriver
 
     private InterceptedWork Born(InterceptedWork intercepted)
     {
-        (intercepted.Birth, intercepted.Ordinal, intercepted.Serial) = (birth, ordinal++, Started++);
+        (intercepted.Birth, intercepted.Ordinal, intercepted.Serial, intercepted.Hops) = (birth, ordinal++, Started++, hops);
         return intercepted;
     }
 

@@ -1,17 +1,8 @@
 namespace Ferp.Testing;
 
-/// <summary>
-/// Picks the moves of one stretch of a random schedule, with a bias. An even choice at each step almost never starves one request, repeats one
-/// action or leaves out another, and races hide in just those corners. So each picker turns some sorts of move off and others
-/// up, gives each request a pace of its own, and echoes earlier values, so that keys collide.
-/// </summary>
+/// <summary>Picks the moves of a random schedule, by its <see cref="Leanings"/>, and their values. Those often echo earlier ones, so that keys collide.</summary>
 internal sealed class MovePicker
 {
-    private static readonly int[] Optional = [0, 0, 0, 8, 8, 8, 8, 32];
-    private static readonly int[] Needed = [1, 1, 4, 8, 8, 16, 32, 64];
-    private static readonly int[] Rare = [0, 0, 0, 0, 1, 2, 8, 16];
-    private static readonly int[] Pace = [1, 1, 64, 64, 64, 64, 64, 256];
-
     /// <summary>How many values in sixteen echo an earlier one.</summary>
     private static readonly int[] Echoes = [0, 4, 8, 8, 12, 15];
 
@@ -25,42 +16,44 @@ internal sealed class MovePicker
 
     /// <summary>How many moves in four leave the world with its first options.</summary>
     private readonly int plainness;
-    private ulong leanings;
-    private bool even;
+    private Leanings leanings;
     private bool overtakes;
     private bool balances;
 
-    public MovePicker(SeededRandom random, Run run)
+    public MovePicker(SeededRandom random, Run run, Pacing? pacing = null)
     {
         (this.random, this.run, echoes) = (random, run, Echoes[random.Below(Echoes.Length)]);
         (mishaps, plainness) = (run.Session.Scenario.Crashes > 0 ? Mishaps[random.Below(Mishaps.Length)] : 0, random.Below(4));
         Shift();
+        leanings = pacing is { } given ? new(random.Next(), given) : leanings;
     }
 
-    public void Shift() => (leanings, even, overtakes, balances) = (random.Next(), random.OneIn(5), random.OneIn(3), random.OneIn(3));
+    /// <summary>Takes up other leanings.</summary>
+    public void Shift() => (leanings, overtakes, balances) = (Leanings.Any(random), random.OneIn(3), random.OneIn(3));
 
-    public Move Pick(List<Move> moves)
+    public Move Pick(List<Move> listed)
     {
         // The store's own queued turn comes first in the list.
-        if (moves[0].IsOwnTurn && (!overtakes || moves.Count == 1 || random.OneIn(2)))
+        var moves = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(listed);
+        if (moves.Length == 1 || (moves[0].IsOwnTurn && (!overtakes || random.OneIn(2))))
         {
             return Drawn(moves[0]);
         }
 
-        var weights = moves.Count <= 256 ? stackalloc int[moves.Count] : new int[moves.Count];
+        var fewestHops = leanings.Pacing is Pacing.Rounds ? listed.Min(static move => move.Listed?.Hops) ?? 0 : 0;
+        var weights = moves.Length <= 256 ? stackalloc int[moves.Length] : new int[moves.Length];
         var (outside, inside) = (0L, 0L);
         for (var i = 0; i < weights.Length; i++)
         {
-            (IsOutside(moves[i]) ? ref outside : ref inside) += weights[i] = Weight(moves[i]);
+            _ = IsOutside(moves[i]) ? outside += weights[i] = OutsideWeight(moves[i]) : inside += weights[i] = leanings.Of(moves[i], fewestHops);
         }
 
-        // An app with many inputs would otherwise seldom hear from what it has in flight.
-        if (balances && outside > inside && inside > 0 && random.OneIn(2))
+        // Time passes so that something can come from outside then. But an app with many inputs would seldom hear from what it has in flight.
+        var favoursOutside = outside > 0 && run.HasJustPaused && !random.OneIn(4);
+        var favoursInside = !favoursOutside && balances && outside > inside && inside > 0 && random.OneIn(2);
+        for (var i = 0; i < weights.Length && (favoursOutside || favoursInside); i++)
         {
-            for (var i = 0; i < weights.Length; i++)
-            {
-                weights[i] = IsOutside(moves[i]) || moves[i].Kind is MoveKind.Pass ? 0 : weights[i];
-            }
+            weights[i] = moves[i].Kind is MoveKind.Pass || (favoursInside ? IsOutside(moves[i]) : moves[i].Kind is MoveKind.Fire) ? 0 : weights[i];
         }
 
         return Drawn(moves[random.Weighted(weights)]);
@@ -68,35 +61,16 @@ internal sealed class MovePicker
 
     private static bool IsOutside(in Move move) => move.Kind is MoveKind.Input or MoveKind.Emit;
 
-    private int Weight(in Move move)
+    private int OutsideWeight(in Move move)
     {
-        if (IsOutside(move))
+        var total = 0;
+        for (var kind = run.Session.SamplePoolOf(move)?.Kinds ?? 1; kind-- > 0;)
         {
-            var total = 0;
-            for (var kind = run.Session.SamplePoolOf(move)?.Kinds ?? 1; kind-- > 0;)
-            {
-                total += KindWeight(move, kind);
-            }
-
-            return total;
+            total += leanings.OfOutside(move, kind);
         }
 
-        return move.Kind switch
-        {
-            MoveKind.Roll or MoveKind.Resume => 0,
-            _ when even => move.Kind is MoveKind.Pass or MoveKind.Crash ? 1 : 4,
-            MoveKind.Pass or MoveKind.Crash => Rare[Sort(move, 0)] * 32,
-            MoveKind.Answer or MoveKind.Fire or MoveKind.Deliver => Needed[Sort(move, 0)] * PaceOf(move),
-            MoveKind.Serve => Optional[Sort(move, 0)] * PaceOf(move, 1),
-            _ => Rare[Sort(move, 0)] * PaceOf(move),
-        };
+        return total;
     }
-
-    private int KindWeight(in Move move, int kind) => even ? 4 : Optional[Sort(move, kind)] * 64;
-
-    private int Sort(in Move move, int kind) => (int)(SeededRandom.Mix(leanings, ((ulong)kind << 56) ^ ((ulong)move.Kind << 48) ^ ((ulong)move.Rule << 24) ^ (uint)move.Tag) & 7);
-
-    private int PaceOf(in Move move, ulong leg = 0) => Pace[SeededRandom.Mix(leanings + leg, ((ulong)move.Birth << 8) ^ (ulong)move.Ordinal) & 7];
 
     private Move Drawn(Move move)
     {
@@ -125,7 +99,7 @@ internal sealed class MovePicker
             Span<int> weights = stackalloc int[pool.Kinds];
             for (var kind = 0; kind < weights.Length; kind++)
             {
-                weights[kind] = KindWeight(move, kind);
+                weights[kind] = leanings.OfOutside(move, kind);
             }
 
             return move with { Draw = pool.Draw(random.Weighted(weights), SamplePool.AnyLeaf(echoed?.Value, random), random) };

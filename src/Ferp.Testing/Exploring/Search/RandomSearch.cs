@@ -1,6 +1,6 @@
 namespace Ferp.Testing;
 
-/// <summary>Plays random schedules. Some begin afresh, and the rest go on from a situation that few others have reached.</summary>
+/// <summary>Plays random schedules. Some begin afresh, some go on from a situation that few others have reached, and a few are marathons.</summary>
 internal sealed class RandomSearch(Session session, SeededRandom random, int steps, PurityEffort effort)
 {
     /// <summary>How many moves, beyond its steps, a schedule gets for what is in flight to finish.</summary>
@@ -8,25 +8,28 @@ internal sealed class RandomSearch(Session session, SeededRandom random, int ste
 
     private const int MaxMovesPerStep = 16;
 
+    /// <summary>The first schedules are all fresh, since there is little yet to go on from.</summary>
+    private const int WarmUp = 4;
+
     private readonly Frontier frontier = new();
     private readonly List<Move> moves = [];
     private int count;
 
-    public bool Repeats { get; init; }
+    /// <summary>What repeats a few steps hundreds of times, if any schedule is to.</summary>
+    public Marathons? Marathons { get; init; }
 
     public Run Next()
     {
         var run = new Run(session, effort);
-        var from = frontier.Pick(count, random);
-        var notes = from is not null || count % 8 == 0;
-        count++;
+        var isMarathon = Marathons?.IsDue(session) == true;
+        var (from, notes) = count < WarmUp ? (null, true) : frontier.Pick(count, random);
         var choices = from?.Choices ?? 0;
         run.Play(from is null ? [] : from.Way.AsSpan(0, Math.Min(from.Moves, from.Way.Length)));
         frontier.See(run.Simulation.State);
 
         // Stopping early matters: what the outside did last is often what is left wrong once all is quiet.
-        var picker = new MovePicker(random, run);
-        var until = random.OneIn(2) ? steps : choices + 1 + random.Below(Math.Max(1, steps - choices));
+        var picker = new MovePicker(random, run, count++ < WarmUp && count % 2 == 1 ? Pacing.Rounds : null);
+        var until = isMarathon ? choices + 1 + random.Below(8) : random.OneIn(2) ? steps : choices + 1 + random.Below(Math.Max(1, steps - choices));
         var shifts = random.OneIn(2);
         while (choices < Math.Min(until, steps) && run.Played.Count < 256 + (steps * MaxMovesPerStep) && Choose(run, picker, outside: true, ref choices))
         {
@@ -41,18 +44,26 @@ internal sealed class RandomSearch(Session session, SeededRandom random, int ste
             }
         }
 
+        frontier.Keep(run);
+        if (isMarathon)
+        {
+            Marathons!.Run(run);
+            picker.Shift();
+            for (until = choices + random.Below(8); choices < until && Choose(run, picker, outside: true, ref choices);)
+            {
+            }
+        }
+
         for (until = choices + WindDown; choices < until && !IsOver(run) && Choose(run, picker, outside: false, ref choices);)
         {
         }
 
-        if (session.Has(RuleKind.Quiet) && !run.Settle(steps + WindDown).Simulation.IsQuiet)
+        if (session.Has(RuleKind.Quiet) && !run.Settle(steps + WindDown + (isMarathon ? run.Simulation.Requests.Count : 0)).Simulation.IsQuiet)
         {
             session.Coverage.Quiet.Restless++;
         }
 
-        run.Conclude();
-        frontier.Keep(run);
-        return run;
+        return run.Conclude();
     }
 
     private bool IsOver(Run run) =>

@@ -9,7 +9,7 @@ internal static class Searches
     public static Exploration Randomly(Scenario scenario, int schedules, int steps, int seed)
     {
         var (session, random) = (new Session(scenario) { Budget = new(scenario.MaxTime, scenario.MaxBytes) }, new SeededRandom((ulong)seed));
-        var search = new RandomSearch(session, random, steps, PurityEffort.Sampled);
+        var search = new RandomSearch(session, random, steps, PurityEffort.Sampled) { Marathons = steps >= Marathons.FromSteps ? new(random) : null };
         var (failed, tried) = FirstFailure(scenario, Enumerable.Range(0, schedules).Select(_ => search.Next()));
         return Conclude(session, tried, gaps: failed is null, finish: report =>
         {
@@ -121,7 +121,6 @@ internal static class Searches
 
     private static ExplorationFailure Explain(Run found, SeededRandom random)
     {
-        if (Environment.GetEnvironmentVariable("NOSHRINK") is not null) { return new(found, found.Verdict!); } // TEMP
         var run = Confirm(found);
         if (run != found || run.Verdict!.Kind is FailureKind.Impurity)
         {

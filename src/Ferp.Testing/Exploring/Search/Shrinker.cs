@@ -184,7 +184,7 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
 
     private Run SearchAfresh(Run best)
     {
-        var search = new RandomSearch(session, random, Math.Max(8, Size(best).Length + 4), effort) { Repeats = false };
+        var search = new RandomSearch(session, random, Math.Max(8, Size(best).Length + 4), effort);
         for (var (tried, finds) = (0, 0); tried < FreshSchedules / thrift && finds < FreshFinds && HasTime; tried++)
         {
             if (search.Next() is var run && goal.IsLike(run.Verdict))

@@ -1,0 +1,73 @@
+namespace Ferp.Testing;
+
+/// <summary>
+/// How likely each move is, in one stretch of a random schedule. An even choice at each step almost never starves one request, repeats one
+/// action or leaves out another, and races hide in just those corners. So some sorts of move are turned off and others up, as in swarm
+/// testing, and the work in flight is paced in one of several ways.
+/// </summary>
+internal readonly struct Leanings(ulong seed, Pacing pacing)
+{
+    private const int Priorities = 12;
+
+    private static readonly int[] Optional = [0, 0, 0, 8, 8, 8, 8, 32];
+    private static readonly int[] Needed = [1, 1, 4, 8, 8, 16, 32, 64];
+    private static readonly int[] Rare = [0, 0, 0, 0, 1, 2, 8, 16];
+    private static readonly int[] Pace = [1, 1, 64, 64, 64, 64, 64, 256];
+
+    private static readonly Pacing[] Pacings =
+        [Pacing.Even, Pacing.Even, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Priorities, Pacing.Priorities, Pacing.Traits, Pacing.Rounds];
+
+    public Pacing Pacing => pacing;
+
+    public static Leanings Any(SeededRandom random) => new(random.Next(), Pacings[random.Below(Pacings.Length)]);
+
+    /// <summary>The weight of one kind of value of an input or an event.</summary>
+    public int OfOutside(in Move move, int kind) => pacing is Pacing.Even ? 4 : Optional[Sort(move, kind)] * 64;
+
+    /// <param name="move">Any other move.</param>
+    /// <param name="fewestHops">The least <see cref="InterceptedWork.Hops"/> of the work that is listed.</param>
+    public int Of(in Move move, int fewestHops) => move.Kind switch
+    {
+        MoveKind.Roll or MoveKind.Resume => 0,
+        _ when pacing is Pacing.Even => move.Kind is MoveKind.Pass or MoveKind.Crash ? 1 : 4,
+        MoveKind.Pass or MoveKind.Crash => Rare[Sort(move, 0)] * 32,
+        MoveKind.Answer or MoveKind.Fire or MoveKind.Deliver => Needed[Sort(move, 0)] * PaceOf(move, seed, fewestHops),
+        MoveKind.Serve => Optional[Sort(move, 0)] * PaceOf(move, seed + 1, fewestHops),
+        _ => Rare[Sort(move, 0)] * PaceOf(move, seed, fewestHops),
+    };
+
+    private static int Priority(ulong hash) => 1 << (int)(hash % Priorities);
+
+    private int Sort(in Move move, int kind) => (int)(SeededRandom.Mix(seed, ((ulong)kind << 56) ^ ((ulong)move.Kind << 48) ^ ((ulong)move.Rule << 24) ^ (uint)move.Tag) & 7);
+
+    private int PaceOf(in Move move, ulong leg, int fewestHops)
+    {
+        var own = SeededRandom.Mix(leg, ((ulong)move.Birth << 8) ^ (ulong)move.Ordinal);
+        return pacing switch
+        {
+            Pacing.Priorities => Priority(own),
+            Pacing.Traits when move.Listed!.Traits is var traits && (int)((seed >> 8) % (ulong)traits.Count) is var at => Priority(SeededRandom.Mix(leg + (ulong)at, traits[at])),
+            Pacing.Rounds => own % 12 == 0 ? 1 : 1 << Math.Max(0, 7 - (move.Listed!.Hops - fewestHops) + (int)((own >> 8) % 3)),
+            _ => Pace[own & 7],
+        };
+    }
+}
+
+/// <summary>How the work in flight is paced.</summary>
+internal enum Pacing
+{
+    /// <summary>Every move is as likely as any other.</summary>
+    Even,
+
+    /// <summary>Most work goes at one pace, and some lags far behind.</summary>
+    Stragglers,
+
+    /// <summary>Each piece has a priority, and the highest nearly always goes first, as in PCT.</summary>
+    Priorities,
+
+    /// <summary>The priority comes from one value in it, so that all that is for one node, or of one type, is slow or fast together.</summary>
+    Traits,
+
+    /// <summary>Each hop takes about as long as any other, so that chains of work run side by side.</summary>
+    Rounds,
+}

@@ -1,0 +1,30 @@
+namespace Ferp.Tests.Exploring.Protocols;
+
+public class ProtocolTests
+{
+    public static TheoryData<string> Names => [.. Protocol.Names];
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    [Trait("Category", "Long")]
+    public void Default_settings_find_the_bug_and_its_mended_twin_passes(string name)
+    {
+        Assert.Equal(Protocol.Named(name, mended: false).Shortest, Explore(name, mended: false).Search(seed: 1).Failure!.Steps.Count);
+        Assert.Null(Explore(name, mended: true).Search(1_000, seed: 1).Failure);
+    }
+
+    [Theory]
+    [InlineData(nameof(LeaseFencesOnlyWrites))]
+    [InlineData(nameof(CacheLeaseOutlivesDelete))]
+    public void An_exhaustive_search_finds_the_bug_and_proves_the_mend(string name)
+    {
+        Assert.Equal(Protocol.Named(name, mended: false).Shortest, Explore(name, mended: false).SearchAll(30).Failure!.Steps.Count);
+        Assert.True(Explore(name, mended: true).CheckAll(30) is { Exhausted: true, LeftOut: [] });
+    }
+
+    private static Explorer<System.Collections.Immutable.ImmutableArray<object>> Explore(string name, bool mended)
+    {
+        var protocol = Protocol.Named(name, mended);
+        return protocol.App().Explore().Always("it is safe", protocol.IsSafe);
+    }
+}
