@@ -23,6 +23,10 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
     private readonly Dictionary<TTrigger, Func<TState, (TState, Eff)>> plainActions;
     private readonly ConcurrentQueue<Engine<TState, TPhase, TTrigger>> idle = [];
 
+    // An F# union prints by reflection, at many times the cost of a step, so each declared name is worked out once.
+    private readonly Dictionary<TTrigger, string> triggerNames;
+    private readonly ConcurrentDictionary<(object, object, object), int> indexes = [];
+
     /// <summary>Defines a machine, and checks its configuration.</summary>
     /// <param name="name">What graphs, refusals and the inspector call it.</param>
     /// <param name="lens">Where the phase lives in the state.</param>
@@ -41,6 +45,7 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
         var first = new Engine<TState, TPhase, TTrigger>(this, lens, configure);
         blueprint = new(name, first.Stateless);
         subscriptions = [.. first.Context.Subscriptions.Select(each => (each.Phase, each.Subscribe, Restarts(each.Phase, each.RestartsOnReentry)))];
+        triggerNames = blueprint.Triggers.ToDictionary(trigger => trigger, trigger => $"{trigger}");
         plainActions = blueprint.Triggers.ToDictionary(trigger => trigger, trigger => ActionFor(trigger, []));
         idle.Enqueue(first);
     }
@@ -99,7 +104,13 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
 
     object IMachine.PhaseOf(object? state) => lens.Get((TState)state!);
 
-    int IMachine.IndexOf(Transition transition) => blueprint.TransitionIndex.IndexOf($"{transition.From}", $"{transition.Trigger}", $"{transition.Target}");
+    int IMachine.IndexOf(Transition transition)
+    {
+        var move = (transition.From, transition.Trigger, transition.Target);
+        return indexes.TryGetValue(move, out var index) ? index
+            : (index = blueprint.TransitionIndex.IndexOf($"{move.From}", $"{move.Trigger}", $"{move.Target}")) >= 0 ? indexes[move] = index
+            : index;
+    }
 
     /// <summary>Whether a move leaves a phase. If the phase is listed all the same, the step has come back to it.</summary>
     private Func<Transition, bool> Restarts(TPhase phase, bool onReentry) => move =>
@@ -124,7 +135,7 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
 
     private sealed record Firing(Machine<TState, TPhase, TTrigger> Machine, TTrigger Trigger, object?[] Arguments) : IFunctionWrapper
     {
-        public string Name => $"{Trigger}";
+        public string Name => Machine.triggerNames.GetValueOrDefault(Trigger) ?? $"{Trigger}";
 
         public object Origin => (Machine, Trigger);
 

@@ -120,6 +120,17 @@ public class DiagnosisTests
         static Eff Spin() => Effects.Defer(Effects.Thunk(Spin));
     }
 
+    [Theory]
+    [InlineData("it's below 2", "It_s_below_2")]
+    [InlineData("2 at most", "Rule_2_at_most")]
+    [InlineData("< !", "Rule")]
+    public void A_failure_ends_with_a_test_whose_name_compiles(string rule, string name)
+    {
+        var failure = Counter.Run(Set(2)).Always(rule, n => n < 2).Search(seed: 1).Failure!;
+
+        Assert.EndsWith($"\n    [Fact]\n    public void {name}() => explorer.Replay(\"{failure.Token}\");", $"{failure}");
+    }
+
     [Fact]
     public void What_was_described_in_vain_is_a_warning()
     {

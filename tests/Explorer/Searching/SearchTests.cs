@@ -57,6 +57,22 @@ public class SearchTests
     }
 
     [Fact]
+    public void A_machines_phases_and_triggers_are_not_printed_for_each_step_since_FSharp_unions_print_slowly()
+    {
+        Printed[] all = [new("on"), new("off"), new("flip")];
+        var machine = new StateMachines.Machine<Printed, Printed, Printed>("Switch", Lens<Printed, Printed>.New(s => s, next => _ => next), (chart, _) =>
+        {
+            chart.Configure(all[0]).Permit(all[2], all[1]);
+            chart.Configure(all[1]).Permit(all[2], all[0]);
+        });
+
+        var report = new App<Printed>(all[0]).Explore().Dispatch(machine.Fire(all[2])).Check(100, seed: 1);
+
+        Assert.InRange(report.Transitions["Switch: on --flip--> off"], 500, int.MaxValue);
+        Assert.InRange(Printed.Times, 1, 100);
+    }
+
+    [Fact]
     public void A_value_is_shrunk_too() => Assert.Equal(["Send 50"], Counter.Send(Gen.Choose(0, 99), times: 1).Always("small", n => n < 50).Search(seed: 1).Failure!.Steps);
 
     [Fact]
@@ -125,6 +141,17 @@ public class SearchTests
         Assert.Throws<ArgumentOutOfRangeException>("times", () => Counter.TimePasses(TimeSpan.Zero));
         Assert.Throws<ArgumentException>("arguments", () => Shop.App.Explore().Dispatch(System.Array.Empty<string>(), Shop.Add));
         Assert.Throws<ArgumentException>("from", () => Counter.Emit(Gen.Constant(Effects.None)));
+    }
+
+    private sealed record Printed(string Name)
+    {
+        public static int Times { get; private set; }
+
+        public override string ToString()
+        {
+            Times++;
+            return Name;
+        }
     }
 
     public sealed record Bag(

@@ -30,6 +30,7 @@ public class KeyTests
             "first come, first served" does not hold, after 3 steps:
 
               1. Send Pay { To = "c", Amount = 1 } to account "a"
+                   Pay of account "a": Balance 10 -> 9
                    tells Credit { Amount = 1 } to account "c"
             """,
             $"{failure}");

@@ -122,3 +122,46 @@ let ``a test store takes messages, requests and feeds as they are`` () =
 
     Assert.StartsWith("'Typed' changed the state", thrown.Message, StringComparison.Ordinal)
     Assert.Contains("Query: expected \"\", but was \"tea\"", thrown.Message)
+
+type Pay =
+    | Pay of order: string
+
+    interface IRequest<unit>
+
+type Stage =
+    | Fresh
+    | Charging
+    | Settled of paid: bool
+
+type OrderMsg =
+    | Placed
+    | Webhook of paid: bool
+
+let orders = Ferp.Persistence.Kind<Stage, OrderMsg> "order"
+
+let orderWith (send: Pay -> Ferp.Functional.Eff) (key: string) =
+    let update msg stage =
+        match msg, stage with
+        | Placed, Fresh -> struct (Charging, send (Pay key))
+        | Webhook paid, Charging -> struct (Settled paid, Effect.none)
+        | _ -> struct (stage, Effect.none)
+
+    Ferp.Functional.App<Stage, OrderMsg>(Fresh, Func<_, _, _> update)
+
+let exploreOrders (orderOf: string -> Ferp.Functional.App<Stage, OrderMsg>) =
+    orders
+        .Explore(orderOf)
+        .Send(orders, "A", Placed, times = 1)
+        .OnServed(fun (Pay order) (world: World) -> world.Send(orders, order, Webhook(world.Choose(true, false))))
+        .MayRepeat<OrderMsg>()
+        .MayCrash(times = 1)
+        .WhenQuiet("no order hangs", fun (keys: KeyStates) -> keys.Get(orders, "A") <> Charging)
+
+[<Fact>]
+let ``keys are explored with crashes and webhooks, and the test to paste is F#`` () =
+    let lossy = exploreOrders (orderWith (Fx.request >> Effect.ofUnit))
+    let failure = nonNull (lossy.Search(seed = 1).Failure)
+
+    Assert.Equal<string>([ "Send Placed to order \"A\""; "The process crashes, and starts again" ], failure.Steps)
+    Assert.EndsWith($"let ``No order hangs`` () = explorer.Replay(\"{failure.Token}\") |> ignore", string failure)
+    Assert.True((exploreOrders (orderWith Effect.outbox)).CheckAll(steps = 8).Exhausted)

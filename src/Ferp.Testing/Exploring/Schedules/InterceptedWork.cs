@@ -79,6 +79,9 @@ internal sealed class InterceptedWork(object? subject, ChildPath? place, TurnLoo
     /// <summary>How long its timer was set for.</summary>
     public TimeSpan Length { get; set; }
 
+    /// <summary>How long its timer is due after the input or the answer that it comes of, and how many timers that takes, each set when the last fired.</summary>
+    public (TimeSpan Time, int Links)? Lead { get; set; }
+
     /// <summary>Equal for all that must keep their order, and null if it may pass any other.</summary>
     public object? Lane { get; set; }
 

@@ -3,6 +3,9 @@ namespace Ferp.Testing;
 // Keeps what stores and hosts start.
 internal sealed partial class Simulation
 {
+    /// <summary>How long a chain of timers is followed, for the sake of where its last one falls.</summary>
+    private const int MaxLinks = 3;
+
     private Dictionary<string, string>? givenIds;
     private InterceptedWork? timing;
     private int outboxIds;
@@ -174,10 +177,11 @@ internal sealed partial class Simulation
         Timers.Add(intercepted);
         Zone?.Add(intercepted);
 
-        // What is left of a deadline after a restart is no length of the app's own.
-        if (intercepted.Subject is not Chore { WakesKey: true })
+        // What is left of a deadline after a restart is no length of the app's own, and the first timers start when they must.
+        if (intercepted.Subject is not Chore { WakesKey: true } && Moves > 0 && (fired is null ? (TimeSpan.Zero, 0) : fired.Lead) is var (before, links) && links < MaxLinks)
         {
-            Session.SawTimer((intercepted.Subject as TimerSub)?.Time ?? intercepted.Length);
+            intercepted.Lead = (before + ((intercepted.Subject as TimerSub)?.Time ?? intercepted.Length), links + 1);
+            Session.SawLead(intercepted.Lead.Value.Time);
         }
     }
 }

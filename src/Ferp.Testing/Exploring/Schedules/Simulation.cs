@@ -37,6 +37,7 @@ internal sealed partial class Simulation : WorkDriver
     private const int MaxStepsPerTurn = 100_000;
 
     private List<Delivery>? outgoing;
+    private InterceptedWork? fired;
     private long birth;
     private int ordinal;
     private int hops;
@@ -130,7 +131,8 @@ internal sealed partial class Simulation : WorkDriver
         }
     }
 
-    public void Begin(in Move move, InterceptedWork? target) => (birth, ordinal, Moves, hops) = (move.Id, 0, Moves + 1, (target?.Hops ?? 0) + 1);
+    public void Begin(in Move move, InterceptedWork? target) =>
+        (birth, ordinal, Moves, hops, fired) = (move.Id, 0, Moves + 1, (target?.Hops ?? 0) + 1, move.Kind is MoveKind.Fire ? target : null);
 
     public void AddToJournal(JournalEntryKind kind, object subject)
     {

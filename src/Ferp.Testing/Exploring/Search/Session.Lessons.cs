@@ -3,7 +3,7 @@ namespace Ferp.Testing;
 // What the app and its properties have been seen to depend on. A search tries, and tells apart, only what something can notice.
 internal sealed partial class Session
 {
-    private const int MaxLengths = 12;
+    private const int MaxLengths = 16;
 
     /// <summary>Goes up whenever more is found to matter.</summary>
     public int Lessons { get; private set; }
@@ -21,8 +21,8 @@ internal sealed partial class Session
     /// <summary>Lengths of time that the store measures with no timer, such as a throttle's.</summary>
     public List<TimeSpan> Spells { get; } = [];
 
-    /// <summary>The first few lengths that timers have been set for.</summary>
-    public List<TimeSpan> TimerLengths { get; } = [];
+    /// <summary>The first few lengths of time that have been seen between an input, or an answer, and a timer that comes of it.</summary>
+    public List<TimeSpan> Leads { get; } = [];
 
     public bool Reads(History list) => HistoryRead.Exists(read => read.List == list);
 
@@ -55,11 +55,11 @@ internal sealed partial class Session
 
     public void NeedRealTime() => (Lessons, NeedsRealTime) = (NeedsRealTime ? Lessons : Lessons + 1, true);
 
-    public void SawTimer(TimeSpan length)
+    public void SawLead(TimeSpan length)
     {
-        if (TimerLengths.Count < MaxLengths && length > TimeSpan.Zero && !TimerLengths.Contains(length))
+        if (Leads.Count < MaxLengths && length > TimeSpan.Zero && !Leads.Contains(length))
         {
-            TimerLengths.Add(length);
+            Leads.Add(length);
             Lessons += NeedsRealTime ? 1 : 0;
         }
     }

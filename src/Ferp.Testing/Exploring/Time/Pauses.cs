@@ -16,22 +16,21 @@ internal static class Pauses
     /// </summary>
     public static IEnumerable<TimeSpan> IntoEachGap(Simulation simulation, TimeSpan gap)
     {
-        var edges = simulation.Timers.SelectMany(timer => simulation.Session.TimerLengths.Select(length => Left(simulation, timer) - length))
+        var edges = simulation.Timers.SelectMany(timer => simulation.Session.Leads.Select(length => Left(simulation, timer) - length))
             .Where(edge => edge >= TimeSpan.Zero && edge < gap).Append(gap).Distinct().Order().ToList();
         return edges.Zip(edges.Skip(1), static (from, to) => from + ((to - from) / 2));
     }
 
-    /// <summary>A pause from which a new timer, or a chain of two, would fall just after one that is running. It is zero or less if there is none.</summary>
+    /// <summary>A pause from which a new timer, or the last of a chain, would fall just after one that is running. It is zero or less if there is none.</summary>
     public static TimeSpan IntoAnyGap(Simulation simulation, SeededRandom random)
     {
-        var (timers, lengths) = (simulation.Timers, simulation.Session.TimerLengths);
+        var (timers, lengths) = (simulation.Timers, simulation.Session.Leads);
         if (timers.Count == 0 || lengths.Count == 0)
         {
             return TimeSpan.Zero;
         }
 
         var (due, lead) = (Left(simulation, timers[random.Below(timers.Count)]), lengths[random.Below(lengths.Count)]);
-        lead += random.OneIn(4) ? lengths[random.Below(lengths.Count)] : TimeSpan.Zero;
         var room = timers.Select(timer => Left(simulation, timer) - due).Where(later => later > TimeSpan.Zero).Append(lead).Min();
         return due - lead + (room * (1 + random.Below(7)) / 8);
     }
