@@ -100,7 +100,7 @@ public class GeneratedAppTests
 
         private static Eff Note(char mark) => Effects.Act<string>(marks => (string.Concat(marks.Append(mark).TakeLast(Remembered)), Effects.None), $"{mark}");
 
-        private static Eff Either(Fx<Unit> work, Eff succeeded, Eff failed) => work.Match(_ => succeeded, _ => failed);
+        private static Fx<Eff> Either(Fx<Unit> work, Eff succeeded, Eff failed) => work.Match(_ => succeeded, _ => failed);
 
         private TimeSpan Seconds() => TimeSpan.FromSeconds(random.Next(1, 5));
 

@@ -218,12 +218,18 @@ internal sealed class ExhaustiveSearch(Session session, int values, PurityEffort
 
     private Run WithRealTimes(Run run)
     {
-        if (run.Simulation.Zone is null || run.Verdict is { Kind: FailureKind.Impurity } or { Kind: FailureKind.Setup, Exception: not null })
+        if (run.Simulation.Zone is null || run.Verdict is { Kind: FailureKind.Setup, Exception: not null })
         {
             return run;
         }
 
-        var timed = run.WithRealTimes(effort);
+        var isImpure = run.Verdict is { Kind: FailureKind.Impurity };
+        var timed = run.WithRealTimes(isImpure ? PurityEffort.Full : effort);
+        if (isImpure && timed.Verdict is null)
+        {
+            return run;
+        }
+
         if (run.Verdict is not null && timed.Verdict is null && !session.NeedsRealTime)
         {
             // The times that it needs cannot be given in whole milliseconds, or the failure comes and goes. Real times will show which.

@@ -15,7 +15,7 @@ internal readonly struct Leanings(ulong seed, Pacing pacing)
     private static readonly int[] Pace = [1, 1, 64, 64, 64, 64, 64, 256];
 
     private static readonly Pacing[] Pacings =
-        [Pacing.Even, Pacing.Even, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Priorities, Pacing.Priorities, Pacing.Traits, Pacing.Rounds];
+        [Pacing.Even, Pacing.Even, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Priorities, Pacing.Priorities, Pacing.Traits, Pacing.Rounds, Pacing.Queue];
 
     public Pacing Pacing => pacing;
 
@@ -25,22 +25,23 @@ internal readonly struct Leanings(ulong seed, Pacing pacing)
     public int OfOutside(in Move move, int kind) => pacing is Pacing.Even ? 4 : Optional[Sort(move, kind)] * 64;
 
     /// <param name="move">Any other move.</param>
+    /// <param name="place">Where it is in the list, which has the oldest of each sort first.</param>
     /// <param name="fewestHops">The least <see cref="InterceptedWork.Hops"/> of the work that is listed.</param>
-    public int Of(in Move move, int fewestHops) => move.Kind switch
+    public int Of(in Move move, int place, int fewestHops) => move.Kind switch
     {
         MoveKind.Roll or MoveKind.Resume => 0,
         _ when pacing is Pacing.Even => move.Kind is MoveKind.Pass or MoveKind.Crash ? 1 : 4,
         MoveKind.Pass or MoveKind.Crash => Rare[Sort(move, 0)] * 32,
-        MoveKind.Answer or MoveKind.Fire or MoveKind.Deliver => Needed[Sort(move, 0)] * PaceOf(move, seed, fewestHops),
-        MoveKind.Serve => Optional[Sort(move, 0)] * PaceOf(move, seed + 1, fewestHops),
-        _ => Rare[Sort(move, 0)] * PaceOf(move, seed, fewestHops),
+        MoveKind.Answer or MoveKind.Fire or MoveKind.Deliver => Needed[Sort(move, 0)] * PaceOf(move, seed, place, fewestHops),
+        MoveKind.Serve => Optional[Sort(move, 0)] * PaceOf(move, seed + 1, place, fewestHops),
+        _ => Rare[Sort(move, 0)] * PaceOf(move, seed, place, fewestHops),
     };
 
     private static int Priority(ulong hash) => 1 << (int)(hash % Priorities);
 
     private int Sort(in Move move, int kind) => (int)(SeededRandom.Mix(seed, ((ulong)kind << 56) ^ ((ulong)move.Kind << 48) ^ ((ulong)move.Rule << 24) ^ (uint)move.Tag) & 7);
 
-    private int PaceOf(in Move move, ulong leg, int fewestHops)
+    private int PaceOf(in Move move, ulong leg, int place, int fewestHops)
     {
         var own = SeededRandom.Mix(leg, ((ulong)move.Birth << 8) ^ (ulong)move.Ordinal);
         return pacing switch
@@ -48,6 +49,7 @@ internal readonly struct Leanings(ulong seed, Pacing pacing)
             Pacing.Priorities => Priority(own),
             Pacing.Traits when move.Listed!.Traits is var traits && (int)((seed >> 8) % (ulong)traits.Count) is var at => Priority(SeededRandom.Mix(leg + (ulong)at, traits[at])),
             Pacing.Rounds => own % 12 == 0 ? 1 : 1 << Math.Max(0, 7 - (move.Listed!.Hops - fewestHops) + (int)((own >> 8) % 3)),
+            Pacing.Queue => own % 16 == 0 ? 1 : 4 << Math.Max(0, 9 - (place / (1 + (int)((seed >> 8) % 3)))),
             _ => Pace[own & 7],
         };
     }
@@ -70,4 +72,7 @@ internal enum Pacing
 
     /// <summary>Each hop takes about as long as any other, so that chains of work run side by side.</summary>
     Rounds,
+
+    /// <summary>Work ends in about the order that it began, but for a few pieces that are held up.</summary>
+    Queue,
 }

@@ -45,7 +45,7 @@ internal sealed class MovePicker
         var (outside, inside) = (0L, 0L);
         for (var i = 0; i < weights.Length; i++)
         {
-            _ = IsOutside(moves[i]) ? outside += weights[i] = OutsideWeight(moves[i]) : inside += weights[i] = leanings.Of(moves[i], fewestHops);
+            _ = IsOutside(moves[i]) ? outside += weights[i] = OutsideWeight(moves[i]) : inside += weights[i] = leanings.Of(moves[i], i, fewestHops);
         }
 
         // Time passes so that something can come from outside then. But an app with many inputs would seldom hear from what it has in flight.

@@ -8,8 +8,8 @@ internal sealed class RandomSearch(Session session, SeededRandom random, int ste
 
     private const int MaxMovesPerStep = 16;
 
-    /// <summary>The first schedules are all fresh, since there is little yet to go on from.</summary>
-    private const int WarmUp = 4;
+    /// <summary>The first schedules are all fresh, since there is little yet to go on from, and most are paced as a real run would be.</summary>
+    private static readonly Pacing?[] WarmUp = [Pacing.Queue, Pacing.Rounds, Pacing.Queue, Pacing.Rounds, null, null];
 
     private readonly Frontier frontier = new();
     private readonly List<Move> moves = [];
@@ -22,13 +22,13 @@ internal sealed class RandomSearch(Session session, SeededRandom random, int ste
     {
         var run = new Run(session, effort);
         var isMarathon = Marathons?.IsDue(session) == true;
-        var (from, notes) = count < WarmUp ? (null, true) : frontier.Pick(count, random);
+        var (from, notes) = count < WarmUp.Length ? (null, true) : frontier.Pick(count, random);
         var choices = from?.Choices ?? 0;
         run.Play(from is null ? [] : from.Way.AsSpan(0, Math.Min(from.Moves, from.Way.Length)));
         frontier.See(run.Simulation.State);
 
         // Stopping early matters: what the outside did last is often what is left wrong once all is quiet.
-        var picker = new MovePicker(random, run, count++ < WarmUp && count % 2 == 1 ? Pacing.Rounds : null);
+        var picker = new MovePicker(random, run, WarmUp.ElementAtOrDefault(count++));
         var until = isMarathon ? choices + 1 + random.Below(8) : random.OneIn(2) ? steps : choices + 1 + random.Below(Math.Max(1, steps - choices));
         var shifts = random.OneIn(2);
         while (choices < Math.Min(until, steps) && run.Played.Count < 256 + (steps * MaxMovesPerStep) && Choose(run, picker, outside: true, ref choices))

@@ -15,6 +15,7 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
     private const int FreshFinds = 6;
     private const int MaxPlainer = 64;
     private const int MaxPairs = 24;
+    private const int MaxSearched = 64;
 
     private readonly Verdict goal = found.Verdict!;
     private readonly long began = session.Moves;
@@ -22,14 +23,16 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
     private readonly Budget budget = new(session.Scenario.MaxTime, session.Scenario.MaxBytes);
 
     /// <summary>A durable store's moves cost many times a plain one's, so it is searched less.</summary>
-    private readonly int thrift = session.Scenario.Crashes > 0 || session.Scenario.System is KeysUnderTest ? 5 : 1;
+    private readonly int thrift = session.Scenario.Crashes > 0 || session.Scenario.System is KeysUnderTest ? 6 : 1;
 
     private bool HasTime => (session.Moves - began) * thrift < MaxMoves && !budget.IsSpent();
 
     public Run Shrink()
     {
         var best = Prune(found);
-        if (goal.Kind is FailureKind.Property or FailureKind.Fault && !TryAllShorter(ref best))
+
+        // What is still this long needs its repeats, and no search of other ways would find a shorter one.
+        if (goal.Kind is FailureKind.Property or FailureKind.Fault && best.Verdict!.Moves <= MaxSearched && !TryAllShorter(ref best))
         {
             best = Wander(SearchAfresh(Wander(best)));
         }
@@ -55,6 +58,15 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
     private static Move[] Without(Move[] moves, int start, int count) => [.. moves.AsSpan(0, start), .. moves.AsSpan(Math.Min(moves.Length, start + count))];
 
     private static Move[] With(Move[] moves, int index, Move move) => [.. moves.AsSpan(0, index), move, .. moves.AsSpan(index + 1)];
+
+    /// <summary>Whether a stretch of a long schedule is one more round of a few steps, so that taking it away is the same as taking away the round before.</summary>
+    private static bool IsAsBefore(Run run, int start, int width)
+    {
+        const int MaxRound = 4;
+        var (played, end) = (run.Played, Math.Min(run.Verdict!.Moves, start + width + 1));
+        return run.Verdict.Moves > MaxSearched && start > 2 * MaxRound && width <= MaxRound && Enumerable.Range(1, MaxRound).Any(round => Enumerable.Range(start - MaxRound, end - start + MaxRound)
+            .All(i => (played[i].Move.Kind, played[i].Move.Rule, played[i].Move.Tag) == (played[i - round].Move.Kind, played[i - round].Move.Rule, played[i - round].Move.Tag)));
+    }
 
     /// <summary>Smaller changes to try, where taking one stretch away is not enough.</summary>
     private static IEnumerable<Move[]> Edits(Move[] moves)
@@ -141,11 +153,11 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
             {
                 for (var start = 0; start < best.Verdict!.Moves && HasTime;)
                 {
-                    start += Improves(Without(best.Moves(), start, width), ref best) ? 0 : width <= 4 ? 1 : width;
+                    start += !IsAsBefore(best, start, width) && Improves(Without(best.Moves(), start, width), ref best) ? 0 : width <= 4 ? 1 : width;
                 }
             }
 
-            foreach (var edit in before == best ? Edits(best.Moves()) : [])
+            foreach (var edit in before == best ? Edits(best.Moves()).Take(best.Verdict!.Moves > MaxSearched ? MaxSearched : int.MaxValue) : [])
             {
                 if (Improves(edit, ref best) || !HasTime)
                 {
