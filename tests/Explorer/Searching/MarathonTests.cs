@@ -14,31 +14,32 @@ public class MarathonTests
 
     public static TheoryData<string> Names => [.. Bugs.Keys];
 
+    [Fact]
+    public void The_bug_is_found_and_its_story_is_folded() => AssertFound("a sequence number wraps", seed: 1);
+
     [Theory]
     [MemberData(nameof(Names))]
-    public void The_bug_is_found_and_its_story_is_folded(string name)
+    [Trait("Category", "Long")]
+    public void So_is_each_on_five_seeds(string name) => Assert.All(Enumerable.Range(1, 5), seed => AssertFound(name, seed));
+
+    [Fact]
+    public void A_search_of_few_steps_keeps_to_them() => Counting(s => s with { Count = s.Count + 1 }).Always("few", s => s.Count <= 29).Check(300, steps: 29, seed: 1);
+
+    private static void AssertFound(string name, int seed)
     {
-        var failure = Bugs[name].Search(1).Failure!;
+        var failure = Bugs[name].Search(seed).Failure!;
 
         Assert.Equal(Bugs[name].Steps, failure.Steps.Count);
         Assert.Contains(" more times …", $"{failure}");
         Assert.InRange($"{failure}".Split('\n').Length, 1, 25);
     }
 
-    [Theory]
-    [MemberData(nameof(Names))]
-    [Trait("Category", "Long")]
-    public void It_is_found_on_five_more_seeds(string name) => Assert.All(Enumerable.Range(2, 5), seed => Assert.NotNull(Bugs[name].Search(seed).Failure));
-
-    [Fact]
-    public void A_search_of_few_steps_keeps_to_them() => Counting(s => s with { Count = s.Count + 1 }).Always("few", s => s.Count <= 29).Check(300, steps: 29, seed: 1);
-
     private static Eff Act(Func<Tally, Tally> change, string name) => Effects.Act<Tally>(s => (change(s), Effects.None), name);
 
     private static Explorer<Tally> Counting(Func<Tally, Tally> next) =>
         new App<Tally>(new Tally(0, 0)).Explore().Run(Act(next, "Add")).Run(Act(_ => new(0, 0), "Reset")).Run(new Ping());
 
-    private static Eff Poll() => new Ping().Match(_ => Then(_ => 0), _ => Then(count => count + 1));
+    private static Fx<Eff> Poll() => new Ping().Match(_ => Then(_ => 0), _ => Then(count => count + 1));
 
     private static Eff Then(Func<int, int> count) => Effects.Batch(Act(s => s with { Count = count(s.Count) }, "Heard"), Effects.Delay(TimeSpan.FromSeconds(1), Poll()));
 

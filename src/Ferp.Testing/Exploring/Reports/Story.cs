@@ -239,8 +239,7 @@ internal sealed class Story
 
         public List<JournalEntry> Entries { get; } = [];
 
-        /// <summary>The same for steps that do the same to things of the same name.</summary>
-        public (MoveKind, int, int) Sort => Played is { Move: var move } ? (move.Kind, move.Rule, move.Tag) : default;
+        public (MoveKind, int, int)? Sort => Played?.Move.Sort;
 
         public ulong Outcome => Fingerprint.Of(Entries.Select(static entry => entry.Subject).OfType<Occurrence>().LastOrDefault(static each => each.Kind is OccurrenceKind.Step)?.Value, Glance).Exact;
     }

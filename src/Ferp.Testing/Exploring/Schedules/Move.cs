@@ -86,6 +86,9 @@ internal record struct Move(MoveKind Kind)
     /// <summary>Its target, in the run that has listed it. A move that has been played has none, so it keeps no run alive.</summary>
     public InterceptedWork? Listed { get; set; }
 
+    /// <summary>The same for moves that do the same to things of the same name.</summary>
+    public readonly (MoveKind Kind, int Rule, int Tag) Sort => (Kind, Rule, Tag);
+
     /// <summary>Whether it is a turn that the store had queued, and so no step of a story.</summary>
     public readonly bool IsOwnTurn => Kind is MoveKind.Roll or MoveKind.Resume;
 

@@ -29,7 +29,7 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
 
     public Run Shrink()
     {
-        var best = Prune(found);
+        var best = Prune(found.Verdict!.Moves > MaxSearched ? Thin(found) : found);
 
         // What is still this long needs its repeats, and no search of other ways would find a shorter one.
         if (goal.Kind is FailureKind.Property or FailureKind.Fault && best.Verdict!.Moves <= MaxSearched && !TryAllShorter(ref best))
@@ -64,8 +64,8 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
     {
         const int MaxRound = 4;
         var (played, end) = (run.Played, Math.Min(run.Verdict!.Moves, start + width + 1));
-        return run.Verdict.Moves > MaxSearched && start > 2 * MaxRound && width <= MaxRound && Enumerable.Range(1, MaxRound).Any(round => Enumerable.Range(start - MaxRound, end - start + MaxRound)
-            .All(i => (played[i].Move.Kind, played[i].Move.Rule, played[i].Move.Tag) == (played[i - round].Move.Kind, played[i - round].Move.Rule, played[i - round].Move.Tag)));
+        return run.Verdict.Moves > MaxSearched && start > 2 * MaxRound && width <= MaxRound
+            && Enumerable.Range(1, MaxRound).Any(round => Enumerable.Range(start - MaxRound, end - start + MaxRound).All(i => played[i].Move.Sort == played[i - round].Move.Sort));
     }
 
     /// <summary>Smaller changes to try, where taking one stretch away is not enough.</summary>
@@ -143,6 +143,17 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
 
     private bool Improves(Move[] moves, ref Run best) =>
         HasTime && (Improves(Attempt(moves, Size(best).Length, TargetMatching.Exact), ref best) || Improves(Attempt(moves, Size(best).Length, TargetMatching.Loose), ref best));
+
+    /// <summary>Takes away all the moves of one sort at a time, since what is beside the point in one round of a long schedule is so in every round.</summary>
+    private Run Thin(Run best)
+    {
+        foreach (var sort in best.Moves().Select(static move => move.Sort).Distinct())
+        {
+            Improves(Array.FindAll(best.Moves(), move => move.Sort != sort), ref best);
+        }
+
+        return best;
+    }
 
     private Run Prune(Run best)
     {
