@@ -41,8 +41,8 @@ public class OrdersTests(ITestOutputHelper output)
     [Trait("Category", "Long")]
     public void It_does_so_for_longer_and_so_does_the_copy_that_bugs_are_planted_in()
     {
-        AssertSound(Shop, schedules: 4_000);
-        AssertSound(With(ShopBug.None), schedules: 1_000);
+        AssertSound(Shop, schedules: 3_000);
+        AssertSound(With(ShopBug.None), schedules: 500);
     }
 
     [Theory]

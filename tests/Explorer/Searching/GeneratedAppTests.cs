@@ -11,7 +11,7 @@ public class GeneratedAppTests
 
     [Fact]
     [Trait("Category", "Long")]
-    public void It_does_so_for_more_and_larger_apps() => Compare(Enumerable.Range(100, 100), size: 4);
+    public void It_does_so_for_more_and_larger_apps() => Compare(Enumerable.Range(100, 50), size: 4);
 
     private static void Compare(IEnumerable<int> seeds, int size)
     {

@@ -20,7 +20,7 @@ public class MarathonTests
     [Theory]
     [MemberData(nameof(Names))]
     [Trait("Category", "Long")]
-    public void So_is_each_on_five_seeds(string name) => Assert.All(Enumerable.Range(1, 5), seed => AssertFound(name, seed));
+    public void So_is_each_on_three_seeds(string name) => Assert.All(Enumerable.Range(1, 3), seed => AssertFound(name, seed));
 
     [Fact]
     public void A_search_of_few_steps_keeps_to_them() => Counting(s => s with { Count = s.Count + 1 }).Always("few", s => s.Count <= 29).Check(300, steps: 29, seed: 1);

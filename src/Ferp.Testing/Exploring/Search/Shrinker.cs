@@ -23,7 +23,7 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
     private readonly Budget budget = new(session.Scenario.MaxTime, session.Scenario.MaxBytes);
 
     /// <summary>A durable store's moves cost many times a plain one's, so it is searched less.</summary>
-    private readonly int thrift = session.Scenario.Crashes > 0 || session.Scenario.System is KeysUnderTest ? 6 : 1;
+    private readonly int thrift = session.Scenario.Crashes > 0 || session.Scenario.System is KeysUnderTest ? 15 : 1;
 
     private bool HasTime => (session.Moves - began) * thrift < MaxMoves && !budget.IsSpent();
 
@@ -208,7 +208,7 @@ internal sealed class Shrinker(Session session, Run found, SeededRandom random)
     private Run SearchAfresh(Run best)
     {
         var search = new RandomSearch(session, random, Math.Max(8, Size(best).Length + 4), effort);
-        for (var (tried, finds) = (0, 0); tried < FreshSchedules / thrift && finds < FreshFinds && HasTime; tried++)
+        for (var (tried, finds) = (0, 0); tried < FreshSchedules / thrift && finds * thrift < FreshFinds && HasTime; tried++)
         {
             if (search.Next() is var run && goal.IsLike(run.Verdict))
             {

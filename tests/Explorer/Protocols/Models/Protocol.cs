@@ -28,7 +28,7 @@ internal abstract class Protocol
     public static IEnumerable<string> Names =>
         typeof(Protocol).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(Protocol)) && !type.IsAbstract).Select(type => type.Name).Order(StringComparer.Ordinal);
 
-    /// <summary>The fewest deliveries that show the bug.</summary>
+    /// <summary>The fewest deliveries that are known to show the bug.</summary>
     public abstract int Shortest { get; }
 
     public abstract ImmutableArray<object> Nodes { get; }

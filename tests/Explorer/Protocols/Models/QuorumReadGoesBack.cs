@@ -18,16 +18,19 @@ internal sealed class QuorumReadGoesBack(bool mended) : Protocol
         ("writer", Begin) => wire.Send(node, new Exchange(0, 1), Replicas),
         (int version, Exchange ask) => ask.Round == 0 ? Math.Max(version, ask.Version) : wire.Send(Math.Max(version, ask.Version), ask with { Version = Math.Max(version, ask.Version) }, from),
         (Reader r, Begin) => NextRound(r, 0, wire),
-        (Reader { Answers: < 2 } r, Exchange answer) when answer.Round == r.Round => Heard(r with { Answers = r.Answers + 1, Newest = Math.Max(r.Newest, answer.Version) }, wire),
+        (Reader { Answers: < 2 } r, Exchange answer) when answer.Round == r.Round =>
+            Heard(r with { Answers = r.Answers + 1, Newest = WritesBack(r) ? r.Newest : Math.Max(r.Newest, answer.Version) }, wire),
         _ => node,
     };
 
     public override bool IsSafe(ImmutableArray<object> nodes) => nodes[4] is not Reader { First: 1, Second: 0 };
 
-    private static object NextRound(Reader r, int writesBack, Wire wire) => wire.Send(r with { Round = r.Round + 1, Answers = 0, Newest = 0 }, new Exchange(r.Round + 1, writesBack), Replicas);
+    private static object NextRound(Reader r, int writesBack, Wire wire) => wire.Send(r with { Round = r.Round + 1, Answers = 0, Newest = writesBack }, new Exchange(r.Round + 1, writesBack), Replicas);
+
+    private bool WritesBack(Reader r) => mended && r.Round % 2 == 0;
 
     private object Heard(Reader r, Wire wire) => r.Answers < 2 ? r
-        : mended && r.Round % 2 == 1 ? NextRound(r, r.Newest, wire)
+        : mended && !WritesBack(r) ? NextRound(r, r.Newest, wire)
         : r.First is null ? NextRound(r with { First = r.Newest }, 0, wire)
         : r with { Second = r.Newest };
 

@@ -67,7 +67,7 @@ internal sealed class RaftRepeatedVote(bool mended) : Raft
 /// <summary>A candidate counts a vote from its last term.</summary>
 internal sealed class RaftOldVote(bool mended) : Raft
 {
-    public override int Shortest => 12;
+    public override int Shortest => 11;
 
     public override IEnumerable<(int Node, object Body)> Start => [.. base.Start, .. base.Start];
 
