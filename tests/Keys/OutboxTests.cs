@@ -301,7 +301,7 @@ public sealed class OutboxTests
             traces.Enqueue(Activity.Current?.TraceId.ToString());
             return new(call.Number);
         };
-        bank.Host.Storage.Fate = changes => changes.OfType<OutboxClaim>().Any() ? CommitFate.CrashesBefore : CommitFate.Lands;
+        bank.Host.Storage.Fate = changes => changes.Any(change => change is OutboxClaim or KeyWrite { Received.Count: > 0 }) ? CommitFate.CrashesBefore : CommitFate.Lands;
         var request = new Activity("request").Start();
         await bank["a"].SendAsync(new Do(s => (s, Account.Kind.Tell("b", new Post(1, Reports: true)))));
         request.Stop();

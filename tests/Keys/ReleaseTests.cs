@@ -285,7 +285,7 @@ public sealed class ReleaseTests
     /// <summary>Leaves the host stopped, with a message to the stock in its outbox.</summary>
     private static async Task OweAsync(KeyHost host)
     {
-        host.Storage.Fate = changes => changes.OfType<OutboxClaim>().Any() ? CommitFate.CrashesBefore : CommitFate.Lands;
+        host.Storage.Fate = changes => changes.Any(change => change is OutboxClaim or KeyWrite { Received.Count: > 0 }) ? CommitFate.CrashesBefore : CommitFate.Lands;
         await host.Stores.GetStore(Order.Kind, "A-1").SendAsync(new Place("tea"));
         await host.CrashAsync();
     }

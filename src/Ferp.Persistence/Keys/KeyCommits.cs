@@ -52,7 +52,7 @@ internal sealed class KeyCommits<TState, TMessage>
 
         // In a cluster, only storage can tell a caller that the state which it is given is the latest.
         var isChecked = Runtime.Cluster is not null && commit.Turns.Exists(static turn => turn.Turn is KeyTurn { IsStored: false });
-        var stamp = write.IsEmpty && !isChecked ? long.MaxValue : await Runtime.Commits.ApplyAsync(write).ConfigureAwait(false);
+        var stamp = write.IsEmpty && !isChecked ? long.MaxValue : await (write.Posted.Count == 0 ? Runtime.Commits.ApplyAsync(write) : PostAsync(write)).ConfigureAwait(false);
         commit.Turns.ForEach(static turn => (turn.Turn as KeyTurn)?.IsStored = true);
         Runtime.Metrics?.Fired(kind, commit.Turns, deadlines);
         kind.Watches.Publish(name.Key, stamp, state, commit.Turns);
@@ -61,7 +61,6 @@ internal sealed class KeyCommits<TState, TMessage>
             Runtime.Waker.Expect(due);
         }
 
-        write.Posted.ForEach(posted => (posted.To is null ? kind.Requests : (OutboxPump)Runtime.Messages).Ring());
         (Row, state, json, deadlines) = (write.Row is { } written ? written with { Stamp = stamp } : Row, commit.State, next, commit.Deadlines);
     }
 
@@ -71,6 +70,25 @@ internal sealed class KeyCommits<TState, TMessage>
         { Notes: [DeadlineNote { Timer.Id.Name: var deadline }, ..] } => $"deadline '{Names.OfKey(deadline)}'",
         _ => null,
     };
+
+    /// <summary>Commits a write that adds to the outbox, and sets that work going.</summary>
+    private async Task<long> PostAsync(KeyWrite write)
+    {
+        var messages = write.Posted.Count(static posted => posted.To is not null);
+        write.Places = Runtime.Messages.Reserve(messages);
+        try
+        {
+            var stamp = await Runtime.Commits.ApplyAsync(write).ConfigureAwait(false);
+            write.Claimed.ForEach(row => Runtime.Messages.Start([row]));
+            (messages > write.Claimed.Count ? Runtime.Messages : null)?.Ring();
+            (write.Posted.Count > messages ? kind.Requests : null)?.Ring();
+            return stamp;
+        }
+        finally
+        {
+            Runtime.Messages.Release(write.Places);
+        }
+    }
 
     /// <summary>Fills in a write, and gives the state's JSON. All of the user's code that a commit runs is run here.</summary>
     private string Prepare(Commit<TState> commit, KeyWrite write)

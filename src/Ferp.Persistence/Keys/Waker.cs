@@ -13,13 +13,18 @@ internal sealed class Waker(KeyRuntime runtime)
 {
     private const int AtOnce = 16;
 
+    // A deadline that is stuck stays due.
+    private const int MillisecondsBetweenWakes = 10_000;
+
     private static readonly TimeSpan InUsePause = TimeSpan.FromMilliseconds(500);
 
     // A key whose member has frozen must not keep its place among those being woken.
     private static readonly TimeSpan LongestStay = TimeSpan.FromSeconds(1);
 
     private readonly ConcurrentDictionary<KeyName, bool> expiring = [];
-    private readonly ConcurrentDictionary<(KeyName Name, long Due), bool> waking = [];
+
+    // A cluster reads the index again and again. These rows are on their way, or were woken lately, and each has the tick when it is forgotten.
+    private readonly ConcurrentDictionary<WakeRow, long> woken = [];
     private readonly Alarm alarm = new(runtime.Time);
     private readonly Alarm resumption = new(runtime.Time);
     private readonly SemaphoreSlim duePlaces = new(AtOnce);
@@ -37,7 +42,11 @@ internal sealed class Waker(KeyRuntime runtime)
     }
 
     /// <summary>Says that keys with subscriptions may have lost the process that ran them.</summary>
-    public void ResumeAgain() => resumption.Ring();
+    public void ResumeAgain()
+    {
+        woken.Clear();
+        resumption.Ring();
+    }
 
     /// <summary>Loads a key in the background, once a failure has passed.</summary>
     public void WakeLater(KeyName name, Exception? failure) => _ = KeyRuntime.Apart(async () =>
@@ -72,6 +81,10 @@ internal sealed class Waker(KeyRuntime runtime)
             if ((next is not null || page.Count == 0) && await alarm.WaitAsync(next?.Due, runtime.Stopping).ConfigureAwait(false) is var earliest && earliest <= passed.Due)
             {
                 passed = (earliest, 0);
+                foreach (var old in woken.Where(static each => each.Value < Environment.TickCount64))
+                {
+                    woken.TryRemove(old);
+                }
             }
         }
     }
@@ -118,10 +131,10 @@ internal sealed class Waker(KeyRuntime runtime)
         }
     }
 
-    /// <summary>Waits for a place, and wakes a key in the background. A cluster reads the index again and again, so it may be on its way already.</summary>
+    /// <summary>Waits for a place, and wakes a key in the background.</summary>
     private async Task BeginAsync(WakeRow row, bool expires, SemaphoreSlim places)
     {
-        if (runtime.Cluster is not null && !waking.TryAdd((row.Name, row.Due), true))
+        if (runtime.Cluster is not null && !woken.TryAdd(row, long.MaxValue))
         {
             return;
         }
@@ -129,16 +142,16 @@ internal sealed class Waker(KeyRuntime runtime)
         await places.WaitAsync(runtime.Stopping).ConfigureAwait(false);
         _ = Task.Run(async () =>
         {
-            Task woken = WakeAsync(row.Name, expires);
+            Task waking = WakeAsync(row.Name, expires);
             do
             {
-                await woken.WaitAsync(LongestStay).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await waking.WaitAsync(LongestStay).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
-            while (!woken.IsCompleted && (runtime.Cluster is null || runtime.Commits.Trouble is not null));
+            while (!waking.IsCompleted && (runtime.Cluster is null || runtime.Commits.Trouble is not null));
 
             places.Release();
-            await woken.ConfigureAwait(false);
-            waking.TryRemove((row.Name, row.Due), out _);
+            await waking.ConfigureAwait(false);
+            woken.TryUpdate(row, Environment.TickCount64 + MillisecondsBetweenWakes, long.MaxValue);
         });
     }
 

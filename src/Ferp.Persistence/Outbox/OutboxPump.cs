@@ -34,6 +34,35 @@ internal abstract class OutboxPump(KeyRuntime runtime, string queue, int maxRunn
         }
     }
 
+    /// <summary>Holds places for rows that may be claimed as they are posted, and gives how many. Half of all places are left to the rows that wait.</summary>
+    public int Reserve(int wanted)
+    {
+        if (Interlocked.Add(ref running, wanted) <= maxRunning / 2 && !runtime.Stopping.IsCancellationRequested)
+        {
+            return wanted;
+        }
+
+        Release(wanted);
+        return 0;
+    }
+
+    public void Release(int places)
+    {
+        // The loop does not look for rows while every place is taken.
+        if (Interlocked.Add(ref running, -places) + places >= maxRunning)
+        {
+            Ring();
+        }
+    }
+
+    /// <summary>Runs a claimed row and its followers, with nothing of the caller's context.</summary>
+    public void Start(List<OutboxRow> lane)
+    {
+        Interlocked.Add(ref running, lane.Count);
+        unsettled.Add();
+        ThreadPool.UnsafeQueueUserWorkItem(static work => _ = work.Pump.SettleAsync(work.Lane), (Pump: this, Lane: lane), preferLocal: false);
+    }
+
     protected Task SettledAsync() => unsettled.ZeroAsync();
 
     /// <summary>Runs a claimed row and its followers, and moves each on. Those that a stop leaves are recovered at the next start.</summary>
@@ -42,23 +71,18 @@ internal abstract class OutboxPump(KeyRuntime runtime, string queue, int maxRunn
     protected Task<bool> MoveAsync(OutboxRow row, OutboxState? to, long? due = null, OutboxRow? answer = null) =>
         runtime.InsistAsync(() => new OutboxMove(row, OutboxState.Running, to, runtime.Time.Now()) { Due = due, Answer = answer });
 
-    private void Start(List<OutboxRow> lane)
+    private async Task SettleAsync(List<OutboxRow> lane)
     {
         var count = lane.Count;
-        Interlocked.Add(ref running, count);
-        unsettled.Add();
-        _ = Task.Run(async () =>
+        try
         {
-            try
-            {
-                await RunAsync(lane).ConfigureAwait(false);
-            }
-            finally
-            {
-                Interlocked.Add(ref running, -count);
-                unsettled.Remove();
-                Ring();
-            }
-        });
+            await RunAsync(lane).ConfigureAwait(false);
+        }
+        finally
+        {
+            Release(count);
+            unsettled.Remove();
+            Ring();
+        }
     }
 }

@@ -29,6 +29,12 @@ internal sealed class KeyWrite(KeyName name, long now) : Change
 
     public List<OutboxRow> Posted { get; } = [];
 
+    /// <summary>How many of its messages there is room to run at once. A storage may claim that many as it posts them, which saves each a commit.</summary>
+    public int Places { get; set; }
+
+    /// <summary>The messages that storage has claimed so.</summary>
+    public List<OutboxRow> Claimed { get; } = [];
+
     /// <summary>The messages that it has applied. They leave the outbox in this very commit, which is why each is applied once.</summary>
     public List<OutboxRow> Received { get; } = [];
 

@@ -84,9 +84,13 @@ internal sealed class SqliteKeyWriter(Statements sql, long stamp)
             Advance(received, write.Now);
         }
 
+        write.Claimed.Clear();
         foreach (var posted in write.Posted)
         {
-            Post(posted, write.Now);
+            if (Post(posted, write.Now, mayClaim: posted.To is not null && write.Claimed.Count < write.Places))
+            {
+                write.Claimed.Add(posted with { Row = sql.LastRow, Tries = 1 });
+            }
         }
 
         if (write.History.Count > 0)
@@ -123,20 +127,29 @@ internal sealed class SqliteKeyWriter(Statements sql, long stamp)
         }
     }
 
-    private void Post(OutboxRow row, long now)
+    /// <summary>Says whether it has claimed the row.</summary>
+    private bool Post(OutboxRow row, long now, bool mayClaim = false)
     {
         var (kind, key, width, last) = LaneOf(row);
-        var isReady = sql.Number($"SELECT {Room}", row.From.Kind, row.From.Key, kind, key, width, last) > 0;
+        var hasRoom = row.To is null
+            ? sql.Number($"SELECT {Room}", row.From.Kind, row.From.Key, kind, key, width, last) > 0
+            : sql.Number($"SELECT 1 FROM outbox WHERE {InLane} AND state > 0 LIMIT 1", row.From.Kind, row.From.Key, kind, key) is null;
+        var state = !hasRoom ? OutboxState.Behind : mayClaim ? OutboxState.Running : OutboxState.Ready;
         sql.Run(
-            "INSERT INTO outbox VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, 0, NULL, NULL, ?10, ?11, ?12, ?13, ?14)",
+            "INSERT INTO outbox VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?15, NULL, NULL, ?10, ?11, ?12, ?13, ?14)",
             row.From.Kind, row.From.Key, kind, key, row.Payload.Type, row.Payload.Version, row.Payload.Json, row.Trace, row.Id,
-            row.Queue, isReady ? OutboxState.Ready : OutboxState.Behind, isReady ? now : null, row.Life, now);
+            row.Queue, state, state is OutboxState.Ready ? now : null, row.Life, now, state is OutboxState.Running);
+        return state is OutboxState.Running;
     }
 
-    /// <summary>Makes the first rows that are behind in a lane ready, as far as it has room.</summary>
     private void Advance(OutboxRow row, long now)
     {
         var (kind, key, width, last) = LaneOf(row);
+        if (sql.Number($"SELECT 1 FROM outbox WHERE {InLane} AND state = 0 LIMIT 1", row.From.Kind, row.From.Key, kind, key) is null)
+        {
+            return;
+        }
+
         foreach (var next in sql.Query(
             $"SELECT row FROM outbox WHERE {InLane} AND state = 0 ORDER BY row LIMIT {Room}", static each => each.Number(0), row.From.Kind, row.From.Key, kind, key, width, last))
         {

@@ -29,6 +29,8 @@ internal sealed class Statements : IDisposable
 
     public bool IsInTransaction => raw.sqlite3_get_autocommit(database) == 0;
 
+    public long LastRow => raw.sqlite3_last_insert_rowid(database);
+
     /// <summary>Runs a constant statement, and gives how many rows it changed.</summary>
     public int Run(string sql, params ReadOnlySpan<object?> values)
     {
