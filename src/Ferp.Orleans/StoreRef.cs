@@ -46,7 +46,7 @@ public sealed class StoreRef<TState, TMessage>
     {
         Check(message, id, cancel);
         var call = kind.Kind.Sending(message, id, typeof(TReply));
-        var (reply, failure) = await Routing.CallAsync(() => grain.CallAsync(call, default), id is not null).WaitAsync(cancel).ConfigureAwait(false);
+        var (reply, failure) = await Routing.CallAsync(() => grain.CallAsync(kind.Kind, message, call, default), id is not null).WaitAsync(cancel).ConfigureAwait(false);
         return failure is null ? kind.Kind.Codec.ReplyTo<TState, TReply>(message, reply!) : throw failure.ToException(null);
     }
 

@@ -200,6 +200,29 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_single_stores_work_can_call_keys_during_its_grace()
+    {
+        var silo = await silos.AddAsync(silo =>
+        {
+            silo.AddFerpStores().Services.AddFerpPostgres(where).AddFerp(Account.Kind, Account.AppOf);
+            silo.Services.AddFerp(new App<int>(0)).Configure(options => options.ShutdownGrace = KeyHost.Patience);
+        });
+        var (store, account) = (silo.Services.GetRequiredService<Store<int>>(), silo.Account("a"));
+        await store.DispatchAsync(s => (s, Effects.Defer(CallAsItStopsAsync())));
+
+        await silos.StopAsync(silo);
+
+        Assert.Equal(1, store.State);
+
+        async Task<Eff> CallAsItStopsAsync()
+        {
+            await Silos.EventuallyAsync(async () => await Xunit.Record.ExceptionAsync(async () => await store.DispatchAsync(s => (s, Effects.None))) is ObjectDisposedException);
+            var count = await account.AskAsync(new Count());
+            return Effects.Act<int>(_ => (count, Effects.None));
+        }
+    }
+
+    [Fact]
     public async Task A_cluster_refuses_a_file()
     {
         using var folder = new Folder();

@@ -48,6 +48,19 @@ public sealed class GrainStorageTests
     }
 
     [Fact]
+    public async Task Calls_to_a_new_key_that_are_not_awaited_keep_their_order()
+    {
+        await using var silos = new Silos();
+        var silo = await AddAsync(silos);
+
+        foreach (var account in Enumerable.Range(0, 20).Select(index => silo.Account($"k{index}")))
+        {
+            await Task.WhenAll(Enumerable.Range(0, 50).Select(number => account.SendAsync(new Log(number)).AsTask()).ToList());
+            Assert.Equal(Enumerable.Range(0, 50), (await account.ReadAsync()).Numbers);
+        }
+    }
+
+    [Fact]
     public async Task What_needs_SQL_says_so()
     {
         await using var silos = new Silos();

@@ -20,7 +20,7 @@ public static class After
 
     public abstract record Deed;
 
-    public sealed record Pay(int Amount) : Deed;
+    public sealed record Pay(int Amount, string Reference = "") : Deed;
 
     public sealed record Convert(string To) : Deed;
 
@@ -37,7 +37,7 @@ public static class After
     {
         public static App<Bill, Deed> AppOf(string _) => new(new(0), (deed, s) => deed switch
         {
-            Pay(var amount) => (s with { Paid = s.Paid + amount }, Effects.None),
+            Pay(var amount, _) => (s with { Paid = s.Paid + amount }, Effects.None),
             Convert(var to) => (s with { Currency = to }, Effects.None),
             _ => (s, Effects.Batch(Bills.Tell(((PassOn)deed).To, new Convert("NOK")), Effects.Outbox(new Note()))),
         });
@@ -129,14 +129,59 @@ public sealed class UpgradeTests
         var bill = client.Stores().GetStore(After.Bills, "a");
         await bill.SendAsync(new After.Pay(3));
 
+        await Assert.ThrowsAsync<StorageException>(() => bill.SendAsync(new After.Pay(3, "which an old silo would drop")).AsTask());
         Assert.Contains("was not applied", (await Assert.ThrowsAsync<StorageException>(() => bill.SendAsync(new After.Convert("SEK"), "id").AsTask())).Message);
         await silos.AddAsync(silo => Add(Stored(silo, inSql: true), After.Bills, After.Bill.AppOf));
 
         Assert.Equal(new(3, "SEK"), await bill.SendAsync(new After.Convert("SEK"), "id"));
-        Assert.Contains("no kind named", (await Assert.ThrowsAsync<InvalidOperationException>(() => client.Account("a").SendAsync(new Count()).AsTask())).Message);
+        Assert.Contains("no kind named", (await Assert.ThrowsAsync<StorageException>(() => client.Account("a").SendAsync(new Count()).AsTask())).Message);
 
         // A member that is missing may have been renamed, so its default is no answer.
         await Assert.ThrowsAsync<StorageException>(() => client.Stores().GetStore(new Kind<After.Renamed, After.Deed>("bill"), "a").ReadAsync().AsTask());
+    }
+
+    [Fact]
+    public async Task A_silo_of_a_new_version_takes_no_key_as_it_joins()
+    {
+        await using var silos = new Silos();
+        var renamed = new Kind<After.Renamed, After.Deed>("bill", options => (options.Version, options.Migrations[1]) = (2, json => new System.Text.Json.Nodes.JsonObject { ["Total"] = (int)json["Paid"]! }));
+        await silos.AddAsync(silo => Add(Stored(silo, inSql: true), OldBills, Before.Bill.AppOf));
+
+        for (var round = 0; round < 3; round++)
+        {
+            await silos.StopAsync(await silos.AddAsync(silo => Add(
+                Stored(silo.AddStartupTask((services, _) => Task.WhenAll(Keys.Select(key => services.GetRequiredService<IStores>().GetStore(renamed, $"{key} {round}").SendAsync(new After.Pay(1), cancel: default).AsTask()))), inSql: true),
+                renamed, After.Renamed.AppOf)));
+        }
+
+        Assert.Equal(120L, Server.Shared.Sql(where.Schema, "SELECT count(*) FROM keys WHERE version = 1"));
+    }
+
+    [Fact]
+    public async Task A_silo_with_another_storage_for_a_kind_refuses_to_start()
+    {
+        await using var silos = new Silos();
+        await silos.AddAsync(silo => Add(Stored(silo, inSql: false), OldBills, Before.Bill.AppOf));
+
+        var refusal = await Assert.ThrowsAnyAsync<Exception>(() => silos.AddAsync(silo => Add(Stored(silo, inSql: true), OldBills, Before.Bill.AppOf)));
+
+        Assert.Contains("would keep the kind 'bill' in SQL", $"{refusal}");
+    }
+
+    [Fact]
+    public async Task Silos_without_the_kind_pass_its_keys_on()
+    {
+        await using var silos = new Silos();
+        await silos.AddAsync(_ => { });
+        var bare = await silos.AddAsync(silo => silo.AddFerpStores());
+        await silos.AddAsync(silo => Add(Stored(silo, inSql: true), OldBills, Before.Bill.AppOf));
+        var client = await silos.AddClientAsync();
+
+        await EachAsync(client, OldBills, new Before.Pay(1));
+
+        Assert.All(await EachAsync(bare, OldBills, new Before.Pay(1)), bill => Assert.Equal(2, bill.Paid));
+        Assert.Equal(40, await client.Stores().CountAsync(OldBills));
+        await Assert.ThrowsAsync<NotSupportedException>(() => bare.Services.GetRequiredService<IStuckWork>().ListAsync().ToListAsync().AsTask());
     }
 
     private static Task<TState[]> EachAsync<TState, TMessage>(IHost caller, Kind<TState, TMessage> kind, TMessage message, string[]? keys = null)

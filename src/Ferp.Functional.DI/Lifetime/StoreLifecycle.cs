@@ -92,6 +92,17 @@ internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleSe
         return cancellationToken.IsCancellationRequested ? Task.CompletedTask : Task.Delay(1, CancellationToken.None);
     }
 
+    /// <summary>Ends the work that the host's stores do by themselves. Keys still take calls. A host that is leaving its cluster does this early, since that work may call them.</summary>
+    public async Task WindDownAsync(CancellationToken cancellationToken)
+    {
+        await Task.WhenAll(parts.Select(part => part.WindDownAsync(cancellationToken))).ConfigureAwait(false);
+        var stores = live.Values.ToLookup(store => store.Registration);
+        foreach (var app in Apps.OrderBy(app => app.Lifetime).Reverse())
+        {
+            await Task.WhenAll(stores[app].Select(store => store.StopAsync(cancellationToken))).ConfigureAwait(false);
+        }
+    }
+
     private static bool MayHaveLifecycle(ServiceDescriptor service) =>
         service.ServiceType == typeof(IHostedService) && !service.IsKeyedService
         && (service.ImplementationType ?? service.ImplementationInstance?.GetType())?.IsAssignableTo(typeof(IHostedLifecycleService)) is not false;
@@ -128,13 +139,7 @@ internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleSe
 
     private async Task StopStoresAsync(CancellationToken cancellationToken)
     {
-        await Task.WhenAll(parts.Select(part => part.WindDownAsync(cancellationToken))).ConfigureAwait(false);
-        var stores = live.Values.ToLookup(store => store.Registration);
-        foreach (var app in Apps.OrderBy(app => app.Lifetime).Reverse())
-        {
-            await Task.WhenAll(stores[app].Select(store => store.StopAsync(cancellationToken))).ConfigureAwait(false);
-        }
-
+        await WindDownAsync(cancellationToken).ConfigureAwait(false);
         await Task.WhenAll(parts.Select(part => part.StopAsync(cancellationToken))).ConfigureAwait(false);
     }
 }

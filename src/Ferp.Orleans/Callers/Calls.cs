@@ -10,6 +10,16 @@ internal static class Calls
         ? throw StoredReplies.NotAsObject("comes from another process", nameof(message))
         : new(Value.Of(kind.Codec.Payloads.Write(message, typeof(TMessage))), id, asked is null ? null : StoredReplies.NameOf(asked), Activity.Current?.Id, Activity.Current?.TraceStateString);
 
+    /// <summary>Makes a call. A silo of an older release can take a message whose new members are all at their defaults, once it is told which are.</summary>
+    public static async Task<Answer<Value>> CallAsync<TState, TMessage>(this IStoreGrain grain, Kind<TState, TMessage> kind, TMessage message, Call call, Ticket ticket)
+        where TMessage : notnull
+    {
+        var answer = await grain.CallAsync(call, ticket).ConfigureAwait(false);
+        return answer.Failure?.Kind is FailureKind.NeedsEssentials
+            ? await grain.CallAsync(call with { Essentials = kind.Codec.Payloads.Essentials(message, typeof(TMessage)) }, ticket).ConfigureAwait(false)
+            : answer;
+    }
+
     /// <summary>A StorageException would ask the caller to send the message again, so this does not throw one.</summary>
     public static TState StateAfter<TState>(this StateCodec<TState> codec, int version, string json, object store, string opening = "The message was applied, but this")
     {

@@ -17,12 +17,12 @@ internal sealed class ClusterKeys<TState, TMessage>(Kind<TState, TMessage> kind,
 
     public async ValueTask<TState> SendAsync(string key, TMessage message, string? id, CancellationToken cancel)
     {
-        var state = await CallAsync(key, kind.Sending(message, id), cancel).ConfigureAwait(false);
+        var state = await CallAsync(key, message, kind.Sending(message, id), cancel).ConfigureAwait(false);
         return kind.Codec.StateAfter(state.Version, state.Json, $"{Name}:{key}");
     }
 
     public async ValueTask<TReply> AskAsync<TReply>(string key, TMessage message, string? id, CancellationToken cancel) =>
-        kind.Codec.ReplyTo<TState, TReply>(message, await CallAsync(key, kind.Sending(message, id, typeof(TReply)), cancel).ConfigureAwait(false));
+        kind.Codec.ReplyTo<TState, TReply>(message, await CallAsync(key, message, kind.Sending(message, id, typeof(TReply)), cancel).ConfigureAwait(false));
 
     public async ValueTask<TState> ReadAsync(string key, CancellationToken cancel) => StateOf(key, (await FoundAsync(key, cancel).ConfigureAwait(false)).State);
 
@@ -65,7 +65,8 @@ internal sealed class ClusterKeys<TState, TMessage>(Kind<TState, TMessage> kind,
         cancel.ThrowIfCancellationRequested();
     }
 
-    private ValueTask<Value> CallAsync(string key, Call call, CancellationToken cancel) => link.CallInOrderAsync(Name, key, (grain, ticket) => grain.CallAsync(call, ticket), call.Id is not null, cancel);
+    private ValueTask<Value> CallAsync(string key, TMessage message, Call call, CancellationToken cancel) =>
+        link.CallInOrderAsync(Name, key, (grain, ticket) => grain.CallAsync(kind, message, call, ticket), call.Id is not null, cancel);
 
     private ValueTask<Found> FoundAsync(string key, CancellationToken cancel) => link.ReadAsync(Name, desk => desk.FindAsync(key), cancel);
 

@@ -1,3 +1,4 @@
+using Ferp.Functional.DI;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Serialization;
@@ -43,25 +44,38 @@ internal sealed class ClusterLink(IServiceProvider services) : ILifecyclePartici
         if (!Joined.IsCompleted && await Task.WhenAny(Joined, Task.Delay(LongestStart, cancel)).ConfigureAwait(false) != Joined)
         {
             cancel.ThrowIfCancellationRequested();
-            throw new StorageException($"Nothing was sent to {whom}, because this host has not joined its cluster in {LongestStart}. Call keys once the host has started.");
+            throw new StorageException($"Nothing was sent to {whom}, because this host has not joined its cluster in {LongestStart}. Add a hosted service that calls keys after UseOrleans.");
         }
 
         try
         {
             return hasLeft ? throw KeyRuntime.HasStopped() : await call().WaitAsync(cancel).ConfigureAwait(false);
         }
-        catch (Exception failure) when (!cancel.IsCancellationRequested && failure is TimeoutException or OrleansException or OperationCanceledException or ObjectDisposedException)
+        // A silo of a release that lacks a call says that it cannot load its type.
+        catch (Exception failure) when (!cancel.IsCancellationRequested && failure is TimeoutException or OrleansException or OperationCanceledException or ObjectDisposedException or TypeLoadException)
         {
-            throw new StorageException($"The cluster gave no answer from {whom}. A message may have been applied, so send it again with the same id. {failure.Message}", failure);
+            throw new StorageException($"The cluster gave no answer from {whom}. Try again, and give a message the same id, since it may have been applied. {failure.Message}", failure);
         }
     }
 
     private async ValueTask<T> TakeAsync<T>(object whom, Func<Task<Answer<T>>> call, bool isRepeatable, CancellationToken cancel) =>
         await ReachAsync(whom, () => Routing.CallAsync(call, isRepeatable), cancel).ConfigureAwait(false) is var (value, failure) && failure is null ? value! : throw failure!.ToException(Serializer);
 
+    private async Task JoinAsync(CancellationToken cancel)
+    {
+        if (services.GetService<SiloReleases>() is { } releases)
+        {
+            await releases.AllKnownAsync().WaitAsync(cancel).ConfigureAwait(false);
+            releases.CheckStorages();
+        }
+
+        joined.TrySetResult();
+    }
+
     private void Observe(ILifecycleObservable lifecycle)
     {
-        lifecycle.Subscribe<ClusterLink>(ServiceLifecycleStage.Active, _ => Task.FromResult(joined.TrySetResult()));
+        // The stores' work gets its grace while it can still reach the cluster.
+        lifecycle.Subscribe<ClusterLink>(ServiceLifecycleStage.Active, JoinAsync, cancel => services.GetService<StoreLifecycle>()?.WindDownAsync(cancel) ?? Task.CompletedTask);
         lifecycle.Subscribe<ClusterLink>(ServiceLifecycleStage.RuntimeServices, _ => Task.CompletedTask, _ => Task.FromResult(hasLeft = true));
     }
 }

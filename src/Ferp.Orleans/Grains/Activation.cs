@@ -46,11 +46,13 @@ internal abstract class Activation<TState, TMessage>(HostedKind<TState, TMessage
         TMessage message;
         try
         {
-            message = (TMessage)host.Codec.Payloads.ReadMessage(call.Message.ToPayload(), typeof(TMessage));
+            message = (TMessage)(call.Essentials is null
+                ? host.Codec.Payloads.ReadMessage(call.Message.ToPayload(), typeof(TMessage))
+                : host.Codec.ForCallers.Payloads.ReadMessage(call.Message.ToPayload(), typeof(TMessage), call.Essentials));
         }
         catch (StorageException unknown)
         {
-            throw Refusal.UnknownMessage(typeof(TMessage), unknown);
+            throw call.Essentials is null ? new Refusal(FailureKind.NeedsEssentials, unknown.Message) : Refusal.UnknownMessage(typeof(TMessage), unknown);
         }
 
         return call.Asked is null ? await SendAsync(message, call.Id).ConfigureAwait(false) : Value.Of(await AskAsync(message, call.Id, call.Asked).ConfigureAwait(false));

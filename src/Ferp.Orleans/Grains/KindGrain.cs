@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using Orleans.Runtime.Placement;
 using Orleans.Serialization;
 
 namespace Ferp.Orleans;
@@ -10,7 +11,7 @@ internal abstract class KindGrain : Grain
 
     protected SiloAddress Silo => GrainContext.Address.SiloAddress!;
 
-    protected HostedKind? Hosted => field ??= ServiceProvider.GetRequiredService<SiloKinds>().Find(Name.Kind);
+    protected HostedKind? Hosted => field ??= ServiceProvider.GetService<SiloKinds>()?.Find(Name.Kind);
 
     protected Refusal NoKind => new(FailureKind.UnknownKind, $"The silo {RuntimeIdentity} has no kind named '{Name.Kind}', and knows of no other that has. Call AddFerp with it.");
 
@@ -33,9 +34,8 @@ internal abstract class KindGrain : Grain
     {
         var failure = Failure.Of(exception, ServiceProvider.GetRequiredService<Serializer>());
         var isUnreadable = failure.Kind is FailureKind.Unloadable or FailureKind.UnknownMessage or FailureKind.UnknownKind || exception is UndeliverableException { IsUnreadable: true };
-        if (isUnreadable && ServiceProvider.GetRequiredService<SiloReleases>().HasOtherRelease(Name.Kind))
+        if (isUnreadable && TryMove())
         {
-            KindPlacement.MoveOn(GrainContext);
             Abandon("Another release may be able to read it.");
             return failure with { HasMoved = true };
         }
@@ -46,5 +46,23 @@ internal abstract class KindGrain : Grain
         }
 
         return failure;
+    }
+
+    private bool TryMove()
+    {
+        if (ServiceProvider.GetService<SiloReleases>() is { } releases)
+        {
+            return releases.HasOtherRelease(Name.Kind) && Migrate(KindPlacement.AwayFrom(Silo));
+        }
+
+        // Orleans finds these grains in any silo that has the assembly, even one that has added nothing of it.
+        return new SiloReleases(ServiceProvider).SilosWith(Name.Kind).Shuffle().MinBy(host => host.Version) is { } fit && Migrate(new() { [IPlacementDirector.PlacementHintKey] = fit.Silo });
+
+        // If it only ended, callers that remember its silo would make it here again.
+        bool Migrate(Dictionary<string, object> hint)
+        {
+            GrainContext.Migrate(hint);
+            return true;
+        }
     }
 }

@@ -84,7 +84,7 @@ internal sealed class RecordKey<TState, TMessage> : Activation<TState, TMessage>
         // The reminder comes first: a crash between the two then leaves a spare reminder, and never a forgotten store.
         if (!reminder!.IsSet && Reminder.IsNeededBy(commit))
         {
-            claims = true;
+            claims = host.HasReminders ? true : throw new UnstorableException(host.NeedsReminders("an outbox"), "$");
             await reminder.SetAsync().ConfigureAwait(false);
         }
 
@@ -131,10 +131,15 @@ internal sealed class RecordKey<TState, TMessage> : Activation<TState, TMessage>
 
     private async ValueTask<TState> RunAsync(DispatchTurn turn)
     {
+        // The calls that wait for the store to open must not be passed by those that come later.
+        using var place = host.Lines.Join(key);
+        await place.Ahead.ConfigureAwait(false);
         await EnsureOpenAsync().ConfigureAwait(false);
         try
         {
-            return await turn.SendAsync<TState>(store!.Loop, default).ConfigureAwait(false);
+            var applied = turn.SendAsync<TState>(store!.Loop, default);
+            place.Dispose();
+            return await applied.ConfigureAwait(false);
         }
         catch (Exception) when (store!.Loop.Mailbox.IsClosed)
         {

@@ -10,11 +10,13 @@ internal sealed class RecordKind<TState, TMessage>(KindRegistration<TState, TMes
     : HostedKind<TState, TMessage>(kind.Kind)
     where TMessage : notnull
 {
-    private readonly bool hasReminders = services.GetRequiredService<IServiceProviderIsService>().IsService(typeof(IReminderTable));
+    public bool HasReminders { get; } = services.GetRequiredService<IServiceProviderIsService>().IsService(typeof(IReminderTable));
 
     public override bool IsInSql => false;
 
     public GrainOptions Options => options;
+
+    public CallLines Lines { get; } = new();
 
     public KindStorage Storage => storage;
 
@@ -25,12 +27,13 @@ internal sealed class RecordKind<TState, TMessage>(KindRegistration<TState, TMes
     public override Activation Activate(StoreGrain grain, string key)
     {
         var app = AppOf(key);
-        return app.Subscribe is null || hasReminders
+        return app.Subscribe is null || HasReminders
             ? new RecordKey<TState, TMessage>(this, grain, key, app)
-            : throw new OrleansConfigurationException(
-                $"The kind '{Name}' has subscriptions, which need reminders to outlive a silo, and the silo has none. " +
-                "Add a service, such as UseRedisReminderService or UseInMemoryReminderService.");
+            : throw new OrleansConfigurationException(NeedsReminders("subscriptions"));
     }
+
+    public string NeedsReminders(string work) =>
+        $"The kind '{Name}' has {work}, and such work needs reminders to outlive a silo. The silo has none. Add a service, such as UseRedisReminderService or UseInMemoryReminderService.";
 
     public override void Validate()
     {
@@ -42,7 +45,7 @@ internal sealed class RecordKind<TState, TMessage>(KindRegistration<TState, TMes
         }
 
         var least = services.GetRequiredService<IOptions<ReminderOptions>>().Value.MinimumReminderPeriod;
-        if (hasReminders && options.ReminderPeriod < least)
+        if (HasReminders && options.ReminderPeriod < least)
         {
             throw new OrleansConfigurationException(
                 $"The kind '{Name}' has a ReminderPeriod of {options.ReminderPeriod}, and the silo allows no less than {least}. " +

@@ -40,7 +40,7 @@ internal sealed class Reminder(StoreGrain grain, TurnLoop loop, TimeSpan period,
         catch (Exception exception)
         {
             ProviderRefusal.ThrowIfItIsOne(exception, grain.GetGrainId(), "the reminder service");
-            throw new StorageException($"The store '{grain.GetPrimaryKeyString()}' cannot set the reminder that its subscriptions need: {exception.Message}", exception);
+            throw new StorageException($"The store '{grain.GetPrimaryKeyString()}' cannot set the reminder that its subscriptions or its outbox need: {exception.Message}", exception);
         }
     }
 

@@ -6,8 +6,7 @@ namespace Ferp.Orleans;
 internal sealed class RuntimeKind<TState, TMessage>(Kind<TState, TMessage> kind, IServiceProvider services) : HostedKind<TState, TMessage>(kind)
     where TMessage : notnull
 {
-    // A page of large states must fit in one of Orleans' messages.
-    private const int MaxPageLength = 4 * 1024 * 1024;
+    private const int MaxHistoryLength = 8 * Page.MaxLength;
 
     public override bool IsInSql => true;
 
@@ -30,7 +29,7 @@ internal sealed class RuntimeKind<TState, TMessage>(Kind<TState, TMessage> kind,
         var (rows, length) = (await Keys.Runtime.Reader.ListAsync(Name, tag, after).ConfigureAwait(false), 0);
         List<Found> page = [];
         string? last = null;
-        foreach (var row in rows.TakeWhile(_ => length < MaxPageLength))
+        foreach (var row in rows.TakeWhile(_ => length < Page.MaxLength))
         {
             (last, length) = (row.Name.Key, length + row.Json.Length);
             try
@@ -43,12 +42,15 @@ internal sealed class RuntimeKind<TState, TMessage>(Kind<TState, TMessage> kind,
             }
         }
 
-        return new([.. page], rows.Count < IKeyReader.PageLength && length < MaxPageLength ? null : last);
+        return new([.. page], rows.Count < IKeyReader.PageLength && length < Page.MaxLength ? null : last);
     }
 
     public override Task<long> CountAsync(string? tag) => Keys.CountAsync(tag, default).AsTask();
 
-    public override async Task<Past[]> HistoryAsync(string key) => [.. (await Keys.KeptTurnsAsync(key, default).ConfigureAwait(false)).Select(Past.Of)];
+    public override async Task<Past[]> HistoryAsync(string key) => await Keys.KeptTurnsAsync(key, default).ConfigureAwait(false) is var turns
+        && turns.Sum(turn => (long)turn.Json.Length + (turn.Message?.Json.Length ?? 0)) <= MaxHistoryLength
+        ? [.. turns.Select(Past.Of)]
+        : throw new NotSupportedException($"The history of {new KeyName(Name, key)} has over {MaxHistoryLength} characters of JSON, the most that a cluster carries. Keep fewer turns.");
 
     /// <summary>A row goes as it is stored. It is read here too, so that one which cannot be is listed as stuck.</summary>
     private async ValueTask<Found> FoundAsync(KeyRow row)

@@ -35,17 +35,13 @@ internal sealed class SiloCluster(IServiceProvider services, SiloReleases releas
 
     public async Task<bool> ResolveElsewhereAsync(string id, bool again) => (await AskOthersAsync(desk => desk.ResolveAsync(id, again)).ConfigureAwait(false)).Contains(true);
 
-    public void Participate(ISiloLifecycle lifecycle)
-    {
-        // The keys' work gets its grace while the silo is still a member. Storage is closed before the others call it dead, and fence it.
-        lifecycle.Subscribe<SiloCluster>(ServiceLifecycleStage.Active, _ => Task.CompletedTask, cancel => Keys()?.WindDownAsync(cancel) ?? Task.CompletedTask);
-        lifecycle.Subscribe<SiloCluster>(ServiceLifecycleStage.ApplicationServices, _ => Task.CompletedTask, cancel => Keys()?.StopAsync(cancel) ?? Task.CompletedTask);
+    /// <summary>Storage is closed before the others call this silo dead, and fence it.</summary>
+    public void Participate(ISiloLifecycle lifecycle) => lifecycle.Subscribe<SiloCluster>(
+        ServiceLifecycleStage.ApplicationServices, _ => Task.CompletedTask, cancel => services.GetService<KeyRuntime>()?.AsHostedPart().StopAsync(cancel) ?? Task.CompletedTask);
 
-        Functional.DI.HostedPart? Keys() => services.GetService<KeyRuntime>()?.AsHostedPart();
-    }
-
-    private Task<T[]> AskOthersAsync<T>(Func<IDeskGrain, Task<T>> ask) =>
-        link.ReachAsync("the other silos", () => Task.WhenAll(OtherDesks.Select(ask)), default).AsTask();
+    private Task<T[]> AskOthersAsync<T>(Func<IDeskGrain, Task<T>> ask) => services.GetService<KeyRuntime>() is null && releases.HasKindInSql
+        ? throw new NotSupportedException("Most stuck work is in the cluster's database, and this silo has none. Call AddFerpPostgres in it, or ask a silo that has.")
+        : link.ReachAsync("the other silos", () => Task.WhenAll(OtherDesks.Select(ask)), default).AsTask();
 
     private sealed class Owner(string kind, ClusterLink link) : IKeyOwner
     {
@@ -59,7 +55,8 @@ internal sealed class SiloCluster(IServiceProvider services, SiloReleases releas
         {
             try
             {
-                var (grain, told) = (link.Grains.GetGrain<IStoreGrain>(Address.Of(kind, lane[0].To!.Value.Key)), lane.Select(Told.Of).ToArray());
+                var length = 0L;
+                var (grain, told) = (link.Grains.GetGrain<IStoreGrain>(Address.Of(kind, lane[0].To!.Value.Key)), lane.TakeWhile(row => (length += row.Payload.Json.Length) <= Page.MaxLength || row == lane[0]).Select(Told.Of).ToArray());
                 var (count, failure) = await link.ReachAsync(lane[0].To!, () => Routing.CallAsync(() => grain.DeliverAsync(told), isRepeatable: false), default).ConfigureAwait(false);
                 return (count, failure?.ToException(link.Serializer));
             }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using System.Globalization;
 using System.Reflection;
 using System.Security.Cryptography;
@@ -13,11 +14,15 @@ internal sealed record KindHost(SiloAddress Silo, string Release)
 {
     /// <summary>The version of the states that it writes.</summary>
     public int Version { get; } = int.Parse(Release.Split(' ')[0], CultureInfo.InvariantCulture);
+
+    public bool IsInSql { get; } = IsSql(Release);
+
+    public static bool IsSql(string release) => release.Split(' ').ElementAtOrDefault(2) == "sql";
 }
 
 /// <summary>
 /// Which silos run each kind, and with what code. Each silo says so in the manifest that Orleans passes round, as a property
-/// <c>ferp.kind.NAME</c> of the keys' grain: its state's version, a space, and a hash of its code.
+/// <c>ferp.kind.NAME</c> of the keys' grain: its state's version, a hash of its code, and <c>sql</c> or <c>grain</c>, with spaces between.
 /// </summary>
 internal sealed class SiloReleases(IServiceProvider services) : IGrainPropertiesProvider
 {
@@ -25,7 +30,12 @@ internal sealed class SiloReleases(IServiceProvider services) : IGrainProperties
 
     private static readonly GrainType Keys = GrainType.Create(StoreGrain.TypeName);
 
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(5);
+
     private volatile View? view;
+
+    public bool HasKindInSql => Manifests.Current.Silos.Values.Any(manifest =>
+        manifest.Grains.GetValueOrDefault(Keys)?.Properties.Any(each => each.Key.StartsWith(Prefix, StringComparison.Ordinal) && KindHost.IsSql(each.Value)) == true);
 
     /// <summary>Changes when a silo comes or goes, or its manifest arrives.</summary>
     public long Version => Current.Number;
@@ -46,9 +56,9 @@ internal sealed class SiloReleases(IServiceProvider services) : IGrainProperties
 
     public void Populate(Type grainClass, GrainType grainType, Dictionary<string, string> properties)
     {
-        foreach (var (kind, _) in grainType == Keys ? SiloKinds.Registered(services) : [])
+        foreach (var (kind, options) in grainType == Keys ? SiloKinds.Registered(services) : [])
         {
-            properties[Prefix + kind.Name] = kind.Accept(new Release());
+            properties[Prefix + kind.Name] = $"{kind.Accept(new Release())} {(options is null ? "sql" : "grain")}";
         }
     }
 
@@ -57,6 +67,28 @@ internal sealed class SiloReleases(IServiceProvider services) : IGrainProperties
 
     /// <summary>A silo whose manifest has yet to come may be of any release.</summary>
     public bool HasOtherRelease(string kind) => Of(kind).IsMixed;
+
+    /// <summary>Waits, a little, for the manifest of every active silo. Orleans has no signal for that.</summary>
+    public async Task AllKnownAsync()
+    {
+        for (var began = Stopwatch.GetTimestamp(); HasOtherRelease("") && Stopwatch.GetElapsedTime(began) < LongestWait;)
+        {
+            await Task.Delay(10).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>Two storages would each have some of a kind's keys, and take the rest for new.</summary>
+    public void CheckStorages()
+    {
+        foreach (var (kind, options) in SiloKinds.Registered(services))
+        {
+            if (Current.Manifest.Silos.FirstOrDefault(silo => ReleaseIn(silo.Value, kind.Name) is { } release && KindHost.IsSql(release) != options is null).Key is { } other)
+            {
+                throw new OrleansConfigurationException(
+                    $"This silo would keep the kind '{kind.Name}' in {(options is null ? "SQL" : "grain storage")}, and the silo {other} does not. To change a kind's storage, stop the whole cluster and copy its keys.");
+            }
+        }
+    }
 
     private static string? ReleaseIn(GrainManifest? manifest, string kind) => manifest?.Grains.GetValueOrDefault(Keys)?.Properties.GetValueOrDefault(Prefix + kind);
 
@@ -68,11 +100,14 @@ internal sealed class SiloReleases(IServiceProvider services) : IGrainProperties
         var silos = (
             from member in current.Members.Members.Values
             where member.Status is SiloStatus.Active
-            orderby member.SiloAddress
+            orderby member.SiloAddress.Generation, member.SiloAddress
             let manifest = member.SiloAddress.Equals(Local) ? Manifests.LocalGrainManifest : current.Manifest.Silos.GetValueOrDefault(member.SiloAddress)
             select (member.SiloAddress, IsKnown: manifest is not null, Release: ReleaseIn(manifest, kind))).ToList();
+        var hosts = silos.Where(silo => silo.Release is not null).Select(silo => new KindHost(silo.SiloAddress, silo.Release!)).ToArray();
+
+        // A silo with another storage than the oldest one's is about to refuse its start.
         return new(
-            [.. silos.Where(silo => silo.Release is not null).Select(silo => new KindHost(silo.SiloAddress, silo.Release!))],
+            Array.FindAll(hosts, host => host.IsInSql == hosts[0].IsInSql),
             silos.Exists(silo => !silo.IsKnown || (silo.Release is not null && silo.Release != own)));
     }
 

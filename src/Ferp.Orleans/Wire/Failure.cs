@@ -14,6 +14,9 @@ internal enum FailureKind
     NeedsSql,
     UnknownMessage,
     UnknownKind,
+
+    /// <summary>The silo might read the message, if it knew which members are at their defaults.</summary>
+    NeedsEssentials,
 }
 
 /// <summary>An exception on its way to a caller, as data, since Orleans carries only the types that it knows.</summary>
@@ -53,8 +56,7 @@ internal sealed record Failure(FailureKind Kind, string Message, string Detail, 
         FailureKind.Undeliverable => new UndeliverableException(new InvalidOperationException(Message)),
         FailureKind.NoRoom => new NoRoomException(Message),
         FailureKind.NeedsSql => new NotSupportedException(Message),
-        FailureKind.UnknownKind => new InvalidOperationException(Message),
-        FailureKind.UnknownMessage when serializer is null => new InvalidOperationException(Message),
+        FailureKind.UnknownKind or FailureKind.UnknownMessage when serializer is null => new InvalidOperationException(Message),
         _ => new StorageException(Message),
     };
 

@@ -30,9 +30,9 @@ internal sealed record Value(string Type, int Version, string Json)
     public Payload ToPayload() => new(Type, Version, Json);
 }
 
-/// <summary>A message, with the name of the type of reply that its caller asks for, if it does.</summary>
+/// <summary>A message, with the name of the type of reply that its caller asks for, if it does. Its essentials are its JSON without defaults, if a silo has asked for that.</summary>
 [GenerateSerializer, Immutable, Alias("ferp.call")]
-internal sealed record Call(Value Message, string? Id, string? Asked, string? TraceParent, string? TraceState);
+internal sealed record Call(Value Message, string? Id, string? Asked, string? TraceParent, string? TraceState, string? Essentials = null);
 
 [GenerateSerializer, Immutable, Alias("ferp.answer`1")]
 internal readonly record struct Answer<T>(T? Value, Failure? Failure = null);
@@ -43,7 +43,11 @@ internal sealed record Found(string Key, Value State, bool IsStored);
 
 /// <summary>Some of a kind's keys, and the one that the next page comes after, if there may be more.</summary>
 [GenerateSerializer, Immutable, Alias("ferp.page")]
-internal sealed record Page(Found[] Keys, string? Last);
+internal sealed record Page(Found[] Keys, string? Last)
+{
+    /// <summary>About how many characters of JSON go together. Orleans drops a message of over 100 MB, and its caller hears nothing.</summary>
+    public const int MaxLength = 4 * 1024 * 1024;
+}
 
 /// <summary>A turn in a key's history.</summary>
 [GenerateSerializer, Immutable, Alias("ferp.past")]

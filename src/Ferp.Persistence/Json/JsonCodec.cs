@@ -59,8 +59,7 @@ internal sealed class JsonCodec
         {
             // If one of its own members is missing too, that may have been renamed, and its default would be a wrong answer.
             var value = Read(json, type, skipping);
-            var depth = new JsonDocumentOptions { MaxDepth = Options.MaxDepth };
-            if (HasMembersOf(JsonElement.Parse(json, depth), JsonElement.Parse(Write(value, type), depth)))
+            if (this.HasMembersOf(json, Write(value, type)))
             {
                 return value;
             }
@@ -134,16 +133,6 @@ internal sealed class JsonCodec
             ObjectBuilder.Forget();
         }
     }
-
-    private static bool HasMembersOf(JsonElement whole, JsonElement part) => (whole.ValueKind, part.ValueKind) switch
-    {
-        (JsonValueKind.Object, JsonValueKind.Object) => part.EnumerateObject().All(member => whole.TryGetProperty(member.Name, out var its) && HasMembersOf(its, member.Value)),
-
-        // A set may come back in another order.
-        (JsonValueKind.Array, JsonValueKind.Array) => whole.EnumerateArray().Zip(part.EnumerateArray())
-            .All(pair => HasMembersOf(pair.Item1, pair.Item2) || whole.EnumerateArray().Any(other => HasMembersOf(other, pair.Item2))),
-        _ => true,
-    };
 
     /// <summary>
     /// A property that cannot be set is worked out from the rest. If it does hold data, the comparison finds that out.

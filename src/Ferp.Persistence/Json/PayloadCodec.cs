@@ -44,6 +44,14 @@ internal sealed class PayloadCodec(JsonCodec json, int version, IDictionary<int,
 
     public object ReadMessage(Payload stored, Type root) => Required(stored, TypesOf(root), $"is not a case of {Names.Of(root)}");
 
+    /// <summary>A message's JSON without the members that are at their defaults.</summary>
+    public string Essentials(object message, Type root) => json.WithoutDefaults(message, TypesOf(root).Of(message.GetType()).Type, Write(message, root).Json);
+
+    /// <summary>Reads a message from a newer release, if each member that this one lacks is at its default there. It needs a codec for callers.</summary>
+    public object ReadMessage(Payload stored, Type root, string essentials) => ReadMessage(stored, root) is var message && json.HasMembersOf(Write(message, root).Json, essentials)
+        ? message
+        : throw new StorageException($"The '{Names.OfKey(stored.Type)}' sets a member that this release does not have.");
+
     public Eff ReadRequest(Payload stored, EffectRunners runners) => (Eff)Required(stored, TypesOf(runners), "has no runner");
 
     private DeclaredTypes TypesOf(Type root) => byRoot.GetOrAdd(root, static (root, json) => new([Nullable.GetUnderlyingType(root) ?? root], json.Options), json);

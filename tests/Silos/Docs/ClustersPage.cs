@@ -1,5 +1,4 @@
 using Orleans.Configuration;
-using Order = Ferp.Tests.Keys.Account;
 
 namespace Ferp.Tests.Keys.Docs;
 
@@ -16,6 +15,7 @@ public sealed class ClustersPage
         builder.Services.Configure<ClusterMembershipOptions>(options => options.MaxProbeTimeout = TimeSpan.FromSeconds(5));
         builder.UseOrleans(silo => silo.UseLocalhostClustering(Ports.Next(), gateway).AddMemoryGrainStorageAsDefault());
         builder.Services.AddFerp(Order.Kind, Order.AppOf);
+        builder.Services.AddFerp(Account.Kind, Account.AppOf);
         using var silo = builder.Build();
         await silo.StartAsync();
         var stores = silo.Stores();

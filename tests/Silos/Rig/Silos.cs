@@ -55,10 +55,13 @@ public sealed class Silos : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        while (hosts is [.., var last])
+        foreach (var host in Enumerable.Reverse(hosts))
         {
-            await StopAsync(last);
+            await host.StopAsync().WaitAsync(KeyHost.Patience);
+            await ((IAsyncDisposable)host).DisposeAsync();
         }
+
+        hosts.Clear();
     }
 
     private async Task<IHost> StartAsync(HostApplicationBuilder builder)
