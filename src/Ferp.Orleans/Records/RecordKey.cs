@@ -84,7 +84,7 @@ internal sealed class RecordKey<TState, TMessage> : Activation<TState, TMessage>
         // The reminder comes first: a crash between the two then leaves a spare reminder, and never a forgotten store.
         if (!reminder!.IsSet && Reminder.IsNeededBy(commit))
         {
-            claims = host.HasReminders ? true : throw new UnstorableException(host.NeedsReminders("an outbox"), "$");
+            claims = host.HasReminders ? true : throw new UnstorableException(host.NeedsReminders("requests in its outbox"), "$");
             await reminder.SetAsync().ConfigureAwait(false);
         }
 

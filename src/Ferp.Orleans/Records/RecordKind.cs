@@ -33,7 +33,7 @@ internal sealed class RecordKind<TState, TMessage>(KindRegistration<TState, TMes
     }
 
     public string NeedsReminders(string work) =>
-        $"The kind '{Name}' has {work}, and such work needs reminders to outlive a silo. The silo has none. Add a service, such as UseRedisReminderService or UseInMemoryReminderService.";
+        $"The kind '{Name}' has {work}, which need reminders to outlive a silo, and the silo has none. Add a service, such as UseRedisReminderService or UseInMemoryReminderService.";
 
     public override void Validate()
     {
