@@ -17,6 +17,7 @@ internal sealed class HistoryBuffer
     private long lastId;
     private long seq;
     private long droppedStores;
+    private (RecordedStory Story, long Seq)? story;
 
     public HistoryBuffer(RecorderOptions limits) => (Limits, ThrottledWorker) = (limits, new(() => CatchUp(all: false)));
 
@@ -103,13 +104,28 @@ internal sealed class HistoryBuffer
         }
     }
 
+    /// <summary>Keeps an explorer's failure, in place of any earlier one.</summary>
+    public void Keep(FailureStory failure, Func<WatchedStore, long> idOf)
+    {
+        lock (transcribing)
+        {
+            CatchUp(all: true);
+            var kept = RecordedStory.Of(failure, new(Secrets, 4 << 10), idOf);
+            lock (reading)
+            {
+                story = (kept, ++seq);
+            }
+        }
+    }
+
     /// <summary>Writes a recording. A page that has read this session up to some point gets only what is newer.</summary>
     public void Write(Stream output, string? knownSession, long after)
     {
         lock (reading)
         {
             var histories = TrackedStores().Select(tracked => tracked.History).Where(history => history.Seq.First > 0);
-            RecordingWriter.Write(output, Secrets, new(session, seq, Volatile.Read(ref droppedStores), knownSession == session ? after : 0), histories);
+            after = knownSession == session ? after : 0;
+            RecordingWriter.Write(output, Secrets, new(session, seq, Volatile.Read(ref droppedStores), after), histories, story?.Seq > after ? story.Value.Story : null);
         }
     }
 

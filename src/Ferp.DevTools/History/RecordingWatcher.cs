@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using Ferp.Functional;
 
 namespace Ferp.DevTools;
@@ -7,6 +8,7 @@ namespace Ferp.DevTools;
 internal class RecordingWatcher(HistoryBuffer histories) : StoreWatcher
 {
     private readonly ConcurrentDictionary<WatchedStore, EntryBuilder> stores = new(ReferenceEqualityComparer.Instance);
+    private readonly ConditionalWeakTable<WatchedStore, object> ids = [];
 
     internal override bool ComesLast => true;
 
@@ -15,6 +17,7 @@ internal class RecordingWatcher(HistoryBuffer histories) : StoreWatcher
         if (IsEnabled && histories.Admit(store.Loop) is { } entryBuilder)
         {
             stores[store] = entryBuilder;
+            ids.AddOrUpdate(store, entryBuilder.History.Id);
         }
     }
 
@@ -31,6 +34,8 @@ internal class RecordingWatcher(HistoryBuffer histories) : StoreWatcher
     public override void OnEnded(Occurrence occurrence) => QueueOf(occurrence.Store)?.Ended(occurrence, this);
 
     public override void OnFault(WatchedStore store, Fault fault, Occurrence? during) => QueueOf(store)?.Faulted(fault, during);
+
+    internal override void OnFailureReplayed(FailureStory story) => histories.Keep(story, store => ids.TryGetValue(store, out var id) ? (long)id : 0);
 
     private EventQueue? QueueOf(WatchedStore store) => stores.TryGetValue(store, out var entryBuilder) ? entryBuilder.EventQueue : null;
 }

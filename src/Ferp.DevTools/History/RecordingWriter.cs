@@ -7,7 +7,7 @@ internal sealed class RecordingWriter(Utf8JsonWriter json, Secrets secrets, long
 {
     public const int Version = 1;
 
-    public static void Write(Stream output, Secrets secrets, Heading heading, IEnumerable<StoreHistory> stores)
+    public static void Write(Stream output, Secrets secrets, Heading heading, IEnumerable<StoreHistory> stores, RecordedStory? story)
     {
         using var json = JsonTo(output);
         var writer = new RecordingWriter(json, secrets, heading.After);
@@ -18,7 +18,40 @@ internal sealed class RecordingWriter(Utf8JsonWriter json, Secrets secrets, long
         json.WriteNumber("seq", heading.Seq);
         json.WriteNumber("droppedStores", heading.DroppedStores);
         writer.Objects("stores", stores, writer.Store, always: true);
+        if (story is not null)
+        {
+            writer.Story(story);
+        }
+
         json.WriteEndObject();
+    }
+
+    private void Story(RecordedStory story)
+    {
+        Json.WriteStartObject("story");
+        Text("headline", story.Told.Headline);
+        Own("token", story.Told.Token);
+        Text("text", story.Told.Text);
+        Json.WriteNumber("first", story.Omitted);
+        Json.WriteNumber("last", story.Told.Told);
+        Count("culprit", story.Told.Culprit ?? 0);
+        Objects("steps", story.Steps, always: true, write: step =>
+        {
+            Text("headline", step.Line.Headline);
+            Text("details", string.Join('\n', step.Line.Details));
+            Objects("events", step.Events, always: true, write: each =>
+            {
+                Own("kind", JsonNamingPolicy.CamelCase.ConvertName($"{each.Event.Kind}"));
+                Text("party", each.Event.Party);
+                Text("from", each.Event.From);
+                Text("name", each.Event.Name);
+                Value("value", each.Value);
+                Count("request", each.Event.Request);
+                Count("store", each.Store);
+                Count("entry", each.Entry);
+            });
+        });
+        Json.WriteEndObject();
     }
 
     private void Store(StoreHistory store)

@@ -2,7 +2,7 @@
 /** @import { View } from './view.js' */
 import { Filter } from './filter.js';
 
-export const SECTIONS = ['steps', 'requests', 'keys', 'stuck'];
+export const SECTIONS = ['story', 'steps', 'requests', 'keys', 'stuck'];
 export const TABS = ['state', 'cause', 'effects', 'machines'];
 const SPANS = ['100', '1000', '5000', '60000', '600000', 'Infinity'];
 
@@ -25,7 +25,7 @@ export function addressOf(view, changes = {}) {
     sort: view.slowestFirst && 'slowest',
     ...view.awaited,
   };
-  const place = name === 'keys' ? view.browsing : name === 'stuck' || changes.store ? {} : recorded;
+  const place = name === 'keys' ? view.browsing : name === 'story' ? { line: view.browsing.line } : name === 'stuck' || changes.store ? {} : recorded;
   /** @type {Parts} */
   const parts = { view: name, ...place, filter: filter.text, failures: filter.failuresOnly && 1, ...changes };
   return `#${new URLSearchParams(Object.entries(parts).flatMap(([part, value]) => value ? [[part, `${value}`]] : []))}`;

@@ -2,6 +2,7 @@
 /** @import { StoreHistory } from './history.js' */
 /** @import { Entry } from './types.js' */
 import { byId, fill, h } from './dom.js';
+import { numberOf } from './numbering.js';
 import { brief, clock, count, duration, named, outcome } from './print.js';
 
 const MAX_LINKS = 40;
@@ -42,7 +43,7 @@ function link(store, entry, isCurrent, filter) {
   const said = entry.error?.message ?? (isRow || entry.kind === 'request' ? '' : brief(entry.input));
   return h('li', { class: `link ${entry.kind} ${ended}${isCurrent || filter.shows(entry, store.about) ? '' : ' dimmed'}`, 'aria-current': isCurrent ? 'step' : undefined },
     h('button', isRow ? { 'data-go': entry.seq } : { 'data-work': entry.id },
-      h('span', 'kind', entry.number ? `step ${entry.number}` : entry.kind),
+      h('span', 'kind', entry.number ? `step ${numberOf(entry)}` : entry.kind),
       named(entry),
       !isRow && attempt > 1 && h('span', 'tag retry', `try ${attempt}`),
       !isRow && h('span', `tag ${ended}`, ended === 'done' ? duration((entry.end ?? 0) - entry.at) : ended),

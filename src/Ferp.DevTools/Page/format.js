@@ -68,8 +68,15 @@ const chart = shape({
   phases: many(shape({ name: text, parent: maybe(text), initial: maybe(flag), box }), 0, 1000),
   edges: many(shape({ index: number, label: text, points: many(number, 4, MAX_ITEMS), box }), 0, 1000),
 });
+const story = shape({
+  headline: text, token: text, text, first: whole, last: whole, culprit: maybe(whole),
+  steps: many(shape({
+    headline: text, details: text,
+    events: many(shape({ kind: word, party: maybe(text), from: maybe(text), name: text, value: maybe(node), request: maybe(whole), store: maybe(whole), entry: maybe(whole) }), 0, 100),
+  }), 0, 1000),
+});
 const recording = shape({
-  session: text, seq: whole, droppedStores: whole,
+  session: text, seq: whole, droppedStores: whole, story: maybe(story),
   stores: many(shape({
     id: whole, name: text, started: is(value => typeof value === 'string' && Number.isFinite(Date.parse(value))), now: number, stopped: flag,
     key: maybe(text), run: maybe(text), omitsRunning: maybe(flag), omitsMoves: maybe(flag),

@@ -2,6 +2,7 @@
 /** @import { View } from './view.js' */
 import { SECTIONS, TABS } from './address.js';
 import { byId, field, fill, h } from './dom.js';
+import { numberOf, titleOf } from './numbering.js';
 import { clock, count, duration, named, note } from './print.js';
 
 /** Draws what surrounds every section: the way between them, and the filter. @param {View} view @param {string[]} sections Those that there is anything for. */
@@ -52,11 +53,11 @@ export function renderStepFrame(view) {
   byId('detail').hidden = !row;
   byId('nothing').hidden = !!row;
   if (store && row) {
-    fill(byId('title'), h('span', `badge ${row.error ? 'failed' : ''}`, row.number ? `Step ${row.number}` : 'Fault'), named(row),
+    fill(byId('title'), h('span', `badge ${row.error ? 'failed' : ''}`, titleOf(row)), named(row),
       h('span', 'quiet', clock(store.epoch + row.at), row.kind === 'step' && ` · ${duration((row.end ?? row.at) - row.at)}`));
   }
   byId('compare').setAttribute('aria-pressed', `${!!base}`);
-  fill(byId('compare-label'), base ? `Comparing with ${base.number ?? 'a fault'}` : 'Compare');
+  fill(byId('compare-label'), base ? `Comparing with ${numberOf(base) ?? 'a fault'}` : 'Compare');
   for (const tab of TABS) {
     byId(`${tab}-tab`).setAttribute('aria-selected', `${tab === view.tab}`);
     byId(`${tab}-tab`).tabIndex = tab === view.tab ? 0 : -1;

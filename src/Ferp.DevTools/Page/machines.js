@@ -4,6 +4,7 @@
 import { drawChart } from './chart.js';
 import { byId, empty, fill, h, onData } from './dom.js';
 import { upTo } from './history.js';
+import { numberOf } from './numbering.js';
 import { clock, note } from './print.js';
 
 const MAX_MOVES = 30;
@@ -56,6 +57,6 @@ export class MachinePanel {
       : !shown ? empty('No machine has moved by this step', 'A Stateless machine is drawn here from its first transition on.')
       : shown.chart.problem ? empty('This machine is not drawn', shown.chart.problem) : drawChart(shown.chart, shown.phase, moves[0]?.[1]));
     fill(byId('moves'), moves.length > 0 && h('h3', '', moves.length > MAX_MOVES ? `The latest ${MAX_MOVES} transitions` : 'Transitions'), ...moves.slice(0, MAX_MOVES).map(([step, move]) => h('button', { class: 'transition', 'data-go': step.seq },
-      h('span', 'number', `${step.number}`), h('bdi', '', move.from), h('bdi', 'trigger', move.trigger), h('bdi', 'name', move.to), h('time', '', clock(store.epoch + step.at)))));
+      h('span', 'number', `${numberOf(step)}`), h('bdi', '', move.from), h('bdi', 'trigger', move.trigger), h('bdi', 'name', move.to), h('time', '', clock(store.epoch + step.at)))));
   }
 }

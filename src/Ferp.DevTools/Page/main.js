@@ -11,6 +11,7 @@ import { MachinePanel } from './machines.js';
 import { Requests } from './requests.js';
 import { StatePanel } from './state.js';
 import { KeyStorage } from './storage.js';
+import { StoryPanel } from './story.js';
 import { Timeline } from './timeline.js';
 import { View } from './view.js';
 import { Waterfall } from './waterfall.js';
@@ -19,10 +20,12 @@ const STATUS = { connecting: 'Connecting', live: 'Live', reconnecting: 'Reconnec
 const EXPORT = 'Exported recording';
 
 const embedded = byId('recording').textContent;
+const start = location.hash || (byId('recording').dataset.address ?? '');
 const view = new View(render);
 const timeline = new Timeline(view);
 const storage = new KeyStorage(redraw, embedded ? JSON.parse(byId('recording').dataset.keys ?? '{}') : undefined);
 const storedKeys = new StoredKeys(view, storage);
+const storyPanel = new StoryPanel(view);
 const requests = new Requests(view);
 const panels = [new StatePanel(view), { render: renderCause }, new Waterfall(view), new MachinePanel(view)];
 
@@ -62,9 +65,10 @@ function renderSection() {
 
   // The app's keys are no part of a file that has been opened.
   const { isDurable = false, kinds = [] } = (source === undefined || embedded ? storage.get('kinds') : undefined) ?? {};
-  sections = SECTIONS.filter(section => section === 'keys' ? kinds.length > 0 : section !== 'stuck' || isDurable);
+  sections = SECTIONS.filter(section => ({ story: !!view.story, keys: kinds.length > 0, stuck: isDurable })[section] ?? true);
   renderFrame(view, sections);
-  ({ requests: () => requests.render(kinds), keys: () => storedKeys.renderKeys(), stuck: () => storedKeys.renderStuck() }[view.section] ?? renderStep)();
+  const draw = { story: () => storyPanel.render(), requests: () => requests.render(kinds), keys: () => storedKeys.renderKeys(), stuck: () => storedKeys.renderStuck() };
+  (Object.entries(draw).find(([section]) => section === view.section)?.[1] ?? renderStep)();
 }
 
 function renderStep() {
@@ -93,7 +97,7 @@ async function show(name, load) {
     view.clear();
     view.take(recording);
     arrive(view);
-    [source, view.section] = [name, name === EXPORT ? view.section : 'steps'];
+    [source, view.section] = [name, name === EXPORT && start ? view.section : view.story ? 'story' : 'steps'];
   } catch (error) {
     fill(byId('problem'), h('span', '', h('bdi', 'name', name), ` ${error instanceof Refusal ? error.message : 'could not be read'}.`),
       h('button', { class: 'plain', 'data-do': 'dismiss', 'aria-label': 'Dismiss' }, '×'));
@@ -195,7 +199,7 @@ document.addEventListener('drop', event => {
   showFile(event.dataTransfer?.files[0]);
 });
 
-goTo(view, location.hash || (byId('recording').dataset.address ?? ''));
+goTo(view, start);
 if (embedded) {
   source = EXPORT;
   show(source, () => read(embedded));

@@ -6,6 +6,7 @@
 import { alike, differences, isCut, isWrapper, itemsOf, same } from './diff.js';
 import { byId, fill, h, styled } from './dom.js';
 import { List } from './list.js';
+import { numberOf } from './numbering.js';
 import { block, count, failure, inline, note } from './print.js';
 
 const MAX_DIFFERENCES = 200;
@@ -66,7 +67,7 @@ export class StatePanel {
       failure(row.error),
       row.skipped ? h('p', 'note', `${count(row.skipped, 'step')} before this one went unrecorded. The changes include theirs.`) : undefined,
       h('section', '',
-        h('h3', '', base ? `Changes since ${base.number ? `step ${base.number}` : 'the fault'}` : 'Changes'),
+        h('h3', '', base ? `Changes since ${base.number ? `step ${numberOf(base)}` : 'the fault'}` : 'Changes'),
         found.length === 0 && h('p', 'quiet', !was ? 'This is the first state.' : base ? 'The two states are the same.' : children.length > 0 ? 'The child in the filter did not change.' : 'The state did not change.'),
         note(isCut(moment.state) && 'A part of this state lies past the limits on size, so a change there is not seen.'),
         ...found.slice(0, MAX_DIFFERENCES).map(change),

@@ -5,6 +5,7 @@ import { SEARCH_LIMIT } from './filter.js';
 import { renderFailures } from './frame.js';
 import { upTo } from './history.js';
 import { List } from './list.js';
+import { numberOf, titleOf } from './numbering.js';
 import { clock, count, named } from './print.js';
 
 const MARKS = 200;
@@ -67,7 +68,7 @@ export class Timeline {
     const [scrubber, last, row] = [field('scrubber'), Math.max(1, rows.length - 1), this.#view.row];
     scrubber.max = `${Math.max(0, rows.length - 1)}`;
     scrubber.value = `${index}`;
-    scrubber.setAttribute('aria-valuetext', row ? `${row.number ? `Step ${row.number}` : 'Fault'}: ${row.name}` : 'No steps');
+    scrubber.setAttribute('aria-valuetext', row ? `${titleOf(row)}: ${row.name}` : 'No steps');
     styled(scrubber, { at: Math.max(0, index) / last });
     const marks = new Set(rows.flatMap((each, i) => each.error ? [Math.round(MARKS * i / last) / MARKS] : []));
     fill(byId('marks'), ...[...marks].map(at => styled(h('i', ''), { at })));
@@ -79,7 +80,7 @@ export class Timeline {
   #row(row) {
     const classes = ['step', row.error && 'failed', !row.changes && 'idle', row.seq === this.#view.base?.seq && 'base', row.skipped && 'gap'];
     return h('div', { class: classes.filter(Boolean).join(' '), role: 'option' },
-      h('span', 'number', row.number ? `${row.number}` : '!'),
+      h('span', 'number', `${numberOf(row) ?? '!'}`),
       named(row),
       row.error ? h('span', 'tag failed', 'fault') : row.moves && h('span', 'tag move', `→ ${row.moves.at(-1)?.to}`),
       h('time', '', clock((this.#view.store?.epoch ?? 0) + row.at)));

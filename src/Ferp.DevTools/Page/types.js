@@ -61,7 +61,11 @@
  * @property {Entry[]} entries
  */
 
-/** @typedef {{ format: string, version: number, session: string, seq: number, droppedStores: number, stores: Store[] }} Recording */
+/** @typedef {{ kind: string, party?: string, from?: string, name: string, value?: Value, request?: number, store?: number, entry?: number }} StoryEvent */
+/** @typedef {{ headline: string, details: string, events: StoryEvent[] }} StoryStep */
+/** @typedef {{ headline: string, token: string, text: string, first: number, last: number, culprit?: number, steps: StoryStep[] }} Story */
+
+/** @typedef {{ format: string, version: number, session: string, seq: number, droppedStores: number, stores: Store[], story?: Story }} Recording */
 
 // The answers about stored keys, which are not a stored format. Times are Unix milliseconds.
 

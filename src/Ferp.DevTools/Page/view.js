@@ -1,6 +1,7 @@
-/** @import { Entry, Recording } from './types.js' */
+/** @import { Entry, Recording, Story } from './types.js' */
 import { Filter } from './filter.js';
 import { StoreHistory, upTo } from './history.js';
+import { numberBy } from './numbering.js';
 
 /** The ids of an earlier run's stores are moved up by a multiple of this, clear of the new run's. */
 const IDS_PER_RUN = 1e10;
@@ -12,6 +13,8 @@ export class View {
   droppedStores = 0;
   /** This run's stores, then an earlier run's. @type {StoreHistory[]} */
   stores = [];
+  /** The explorer's failure that the stores were replayed for. @type {Story | undefined} */
+  story;
   storeId = 0;
   /** The chosen row's sequence number, or undefined to follow the latest. @type {number | undefined} */
   chosen;
@@ -70,6 +73,10 @@ export class View {
     if (this.store?.about.id !== this.storeId || (hasRestarted && this.chosen === undefined && this.work === undefined)) {
       this.open(current.length === 0 ? 0 : (current.find(store => store.about.name === reading?.about.name) ?? current[0]).about.id);
     }
+    this.story = recording.story ?? (hasRestarted ? undefined : this.story);
+    if (recording.story) {
+      numberBy(recording.story, current);
+    }
     if (this.base && this.base.seq <= (this.store?.about.droppedSeq ?? 0)) {
       this.base = undefined;
     }
@@ -78,7 +85,7 @@ export class View {
 
   /** Lets go of everything, so that what comes next is taken whole. */
   clear() {
-    [this.session, this.seq, this.droppedStores, this.stores] = ['', 0, 0, []];
+    [this.session, this.seq, this.droppedStores, this.stores, this.story] = ['', 0, 0, [], undefined];
     this.open(0);
   }
 
@@ -112,8 +119,8 @@ export class View {
 
   /** @returns {Recording} */
   toJSON() {
-    const { session, seq, droppedStores } = this;
-    return { format: 'ferp-recording', version: 1, session, seq, droppedStores, stores: this.stores.map(store => store.toJSON()) };
+    const { session, seq, droppedStores, story } = this;
+    return { format: 'ferp-recording', version: 1, session, seq, droppedStores, story, stores: this.stores.map(store => store.toJSON()) };
   }
 
   /** The run that has just ended stays, and so does an older one that is being read. */

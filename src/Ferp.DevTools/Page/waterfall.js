@@ -1,9 +1,10 @@
 /** @import { StoreHistory } from './history.js' */
-/** @import { Entry } from './types.js' */
+/** @import { Entry, Story } from './types.js' */
 /** @import { View } from './view.js' */
 import { byId, empty, field, fill, h, onData, styled } from './dom.js';
 import { renderFailures } from './frame.js';
 import { List } from './list.js';
+import { numberOf, placeInStory, titleOf } from './numbering.js';
 import { block, brief, duration, failure, named, note, outcome, result } from './print.js';
 
 const TICKS = 6;
@@ -44,20 +45,27 @@ export class Waterfall {
     const picked = store.byId.get(work ?? -1);
     const latest = this.#frame(store, row, all);
     const to = this.#from + this.#span;
-    const inSight = all.filter(entry => entry.at <= to && (entry.end ?? latest) >= this.#from);
+    const { story } = this.#view;
+    /** @type {(entry: Entry) => boolean} */
+    const isInSight = entry => !!story || (entry.at <= to && (entry.end ?? latest) >= this.#from);
+    const inSight = all.filter(isInSight);
 
     // A timeout that never fired would double the rows and tell nothing.
     const effects = all.filter(entry => entry.kind !== 'step' && entry.kind !== 'subscription' && !(entry.name === 'Timeout' && entry.kind === 'delay' && entry.cancelled));
     const matching = effects.filter(entry => filter.shows(entry, store.about));
-    this.#effects = matching.filter(entry => entry.at <= to && (entry.end ?? latest) >= this.#from)
-      .sort((a, b) => slowestFirst ? lasted(b, store) - lasted(a, store) : (a.id ?? 0) - (b.id ?? 0));
+    this.#effects = matching.filter(isInSight).sort((a, b) => slowestFirst ? lasted(b, store) - lasted(a, store) : (a.id ?? 0) - (b.id ?? 0));
     this.#lanes = lanesOf(store, inSight).filter(lane => lane.runs.some(run => filter.shows(run, store.about)));
     this.#related = new Set(inSight.filter(entry => row.id && entry.cause === row.id).map(entry => entry.id));
     for (let cause = store.causeOf(row); cause && cause.kind !== 'step'; cause = store.causeOf(cause)) {
       this.#related.add(cause.id);
     }
 
-    this.#renderAxis(row);
+    if (story) {
+      this.#renderSteps(story, numberOf(row) ?? placeInStory(store.causeOf(row) ?? row)?.end ?? story.last);
+    } else {
+      this.#renderAxis(row);
+    }
+    byId('span-choice').hidden = !!story;
     styled(byId('lifelines'), { lanes: this.#lanes.length });
     const index = picked ? this.#effects.indexOf(picked) : -1;
     this.#lifelines.show(this.#lanes.length, this.#lanes.findIndex(lane => picked && lane.runs.includes(picked)));
@@ -72,7 +80,7 @@ export class Waterfall {
     fill(byId('effect-limits'), note(
       store.about.dropped > 0 && 'The oldest effects have been dropped.',
       store.about.omitsRunning && 'So many ran at once that some are shown only once they have ended.'));
-    renderFailures(effects.filter(entry => entry.error).length);
+    renderFailures(all.filter(entry => entry.error).length);
     byId('slowest').setAttribute('aria-pressed', `${slowestFirst}`);
     if (field('span').value !== span) {
       field('span').value = span;
@@ -97,8 +105,17 @@ export class Waterfall {
     const ticks = Array.from({ length: 2 * TICKS + 1 }, (_, i) => (i - TICKS) * gap).filter(tick => row.at + tick >= this.#from && this.#x(row.at + tick) < 0.92);
     styled(byId('effects-panel'), { cursor: this.#x(row.at), grid: gap / this.#span });
     fill(byId('axis'), ...ticks.map(tick => styled(
-      tick === 0 ? h('span', 'origin', row.number ? `Step ${row.number}` : 'Fault') : h('span', '', tick < 0 ? '−' : '+', duration(Math.abs(tick))),
+      tick === 0 ? h('span', 'origin', titleOf(row)) : h('span', '', tick < 0 ? '−' : '+', duration(Math.abs(tick))),
       { at: this.#x(row.at + tick) })));
+  }
+
+  /** A story is measured in its steps, since its clock seldom moves. @param {Story} story @param {number} current */
+  #renderSteps(story, current) {
+    [this.#from, this.#span] = [story.first, story.steps.length];
+    const gap = Math.ceil(this.#span / (2 * TICKS));
+    const ticks = story.steps.map((_, i) => story.first + i).filter(number => (number - current) % gap === 0);
+    styled(byId('effects-panel'), { cursor: this.#x(current), grid: gap / this.#span });
+    fill(byId('axis'), ...ticks.map(number => styled(h('span', number === current ? 'origin' : '', `${number}`), { at: this.#x(number) })));
   }
 
   /** Sets the span of time on show, and gives the latest time known. @param {StoreHistory} store @param {Entry} row @param {Entry[]} all */
@@ -132,12 +149,13 @@ export class Waterfall {
   /** @param {Entry} entry */
   #bar(entry) {
     const classes = `bar ${entry.kind} ${outcome(entry)}`;
-    return styled(h('i', classes), { at: this.#x(entry.at), to: this.#x(entry.end ?? Infinity) });
+    const { at, end } = placeInStory(entry) ?? entry;
+    return styled(h('i', classes), { at: this.#x(at), to: this.#x(end ?? Infinity) });
   }
 
   /** @param {Entry[]} entries */
   #thinned(entries) {
-    return [...new Map(entries.map(entry => [`${Math.round(this.#x(entry.at) / GRAIN)} ${outcome(entry)}`, entry])).values()];
+    return [...new Map(entries.map(entry => [`${Math.round(this.#x((placeInStory(entry) ?? entry).at) / GRAIN)} ${outcome(entry)}`, entry])).values()];
   }
 
   /** @param {Lane} lane */
@@ -148,7 +166,7 @@ export class Waterfall {
       h('span', `result ${outcome(run)}`, run.error?.message ?? outcome(run)),
       h('span', 'took', lane.runs.length > 1 && `${lane.runs.length} runs`),
       h('span', 'track', ...this.#thinned(lane.runs).map(each => this.#bar(each)),
-        ...this.#thinned(lane.events).map(event => styled(h('i', 'event'), { at: this.#x(event.at) }))));
+        ...this.#thinned(lane.events).map(event => styled(h('i', 'event'), { at: this.#x((placeInStory(event) ?? event).at) }))));
   }
 
   /** @param {Entry} entry */

@@ -8,7 +8,7 @@ namespace Ferp.DevTools;
 internal static partial class InspectorPage
 {
     private static readonly string Script = Link("main.js", []);
-    private static readonly string Style = Resource("frame.css") + Resource("views.css") + Resource("keys.css");
+    private static readonly string Style = Resource("frame.css") + Resource("views.css") + Resource("keys.css") + Resource("story.css");
 
     public static string LivePolicy { get; } = Policy("'self'");
 

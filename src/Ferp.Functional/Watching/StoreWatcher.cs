@@ -52,6 +52,11 @@ public abstract class StoreWatcher
     internal virtual void OnReached(Eff effect)
     {
     }
+
+    /// <summary>The schedule that the explorer has just replayed in the watched stores has failed.</summary>
+    internal virtual void OnFailureReplayed(FailureStory story)
+    {
+    }
 }
 
 /// <summary>What a watcher may read of a store, from any thread. It is the same object for as long as the store lives.</summary>

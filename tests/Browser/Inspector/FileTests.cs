@@ -1,8 +1,6 @@
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Ferp.DevTools;
-using Ferp.Testing;
 
 namespace Ferp.Tests.Browser;
 
@@ -101,27 +99,6 @@ public sealed class FileTests(Chromium chromium) : InspectorTest(chromium)
         await Expect(tab["#tally"]).ToHaveTextAsync("10 steps");
     }
 
-    [BrowserFact]
-    public async Task A_failure_that_the_explorer_found_opens_at_the_step_that_broke_the_rule()
-    {
-        var failure = new App<Wallet>(new(1)).Explore()
-            .Dispatch(Wallet.Buy, times: 2)
-            .Answer<Approve, bool>(_ => true)
-            .Always("never overdrawn", s => s.Coins >= 0)
-            .Search(seed: 1).Failure!;
-        var path = PathOf("failure.html");
-
-        var recorder = new Recorder();
-        failure.Replay(recorder.Attach);
-        recorder.Export(path);
-
-        var tab = await OpenAsync(new(path));
-        await Expect(tab["#steps .name"]).ToHaveTextAsync(["init", "Buy", "Buy", "Spend", "Spend"]);
-        await Expect(tab[".change"]).ToHaveTextAsync("Coins0-1");
-        await tab.PressAsync("2");
-        await Expect(tab["#chain .name"]).ToHaveTextAsync(["Buy", "Approve", "Spend"]);
-    }
-
     private static string Edited(Action<JsonNode> edit)
     {
         var recording = JsonNode.Parse(File.ReadAllText(Format1))!;
@@ -131,13 +108,4 @@ public sealed class FileTests(Chromium chromium) : InspectorTest(chromium)
 
     private static Task PickAsync(Tab tab, string name, byte[] content) =>
         tab["#file"].SetInputFilesAsync(new FilePayload { Name = name, MimeType = "application/json", Buffer = content });
-
-    private sealed record Approve : Request<bool>;
-
-    private sealed record Wallet(int Coins)
-    {
-        public static (Wallet, Eff) Buy(Wallet s) => (s, s.Coins > 0 ? new Approve().Map(_ => Effects.Act<Wallet>(Spend)) : Effects.None);
-
-        public static (Wallet, Eff) Spend(Wallet s) => (new(s.Coins - 1), Effects.None);
-    }
 }

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Ferp.StateMachines;
-using LanguageExt;
 
 namespace Ferp.Tests.Browser;
 

@@ -1,5 +1,4 @@
 using Ferp.StateMachines;
-using LanguageExt;
 
 namespace Ferp.Tests.Browser;
 

@@ -4,7 +4,7 @@ using System.Text;
 namespace Ferp.Testing;
 
 /// <summary>A failed run, told as numbered steps with what the app did about each.</summary>
-internal sealed class Story
+internal sealed partial class Story
 {
     private const int MaxDetails = 12;
     private const int MaxLoop = 24;

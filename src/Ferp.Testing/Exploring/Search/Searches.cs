@@ -44,6 +44,7 @@ internal static class Searches
 
         // Someone who steps through a replay, or records it, should see each action applied once.
         var run = new Run(session, PurityEffort.Counting, TargetMatching.Token, configure);
+        var watchers = run.Simulation.Options.Watchers;
         var skipped = moves.Count(move => !run.Play(move) && run.Verdict is null);
         if (run.Conclude().Verdict is null && new Run(new(scenario), PurityEffort.Full, TargetMatching.Token).Play([.. moves]).Conclude() is { Verdict: not null } strict)
         {
@@ -55,8 +56,14 @@ internal static class Searches
             session.Coverage.Warn($"{skipped} of the token's {Show.Count(moves.Count, "step")} can no longer happen.");
         }
 
-        return Conclude(session, 1, gaps: false, finish: report =>
-            (report.Failure, report.Summary) = run.Verdict is { } verdict ? (new ExplorationFailure(run, verdict), "") : (null, "The schedule passed."));
+        var failure = run.Verdict is { } verdict ? new ExplorationFailure(run, verdict) : null;
+        if (failure is not null && configure is not null)
+        {
+            var story = new Story(run, run.Verdict!).Outline(failure);
+            watchers.ToList().ForEach(watcher => watcher.OnFailureReplayed(story));
+        }
+
+        return Conclude(session, 1, gaps: false, finish: report => (report.Failure, report.Summary) = (failure, failure is null ? "The schedule passed." : ""));
     }
 
     /// <summary>A property that was never checked has not passed.</summary>
