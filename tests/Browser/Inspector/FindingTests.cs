@@ -4,6 +4,7 @@ using Ferp.StateMachines;
 namespace Ferp.Tests.Browser;
 
 [Collection(nameof(Chromium))]
+[Trait("Category", "Long")]
 public sealed class FindingTests(Chromium chromium) : InspectorTest(chromium)
 {
     private static readonly Children<Hall, string, Door> Doors = Child.Keyed(Lens<Hall, HashMap<string, Door>>.New(s => s.Doors, doors => _ => new(doors)));

@@ -9,6 +9,7 @@ namespace Ferp.Tests.Browser;
 
 /// <summary>An operator's questions about the Orders sample, whose gateway refuses one card and is slow with another.</summary>
 [Collection(nameof(Chromium))]
+[Trait("Category", "Long")]
 public sealed class OperatorTests(Chromium chromium) : InspectorTest(chromium)
 {
     private const string Markup = "</div><u id=planted>&amp;";

@@ -65,11 +65,12 @@ public sealed class StoryTests(Chromium chromium) : InspectorTest(chromium)
 
     private (string Page, string File) Replay(ExplorationFailure failure)
     {
+        var path = PathOf("failure.html");
         var recorder = new Recorder();
         failure.Replay(recorder.Attach);
-        recorder.Export(PathOf("failure.html"));
+        recorder.Export(path);
         recorder.Save(PathOf("failure.ferp.json"));
-        return (PathOf("failure.html"), PathOf("failure.ferp.json"));
+        return (path, PathOf("failure.ferp.json"));
     }
 
     private sealed record Approve : Request<bool>;
