@@ -15,23 +15,6 @@ internal static class StateFeatures
         }
     }
 
-    /// <summary>The first few types and plain values in a value, outermost first.</summary>
-    public static List<ulong> TraitsOf(object? value)
-    {
-        const int MaxTraits = 8;
-        var (traits, pending) = (new List<ulong>(MaxTraits), new Queue<object?>([value]));
-        while (traits.Count < MaxTraits && pending.TryDequeue(out var part))
-        {
-            traits.Add(part switch { string text => SeededRandom.Hash(text), int or long or bool or Enum => (ulong)part.GetHashCode(), null => 0, _ => TypeShape.OfValue(part).Tag });
-            foreach (var field in part is null or string or int ? [] : TypeShape.OfValue(part).Fields)
-            {
-                pending.Enqueue(field.GetValue(part));
-            }
-        }
-
-        return traits;
-    }
-
     private static void Walk(object? value, ulong path, int depth, List<ulong> features)
     {
         if (value is null || TypeShape.OfValue(value) is not { Form: not (Form.Leaf or Form.Text or Form.Opaque or Form.Function) } shape)

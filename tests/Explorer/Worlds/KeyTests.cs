@@ -65,6 +65,22 @@ public class KeyTests
     }
 
     [Fact]
+    public void Skipping_loses_no_outcome_that_random_schedules_reach()
+    {
+        var explorer = Bank.Send(Accounts, "a", new Pay("b", 1), id: "one", times: 1).Send(Accounts, "b", new TopUp(), times: 1).Answer((Collect _) => 5).MayCrash(times: 1);
+        var (all, some) = (new SortedSet<string>(), new SortedSet<string>());
+
+        Assert.Empty(Noting(all).CheckAll(30).LeftOut);
+        Noting(some).Check(1_000, seed: 1);
+
+        Assert.Superset(some, all);
+        Assert.InRange(some.Count, 40, all.Count);
+
+        Explorer<KeyStates> Noting(SortedSet<string> seen) => explorer.Always("noted", (keys, world) =>
+            seen.Add($"{keys.Get(Accounts, "a").Balance} {keys.Get(Accounts, "b").Balance} {world.Crashes} {world.Acknowledged<Pay>().Count} {world.Served<Collect>().Count}") || true);
+    }
+
+    [Fact]
     public void A_sleeping_key_is_woken_by_its_deadline() => Bank.Send(Accounts, "a", new Freeze(), times: 1).MayCrash()
         .WhenQuiet("thawed", keys => !keys.Get(Accounts, "a").IsFrozen)
         .Sometimes("frozen through a crash", (keys, world) => keys.Get(Accounts, "a").IsFrozen && world.Crashes > 0 && world.Subscriptions.IsEmpty).Check(200, seed: 1);

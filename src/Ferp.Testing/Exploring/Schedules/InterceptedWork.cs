@@ -115,15 +115,6 @@ internal sealed class InterceptedWork(object? subject, ChildPath? place, TurnLoo
         _ => 0,
     });
 
-    /// <summary>The first few types and plain values in a request or a message, such as whom it is for, as hashes that are the same in every process.</summary>
-    public List<ulong> Traits => field ??= StateFeatures.TraitsOf(subject switch
-    {
-        Testing.Delivery { Effect: OutboxEffect { Request: TellRequest tell } } => (tell.Key, tell.Message),
-        Testing.Delivery message => message.Message,
-        IRequest => (store?.Options.Key ?? Owed?.From.Key) is { } key ? (key, subject) : subject,
-        _ => Tag,
-    });
-
     public void Succeed()
     {
         Wait?.Succeed(Answer);

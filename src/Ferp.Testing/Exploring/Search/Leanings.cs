@@ -15,7 +15,7 @@ internal readonly struct Leanings(ulong seed, Pacing pacing)
     private static readonly int[] Pace = [1, 1, 64, 64, 64, 64, 64, 256];
 
     private static readonly Pacing[] Pacings =
-        [Pacing.Even, Pacing.Even, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Priorities, Pacing.Priorities, Pacing.Traits, Pacing.Rounds, Pacing.Queue];
+        [Pacing.Even, Pacing.Even, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Priorities, Pacing.Priorities, Pacing.Rounds, Pacing.Queue];
 
     public Pacing Pacing => pacing;
 
@@ -37,8 +37,6 @@ internal readonly struct Leanings(ulong seed, Pacing pacing)
         _ => Rare[Sort(move, 0)] * PaceOf(move, seed, place, fewestHops),
     };
 
-    private static int Priority(ulong hash) => 1 << (int)(hash % Priorities);
-
     private int Sort(in Move move, int kind) => (int)(SeededRandom.Mix(seed, ((ulong)kind << 56) ^ ((ulong)move.Kind << 48) ^ ((ulong)move.Rule << 24) ^ (uint)move.Tag) & 7);
 
     private int PaceOf(in Move move, ulong leg, int place, int fewestHops)
@@ -46,8 +44,7 @@ internal readonly struct Leanings(ulong seed, Pacing pacing)
         var own = SeededRandom.Mix(leg, ((ulong)move.Birth << 8) ^ (ulong)move.Ordinal);
         return pacing switch
         {
-            Pacing.Priorities => Priority(own),
-            Pacing.Traits when move.Listed!.Traits is var traits && (int)((seed >> 8) % (ulong)traits.Count) is var at => Priority(SeededRandom.Mix(leg + (ulong)at, traits[at])),
+            Pacing.Priorities => 1 << (int)(own % Priorities),
             Pacing.Rounds => own % 12 == 0 ? 1 : 1 << Math.Max(0, 7 - (move.Listed!.Hops - fewestHops) + (int)((own >> 8) % 3)),
             Pacing.Queue => own % 16 == 0 ? 1 : 4 << Math.Max(0, 9 - (place / (1 + (int)((seed >> 8) % 3)))),
             _ => Pace[own & 7],
@@ -66,9 +63,6 @@ internal enum Pacing
 
     /// <summary>Each piece has a priority, and the highest nearly always goes first, as in PCT.</summary>
     Priorities,
-
-    /// <summary>The priority comes from one value in it, so that all that is for one node, or of one type, is slow or fast together.</summary>
-    Traits,
 
     /// <summary>Each hop takes about as long as any other, so that chains of work run side by side.</summary>
     Rounds,
