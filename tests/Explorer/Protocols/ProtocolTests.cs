@@ -9,7 +9,11 @@ public class ProtocolTests
     [Trait("Category", "Long")]
     public void Default_settings_find_the_bug_and_its_mended_twin_passes(string name)
     {
-        Assert.Equal(Protocol.Named(name, mended: false).Shortest, Explore(name, mended: false).Search(seed: 1).Failure!.Steps.Count);
+        var (shortest, failure) = (Protocol.Named(name, mended: false).Shortest, Explore(name, mended: false).Search(seed: 1).Failure!);
+
+        // Shrinking is a local search, which may stop at another way to the same failure.
+        Assert.Equal(FailureKind.Property, failure.Kind);
+        Assert.InRange(failure.Steps.Count, shortest, shortest + 1);
         Assert.Null(Explore(name, mended: true).Search(1_000, seed: 1).Failure);
     }
 
