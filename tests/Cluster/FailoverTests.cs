@@ -14,6 +14,7 @@ public sealed class FailoverTests
     private const int Clocks = 50;
 
     [RedisFact]
+    [Trait("Category", "Long")]
     public async Task With_a_silo_killed_under_load_each_acknowledged_message_is_there_once_and_timers_resume()
     {
         using var redis = new Redis();

@@ -13,6 +13,7 @@ public sealed class CrashTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Fact]
+    [Trait("Category", "Long")]
     public async Task Killed_25_times_under_load_it_loses_nothing_acknowledged_and_acts_on_nothing_unstored()
     {
         var random = new Random(20);

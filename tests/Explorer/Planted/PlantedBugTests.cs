@@ -8,6 +8,7 @@ public class PlantedBugTests(ITestOutputHelper output)
 
     [Theory]
     [MemberData(nameof(Apps))]
+    [Trait("Category", "Long")]
     public void Default_settings_find_the_bug_on_twenty_seeds_and_shrink_it_to_its_shortest_story(string name)
     {
         var app = PlantedApp.Named(name, mended: false);
