@@ -209,7 +209,7 @@ public sealed class OutboxTests
         Assert.Equal([1, 2, 4, 5], bank.Calls.Select(call => call.Call.Number).Order());
     }
 
-    [OneProcessFact]
+    [Fact]
     public async Task What_could_never_be_delivered_is_refused_with_its_whole_turn()
     {
         await using var bank = await Bank.OpenAsync();
@@ -250,7 +250,7 @@ public sealed class OutboxTests
         Assert.Equal((0L, 0, HealthStatus.Healthy), (bank.Host.Sql("SELECT count(due) FROM keys"), (await bank["discarded"].ReadAsync()).Fired.Count, await bank.Host.HealthAsync()));
     }
 
-    [OneProcessFact]
+    [Fact]
     public async Task Stuck_work_is_measured_by_kind_and_sort_and_goes_back_to_zero()
     {
         var kind = new Kind<Account, Command>("measured");

@@ -31,7 +31,7 @@ public sealed class SleepTests
         await bank.Host.UntilAsync(() => bank.Host.ActiveKeys == 0);
     }
 
-    [OneProcessFact]
+    [Fact]
     public async Task At_the_limit_a_caller_waits_for_a_busy_key_and_is_refused_if_subscriptions_hold_them_all()
     {
         await using var bank = await Bank.OpenAsync(options => options.MaxActiveKeys = 2);

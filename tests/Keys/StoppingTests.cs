@@ -5,7 +5,7 @@ namespace Ferp.Tests.Keys;
 
 public sealed class StoppingTests
 {
-    [OneProcessFact]
+    [Fact]
     public async Task Work_in_its_grace_can_still_call_other_keys_and_single_stores_and_jobs_are_left_to_resume()
     {
         var (began, jobStopped) = (new CountdownEvent(2), new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
