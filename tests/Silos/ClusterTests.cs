@@ -186,6 +186,19 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_message_with_an_id_that_meets_an_activation_that_is_out_of_date_is_applied_by_the_next()
+    {
+        await using var other = new Silos();
+        var (stale, fresh) = (await AddAsync(silos, "one"), await AddAsync(other, "another"));
+        await stale.Account("a").SendAsync(new Log(1));
+        await fresh.Account("a").SendAsync(new Log(2));
+
+        var state = await stale.Account("a").SendAsync(new Log(3), "third");
+
+        Assert.Equal([1, 2, 3], state.Numbers);
+    }
+
+    [Fact]
     public async Task A_key_that_has_left_memory_leaves_no_grain()
     {
         var silo = await silos.AddAsync(silo => silo.AddFerpStores().Services.AddFerpPostgres(where, options => options.MaxIdleKeys = 0).AddFerp(Account.Kind, Account.AppOf).AddRunner<Call, int>(Bank.Never)

@@ -17,7 +17,7 @@ internal static class Routing
         {
             try
             {
-                if (await call().ConfigureAwait(false) is var answer && (failureOf(answer) is not { HasMoved: true } || tries == MaxTries))
+                if (await call().ConfigureAwait(false) is var answer && (tries == MaxTries || !IsElsewhere(failureOf(answer), isRepeatable)))
                 {
                     return answer;
                 }
@@ -28,6 +28,9 @@ internal static class Routing
             }
         }
     }
+
+    // While silos come and go, Orleans may run a key twice for a moment.
+    private static bool IsElsewhere(Failure? failure, bool isRepeatable) => failure is { HasMoved: true } || (isRepeatable && failure is { WasStale: true });
 
     // Orleans has one type for every rejection, and others may come after the call was sent.
     private static bool NeverArrived(OrleansException lost) => lost is OrleansMessageRejectionException && lost.Message.StartsWith("Forwarding failed", StringComparison.Ordinal);

@@ -40,7 +40,7 @@ internal abstract class KindGrain : Grain
             return failure with { HasMoved = true };
         }
 
-        if (exception.InnerException is StaleKeyException || failure.Kind is FailureKind.UnknownKind)
+        if (failure.WasStale || failure.Kind is FailureKind.UnknownKind)
         {
             Abandon(exception.Message);
         }

@@ -25,13 +25,14 @@ internal enum FailureKind
 /// <param name="Detail">The type that an update function threw, or the path that was refused.</param>
 /// <param name="HasMoved">Whether the silo could not read the key or the message, and has passed the key to one of another release.</param>
 /// <param name="Thrown">What an update function threw, if Orleans could write it.</param>
+/// <param name="WasStale">Whether the key had been written by another activation, so that this one has ended.</param>
 [GenerateSerializer, Immutable, Alias("ferp.failure")]
-internal sealed record Failure(FailureKind Kind, string Message, string Detail, bool HasMoved = false, byte[]? Thrown = null)
+internal sealed record Failure(FailureKind Kind, string Message, string Detail, bool HasMoved = false, byte[]? Thrown = null, bool WasStale = false)
 {
     public static Failure Of(Exception exception, Serializer serializer) => exception switch
     {
         Refusal refusal => new(refusal.Kind, refusal.Message, ""),
-        StorageException => new(exception.InnerException is UnloadableException ? FailureKind.Unloadable : FailureKind.Storage, exception.Message, ""),
+        StorageException => new(exception.InnerException is UnloadableException ? FailureKind.Unloadable : FailureKind.Storage, exception.Message, "", WasStale: exception.InnerException is StaleKeyException),
         UnstorableException refusal => new(FailureKind.Unstorable, refusal.Message, refusal.Path),
         ReplyException => new(FailureKind.Reply, exception.Message, ""),
         UndeliverableException => new(FailureKind.Undeliverable, exception.Message, ""),

@@ -47,7 +47,8 @@ internal sealed class Database : IAsyncDisposable
             {
                 null => new NpgsqlParameter { NpgsqlDbType = NpgsqlDbType.Text, Value = DBNull.Value },
                 string text => new NpgsqlParameter<string> { TypedValue = Text.Escape(WellFormed(text)) },
-                string[] texts => new NpgsqlParameter<string[]> { TypedValue = Array.ConvertAll(texts, Text.Escape) },
+                string?[] texts => new NpgsqlParameter<string?[]> { TypedValue = Array.ConvertAll(texts, static text => text is null ? null : Text.Escape(WellFormed(text))) },
+                long?[] numbers => new NpgsqlParameter<long?[]> { TypedValue = numbers },
                 int[] numbers => new NpgsqlParameter<int[]> { TypedValue = numbers },
                 Guid lane => new NpgsqlParameter<Guid> { TypedValue = lane },
                 Number number => new NpgsqlParameter { NpgsqlDbType = NpgsqlDbType.Bigint, Value = number.Value ?? (object)DBNull.Value },
@@ -136,6 +137,9 @@ internal sealed class Database : IAsyncDisposable
         given.MaxAutoPrepare = given.MaxAutoPrepare == usual.MaxAutoPrepare ? 64 : given.MaxAutoPrepare;
         given.MaxPoolSize = Math.Max(given.MaxPoolSize == usual.MaxPoolSize ? 10 : given.MaxPoolSize, Math.Max(given.MinPoolSize, 3));
         given.NoResetOnClose = true;
+
+        // Most commits then reach the server in one piece.
+        given.WriteBufferSize = given.WriteBufferSize == usual.WriteBufferSize ? 64 * 1024 : given.WriteBufferSize;
         return new NpgsqlDataSourceBuilder(given.ConnectionString).ConfigureTypeLoading(types => types.EnableTypeLoading(false)).Build();
     }
 

@@ -11,7 +11,7 @@ internal sealed class PostgresKeyReader : IKeyReader, ISqlReader
 
     // A key that was copied from grain storage knows its earlier ids only by their hashes.
     private const string IdsOrTheirCopies = $"""
-        SELECT found.*, n - 1 FROM unnest($1, $2, $3, $4) WITH ORDINALITY asked (a, b, c, d, n),
+        SELECT found.*, n - 1 FROM unnest((SELECT $1), (SELECT $2), (SELECT $3), (SELECT $4)) WITH ORDINALITY asked (a, b, c, d, n),
             LATERAL (({Id} c LIMIT 1) UNION ALL ({Id} d LIMIT 1) ORDER BY expires DESC LIMIT 1) found
         """;
 
@@ -26,12 +26,13 @@ internal sealed class PostgresKeyReader : IKeyReader, ISqlReader
     public PostgresKeyReader(Database database, bool isShared)
     {
         // The LIMIT keeps each a probe of the index, however few rows the planner believes there are.
+        // Each array is behind a SELECT, since a planner that saw how short it is would plan the query anew each time.
         (this.database, this.isShared) = (database, isShared);
         keys = new(names => QueryAsync(
-            $"SELECT found.*, n - 1 FROM unnest($1, $2) WITH ORDINALITY asked (a, b, n), LATERAL ({Keys} @.keys WHERE kind = a AND key = b LIMIT 1) found",
+            $"SELECT found.*, n - 1 FROM unnest((SELECT $1), (SELECT $2)) WITH ORDINALITY asked (a, b, n), LATERAL ({Keys} @.keys WHERE kind = a AND key = b LIMIT 1) found",
             static row => (row.GetInt64(14), KeyRow(row)), Array.ConvertAll(names, name => name.Kind), Array.ConvertAll(names, name => name.Key)));
         ids = new(asked => QueryAsync(
-            isShared ? IdsOrTheirCopies : $"SELECT found.*, n - 1 FROM unnest($1, $2, $3) WITH ORDINALITY asked (a, b, c, n), LATERAL ({Id} c LIMIT 1) found",
+            isShared ? IdsOrTheirCopies : $"SELECT found.*, n - 1 FROM unnest((SELECT $1), (SELECT $2), (SELECT $3)) WITH ORDINALITY asked (a, b, c, n), LATERAL ({Id} c LIMIT 1) found",
             static row => (row.GetInt64(5), new IdRow(row.Text(0), row.GetInt64(1), row.Payload(2))),
             [
                 Array.ConvertAll(asked, each => each.Name.Kind), Array.ConvertAll(asked, each => each.Name.Key), Array.ConvertAll(asked, each => each.Id),

@@ -1,14 +1,16 @@
 namespace Ferp.Postgres;
 
 /// <summary>The SQL of each change, gathered into one commit. No statement needs the answer of an earlier one.</summary>
-internal sealed partial class PostgresKeyWriter(Database database, Ownership owner, long stamp) : IDisposable
+/// <param name="database">Where the keys are.</param>
+/// <param name="owner">Holds the connection.</param>
+/// <param name="stamp">The commit's number.</param>
+/// <param name="gathers">Whether keys share statements. That is far cheaper, but a refusal then does not say whose change was bad.</param>
+internal sealed partial class PostgresKeyWriter(Database database, Ownership owner, long stamp, bool gathers = false) : IDisposable
 {
-    private const string OfKey = "kind = $1 AND key = $2";
-    private const string Refusal = "SELECT @.refuse('The key has been written by another.')";
-
     private readonly NpgsqlBatch batch = new(owner.Connection);
     private readonly List<Change?> origins = [];
     private readonly List<Action> results = [];
+    private readonly List<GatheredRows> gathered = [];
     private Change? current;
 
     /// <summary>Whether other processes write too. Each may then have missed what another did, even to a key whose row it leaves alone.</summary>
@@ -22,6 +24,7 @@ internal sealed partial class PostgresKeyWriter(Database database, Ownership own
                 Write(write);
                 break;
             case KeyDelete delete:
+                RunGathered();
                 Delete(delete);
                 break;
             case OutboxClaim claim:
@@ -50,6 +53,7 @@ internal sealed partial class PostgresKeyWriter(Database database, Ownership own
     public void Execute()
     {
         current = null;
+        RunGathered();
         LockLanes();
         Run("UPDATE @.owners SET stamp = $2 WHERE name = $1", owner.Name, stamp);
         Send();
@@ -114,94 +118,23 @@ internal sealed partial class PostgresKeyWriter(Database database, Ownership own
         return command;
     }
 
-    private void Write(KeyWrite write)
+    private void Gather(string sql, params object?[] values)
     {
-        var (kind, key) = write.Name;
-        if (write.Row is { } row)
+        if (gathered.Find(rows => rows.Sql == sql) is not { } rows)
         {
-            Run(
-                write.Expected == 0
-                    ? $"""
-                      WITH written AS (
-                          INSERT INTO @.keys (kind, key, stamp, version, json, checksum, tags, deadlines, due, expires, awake, changed, life)
-                          VALUES ($1, $2, $3, $4, $5::json, $6, $7::json, $8::json, $9, $10, $11, $12, $13) ON CONFLICT DO NOTHING RETURNING 1)
-                      {Refusal} WHERE NOT EXISTS (SELECT FROM written)
-                      """
-                    : $"""
-                      WITH written AS (
-                          UPDATE @.keys SET stamp = $3, version = $4, json = $5::json, checksum = $6, tags = $7::json, deadlines = $8::json,
-                              due = $9, expires = $10, awake = $11, changed = $12
-                          WHERE {OfKey} AND life = $13 AND stamp = $14 RETURNING 1)
-                      {Refusal} WHERE NOT EXISTS (SELECT FROM written)
-                      """,
-                [
-                    kind, key, stamp, row.Version, row.Json, row.Checksum, row.Tags, row.Deadlines, new Number(row.Due), new Number(row.Expires), row.IsAwake, row.Changed,
-                    .. write.Expected == 0 ? (object[])[row.Life] : [write.ExpectedLife, write.Expected],
-                ]);
-        }
-        else if (IsShared)
-        {
-            Run($"{Refusal} WHERE coalesce((SELECT life = $3 AND stamp = $4 FROM @.keys WHERE {OfKey} FOR UPDATE), $4 = 0) IS FALSE", kind, key, write.ExpectedLife, write.Expected);
+            gathered.Add(rows = new(sql));
         }
 
-        if (write.Tags is { } tags)
+        rows.Add(values);
+        if (!gathers)
         {
-            Run($"DELETE FROM @.tags WHERE {OfKey}", kind, key);
-            Array.ForEach(tags, tag => Run("INSERT INTO @.tags VALUES ($1, $2, $3)", kind, key, tag));
-        }
-
-        if (write.Replaced is { } old)
-        {
-            Run(
-                "INSERT INTO @.replaced_keys VALUES ($1, $2, $3, $4::json, $5) ON CONFLICT (kind, key, version) DO UPDATE SET json = excluded.json, checksum = excluded.checksum",
-                kind, key, old.Version, old.Json, old.Checksum);
-        }
-
-        foreach (var id in write.Ids)
-        {
-            const string Keep = "INSERT INTO @.ids VALUES ($1, $2, $3, $4, $5, $6, $7::json) ON CONFLICT (kind, key, id) DO UPDATE SET expires = $4, type = $5, version = $6, json = excluded.json";
-            object?[] values = [kind, key, id.Id, id.Expires, id.Reply?.Type, new Number(id.Reply?.Version), id.Reply?.Json];
-            _ = IsShared && id.IsNew ? Run($"WITH kept AS ({Keep} WHERE ids.expires <= $8 RETURNING 1) {Refusal} WHERE NOT EXISTS (SELECT FROM kept)", [.. values, write.Now]) : Run(Keep, values);
-        }
-
-        const string Take = "DELETE FROM @.outbox WHERE row = $1";
-        write.Received.ForEach(received => Run(IsShared ? $"WITH taken AS ({Take} RETURNING 1) {Refusal} WHERE NOT EXISTS (SELECT FROM taken)" : Take, received.Row));
-        foreach (var received in write.Received.DistinctBy(received => received.From))
-        {
-            Advance(received, write.Now);
-        }
-
-        write.Posted.ForEach(posted => Post(posted, write.Now));
-        if (write.History.Count > 0)
-        {
-            Record(write);
+            RunGathered();
         }
     }
 
-    private void Record(KeyWrite write)
+    private void RunGathered()
     {
-        const string Last = $"(SELECT coalesce(max(turn), 0) FROM @.history WHERE {OfKey})";
-        var (kind, key) = write.Name;
-        foreach (var row in write.History)
-        {
-            var (at, expires, name, from, message, version, json, trace) = row;
-            Run(
-                $"INSERT INTO @.history VALUES ($1, $2, {Last} + 1, $3, $4, $5, $6, $7, $8, $9::json, $10, $11::json, $12, $13::json)",
-                kind, key, at, expires, name, from, message?.Type, new Number(message?.Version), message?.Json, version, json, trace, row.Traffic);
-        }
-
-        Run($"DELETE FROM @.history WHERE {OfKey} AND turn <= {Last} - $3", kind, key, write.HistoryLength);
-    }
-
-    private void Delete(KeyDelete delete)
-    {
-        var (kind, key) = delete.Name;
-        var deleted = Run($"DELETE FROM @.keys WHERE {OfKey} AND ($3 IS NULL OR expires <= $3)", kind, key, new Number(delete.IfExpiredBy));
-        foreach (var table in (string[])["tags", "history", "replaced_keys", "unloadable"])
-        {
-            Run($"DELETE FROM @.{table} WHERE {OfKey} AND NOT EXISTS (SELECT FROM @.keys WHERE {OfKey})", kind, key);
-        }
-
-        results.Add(() => delete.WasDeleted = deleted.RecordsAffected > 0);
+        gathered.ForEach(rows => Run(rows.Sql, rows.Columns()));
+        gathered.Clear();
     }
 }

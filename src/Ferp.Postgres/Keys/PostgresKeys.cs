@@ -35,35 +35,7 @@ internal sealed class PostgresKeys(Database database) : IKeyStorage
         _ = isUnwritten && members.Own is not null ? database.Ask(ownership.Connection, "UPDATE @.owners SET stamp = 1 WHERE name = $1", Owner) : null;
     }
 
-    public void Commit(IReadOnlyList<Change> changes, long stamp)
-    {
-        using var writer = new PostgresKeyWriter(database, Ownership, stamp);
-        foreach (var change in changes)
-        {
-            writer.Add(change);
-        }
-
-        try
-        {
-            writer.Execute();
-        }
-        catch (PostgresException refusal) when (refusal.InvariantSeverity is "ERROR")
-        {
-            // Classes 22, 23, 54 and XX are bad data, a constraint, a limit and a corrupt page.
-            var isStale = refusal.SqlState is PostgresErrorCodes.RaiseException;
-            if ((isStale || refusal.SqlState[..2] is "22" or "23" or "54" or "XX") && writer.Unfinished() is { } bad)
-            {
-                throw new BadChangeException(bad, isStale && bad is KeyWrite write ? new StaleKeyException(write.Name) : refusal);
-            }
-
-            throw;
-        }
-        catch (Exception failure)
-        {
-            inDoubt = (stamp, [.. changes]);
-            throw new CommitInDoubtException(failure);
-        }
-    }
+    public void Commit(IReadOnlyList<Change> changes, long stamp) => Commit(changes, stamp, gathers: changes.Count > 1);
 
     public void Check() => LastStamp();
 
@@ -91,4 +63,41 @@ internal sealed class PostgresKeys(Database database) : IKeyStorage
     }
 
     public override string ToString() => database.ToString();
+
+    private void Commit(IReadOnlyList<Change> changes, long stamp, bool gathers)
+    {
+        using var writer = new PostgresKeyWriter(database, Ownership, stamp, gathers);
+        foreach (var change in changes)
+        {
+            writer.Add(change);
+        }
+
+        try
+        {
+            writer.Execute();
+        }
+        catch (PostgresException refusal) when (refusal.InvariantSeverity is "ERROR")
+        {
+            // Classes 21, 22, 23, 54 and XX are a row that came twice, bad data, a constraint, a limit and a corrupt page.
+            var isStale = refusal.SqlState is PostgresErrorCodes.RaiseException;
+            var isOfOneChange = isStale || refusal.SqlState[..2] is "21" or "22" or "23" or "54" or "XX";
+            if (isOfOneChange && gathers)
+            {
+                Commit(changes, stamp, gathers: false);
+            }
+            else if (isOfOneChange && writer.Unfinished() is { } bad)
+            {
+                throw new BadChangeException(bad, isStale && bad is KeyWrite write ? new StaleKeyException(write.Name) : refusal);
+            }
+            else
+            {
+                throw;
+            }
+        }
+        catch (Exception failure)
+        {
+            inDoubt = (stamp, [.. changes]);
+            throw new CommitInDoubtException(failure);
+        }
+    }
 }
