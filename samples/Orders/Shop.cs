@@ -29,7 +29,7 @@ public static class Shop
         {
             StatusCodeSelector = failure => failure is StorageException ? StatusCodes.Status503ServiceUnavailable : StatusCodes.Status500InternalServerError,
         });
-        web.UseStatusCodePages().Use(Input.CheckCharsetAsync).UseFileServer();
+        web.UseStatusCodePages().Use(Input.CheckCharsetAsync).Use(Input.AnswerReusedKeysAsync).UseFileServer();
         web.MapOrders();
         web.MapProducts();
         web.MapWebhook();

@@ -6,8 +6,6 @@ namespace Ferp.Orleans;
 public sealed class StoreRef<TState, TMessage>
     where TMessage : notnull
 {
-    private const int MaxIdLength = 256;
-
     private readonly StoreKind<TState, TMessage> kind;
     private readonly IStoreGrain grain;
 
@@ -64,9 +62,9 @@ public sealed class StoreRef<TState, TMessage>
     private static void Check(TMessage message, string? id, CancellationToken cancel)
     {
         ArgumentNullException.ThrowIfNull(message);
-        if (id is { Length: 0 or > MaxIdLength })
+        if (id is { Length: 0 or > TextLimits.MaxIdLength })
         {
-            throw new ArgumentException($"An id must be 1 to {MaxIdLength} characters, but this has {id.Length}. Use null for no id.", nameof(id));
+            throw new ArgumentException($"An id must be 1 to {TextLimits.MaxIdLength} characters, but this has {id.Length}. Use null for no id.", nameof(id));
         }
 
         cancel.ThrowIfCancellationRequested();

@@ -25,6 +25,7 @@ public sealed class KeyedStore<TState, TMessage>
     /// <param name="cancel">Ends the wait. A message that has been sent may still be applied.</param>
     /// <exception cref="UnstorableException">What the turn led to would not come back equal. Nothing was applied.</exception>
     /// <exception cref="StorageException">Storage failed, the key cannot be loaded, or its outbox is full. Send the message again with the same id.</exception>
+    /// <exception cref="IdReusedException">The kind refuses reused ids, and this one came with another message.</exception>
     public ValueTask<TState> SendAsync(TMessage message, string? id = null, CancellationToken cancel = default) =>
         kind.SendAsync(Key, TextLimits.Message(message), TextLimits.Id(id), cancel);
 

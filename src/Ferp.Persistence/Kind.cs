@@ -28,6 +28,12 @@ public sealed class Kind<TState, TMessage>
     /// <summary>How many of each key's past turns are kept, and for how long. The default is none.</summary>
     public HistoryLimits? History { get; init; }
 
+    /// <summary>
+    /// Whether a message is kept with its id, so that another message with that id gets <see cref="IdReusedException"/>. By default only
+    /// the id is compared, which suits a message that differs on each try, as one does that holds the time.
+    /// </summary>
+    public bool RefusesReusedIds { get; init; }
+
     internal StateCodec<TState> Codec { get; }
 
     /// <summary>

@@ -12,7 +12,7 @@ public static class PostgresCopy
     [
         ("keys", "row# kind key stamp# version# json{} checksum tags{} deadlines{} due# expires# awake# life# changed#"),
         ("tags", "kind key tag"),
-        ("ids", "kind key id expires# type version# json{}"),
+        ("ids", "kind key id expires# type version# json{} message{}"),
         ("outbox", "kind key to_kind to_key row# type version# json{} trace id tries# error parked_at# queue state# due# life# posted#"),
         ("history", "kind key turn# at# expires# name source message_type message_version# message_json{} version# json{} trace traffic{}"),
         ("replaced_keys", "kind key version# json{} checksum"),

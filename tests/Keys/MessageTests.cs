@@ -27,6 +27,24 @@ public sealed class MessageTests
     }
 
     [Fact]
+    public async Task A_kind_that_refuses_reused_ids_tells_a_repeat_from_another_message_even_after_a_restart()
+    {
+        var strict = new Kind<Account, Command>("strict", Backend.Configure) { RefusesReusedIds = true };
+        await using var host = await KeyHost.StartAsync((host, services) => host.Add(services, strict, Account.AppOf).AddRunner<Call, int>((call, _) => new(call.Number)));
+        await Task.WhenAll(Enumerable.Range(0, 6).Select(async key =>
+            (await host.Stores.GetStore(strict, $"{key}").SendAsync(new Forward("nobody"), "sent"), await host.Stores.GetStore(strict, $"{key}").AskAsync(new Count(IsLate: true), "asked"))));
+        await host.StartAsync();
+
+        foreach (var store in Enumerable.Range(0, 6).Select(key => host.Stores.GetStore(strict, $"{key}")))
+        {
+            Assert.Contains("'sent'", (await Assert.ThrowsAsync<IdReusedException>(() => store.SendAsync(new Forward("nobody", 1), "sent").AsTask())).Message);
+            await Assert.ThrowsAsync<IdReusedException>(() => store.AskAsync(new Count(), "asked").AsTask());
+            await Assert.ThrowsAsync<IdReusedException>(() => store.SendAsync(new Finish(), "asked").AsTask());
+            Assert.Equal((1, 1), (await store.AskAsync(new Count(IsLate: true), "asked"), (await store.SendAsync(new Forward("nobody"), "sent")).Counted));
+        }
+    }
+
+    [Fact]
     public async Task A_deletion_keeps_its_place_among_the_calls()
     {
         await using var bank = await Bank.OpenAsync();

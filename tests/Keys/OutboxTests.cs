@@ -190,6 +190,18 @@ public sealed class OutboxTests
     }
 
     [Fact]
+    public async Task A_message_whose_update_throws_a_storage_exception_is_parked_and_not_taken_for_an_outage()
+    {
+        await using var host = await KeyHost.StartAsync((host, services) => host.Add(services, Account.Kind, key => new App<Account, Command>(
+            new(key), (command, s) => command is Log ? throw new StorageException("The app's own.") : Account.Update(command, s))));
+
+        await host.Stores.GetStore(Account.Kind, "a").SendAsync(new Forward("to", 1));
+
+        await host.DrainedAsync();
+        Assert.Equal("The app's own.", (await host.Stuck.ListAsync().SingleAsync()).Error);
+    }
+
+    [Fact]
     public async Task A_full_outbox_refuses_callers_who_would_add_to_it_and_puts_off_the_keys_own_work()
     {
         await using var bank = await Bank.OpenAsync(store: options => options.Outbox = new() { MaxLength = 2 });

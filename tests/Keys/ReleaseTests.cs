@@ -6,12 +6,7 @@ namespace Ferp.Tests.Keys;
 
 public sealed class ReleaseTests
 {
-    private static readonly Kind<Purse, Deposit> Renamed = new("stock", options =>
-    {
-        (options.Version, options.MessageVersion) = (2, 2);
-        options.Migrations[1] = json => new JsonObject { ["Cents"] = (int)json["Held"]! * 100 };
-        options.MessageMigrations[1] = stored => stored.Type == "Hold" ? new("Deposit", new JsonObject { ["Cents"] = (int)stored.Json["Units"]! * 100 }) : stored;
-    });
+    private static readonly Kind<Purse, Deposit> Renamed = new("stock", Rename);
 
     [Fact]
     public async Task A_key_is_migrated_when_it_is_loaded_and_written_when_it_changes_with_a_copy_kept()
@@ -26,6 +21,20 @@ public sealed class ReleaseTests
         await host.Stores.GetStore(Renamed, "tea").SendAsync(new Deposit(5));
         Assert.Equal("""2 {"Cents":305}""", host.Sql("SELECT version || ' ' || json FROM keys"));
         Assert.Equal("""1 {"Held":3}""", host.Sql("SELECT version || ' ' || json FROM replaced_keys"));
+    }
+
+    [Fact]
+    public async Task A_repeat_is_compared_with_its_first_message_as_a_release_has_migrated_that()
+    {
+        var before = new Kind<Stock, Hold>("stock") { RefusesReusedIds = true };
+        var after = new Kind<Purse, Deposit>("stock", Rename) { RefusesReusedIds = true };
+        await using var host = await KeyHost.StartAsync((host, services) => host.Add(services, before, _ => new(new(0), (hold, s) => (new(s.Held + hold.Units), Effects.None))));
+        await host.Stores.GetStore(before, "tea").SendAsync(new Hold(3), "once");
+
+        await host.StartAsync(Purses(after));
+
+        Assert.Equal(new Purse(300), await host.Stores.GetStore(after, "tea").SendAsync(new Deposit(300), "once"));
+        await Assert.ThrowsAsync<IdReusedException>(() => host.Stores.GetStore(after, "tea").SendAsync(new Deposit(3), "once").AsTask());
     }
 
     [Fact]
@@ -271,6 +280,13 @@ public sealed class ReleaseTests
         Assert.Contains("No kind named 'account'", Assert.Throws<InvalidOperationException>(() => host.Stores.GetStore(Account.Kind, "a")).Message);
         Assert.Contains("other types", Assert.Throws<InvalidOperationException>(() => host.Stores.GetStore(Renamed, "a")).Message);
         Assert.Contains("keeps no history", (await Assert.ThrowsAsync<InvalidOperationException>(() => host.Stores.GetStore(Stock.Kind, "a").HistoryAsync().AsTask())).Message);
+    }
+
+    private static void Rename(PersistenceOptions<Purse> options)
+    {
+        (options.Version, options.MessageVersion) = (2, 2);
+        options.Migrations[1] = json => new JsonObject { ["Cents"] = (int)json["Held"]! * 100 };
+        options.MessageMigrations[1] = stored => stored.Type == "Hold" ? new("Deposit", new JsonObject { ["Cents"] = (int)stored.Json["Units"]! * 100 }) : stored;
     }
 
     private static void Shop(KeyHost host, IServiceCollection services)

@@ -19,6 +19,16 @@ public sealed class RouteTests : RunningShop
     }
 
     [Fact]
+    public async Task A_key_that_is_repeated_after_its_day_places_no_second_order()
+    {
+        await PostAsync("/orders", "one", Buying(product: "kettle", quantity: 4));
+        Time.Advance(TimeSpan.FromHours(25));
+
+        Assert.Equal(HttpStatusCode.Conflict, (await PostAsync("/orders", "one", Buying())).Code);
+        await StockComesToAsync("mug", available: 40, held: 0, sold: 0);
+    }
+
+    [Fact]
     public async Task A_repeated_cancel_gets_the_first_answer_and_a_new_one_is_a_conflict()
     {
         var number = await PlaceAsync();

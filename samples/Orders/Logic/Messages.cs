@@ -10,7 +10,7 @@ public sealed record Purchase(string Product, int Quantity, [property: Sensitive
 }
 
 public abstract record OrderMessage;
-public sealed record Place(Purchase Purchase, int Cents) : OrderMessage;
+public sealed record Place(Purchase Purchase, int Cents) : OrderMessage, IRepliesWith<bool>;
 public sealed record Reserved : OrderMessage;
 public sealed record SoldOut : OrderMessage;
 public sealed record GraceOver : OrderMessage;
@@ -24,7 +24,7 @@ public abstract record StockMessage;
 public sealed record Hold(string Order, int Units) : StockMessage;
 public sealed record Release(string Order) : StockMessage;
 public sealed record Sell(string Order) : StockMessage;
-public sealed record Restock(int Units) : StockMessage, IRepliesWith<int>;
+public sealed record Restock(int Units) : StockMessage;
 
 /// <summary>Asks the gateway for the money. Its webhook says how that went.</summary>
 public sealed record Charge(string Order, [property: Sensitive] string Card, int Cents) : Request<Unit>;

@@ -13,7 +13,7 @@ public enum Trigger { Place, Reserved, SoldOut, GraceOver, Remind, Paid, Decline
 /// <summary>One order, under its number. What a turn tells the stock and owes the partners is stored in the same commit as its state.</summary>
 public sealed record Order(string Number, Purchase Purchase, int Cents = 0, Status Status = Status.New, DateTimeOffset? PlacedAt = null, string? Payment = null, string? Tracking = null)
 {
-    public static readonly Kind<Order, OrderMessage> Kind = new("order") { Tags = s => [$"{s.Status}"], History = new(Turns: 50, TimeSpan.FromDays(30)) };
+    public static readonly Kind<Order, OrderMessage> Kind = new("order") { Tags = s => [$"{s.Status}"], History = new(Turns: 50, TimeSpan.FromDays(30)), RefusesReusedIds = true };
 
     private static readonly Machine<Order, Status, Trigger> Machine = new(
         "Order", Lens<Order, Status>.New(s => s.Status, status => s => s with { Status = status }), Configure);

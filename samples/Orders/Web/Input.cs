@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Text;
+using Ferp.Persistence;
 using Microsoft.Net.Http.Headers;
 
 namespace Orders;
@@ -10,8 +11,6 @@ public static class Input
     public const string KeyHeader = "Idempotency-Key";
     public const int MaxBodyBytes = 4096;
     public const int MaxNameLength = 64;
-
-    public static IResult KeyReused => Mistake(KeyHeader, "This key was used with another body. Give each new request its own.");
 
     public static bool IsToken([NotNullWhen(true)] string? text, int longest) => text is { Length: > 0 } && text.Length <= longest && text.All(c => c is > ' ' and <= '~');
 
@@ -42,5 +41,15 @@ public static class Input
             : Results.Problem("The body's charset is not known. Send it as utf-8.", statusCode: StatusCodes.Status415UnsupportedMediaType).ExecuteAsync(http);
     }
 
-    private static IResult Mistake(string field, string reason) => Check((false, field, reason))!;
+    public static async Task AnswerReusedKeysAsync(HttpContext http, RequestDelegate next)
+    {
+        try
+        {
+            await next(http);
+        }
+        catch (IdReusedException)
+        {
+            await Check((false, KeyHeader, "This key was used for another request. Give each new request its own."))!.ExecuteAsync(http);
+        }
+    }
 }

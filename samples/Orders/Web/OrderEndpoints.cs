@@ -42,8 +42,10 @@ public static class OrderEndpoints
 
         // The number follows from the key, so a repeat reaches the same order, and an order is placed only once.
         var number = Convert.ToHexStringLower(SHA256.HashData(Encoding.ASCII.GetBytes(key!)), 0, 10);
-        var order = await stores.GetStore(Order.Kind, number).SendAsync(new Place(purchase, product!.Cents * purchase.Quantity), cancel: cancel);
-        return order.Purchase == purchase ? Results.Created($"/orders/{number}", OrderView.Of(order)) : Input.KeyReused;
+        var store = stores.GetStore(Order.Kind, number);
+        return await store.AskAsync(new Place(purchase, product!.Cents * purchase.Quantity), id: key, cancel)
+            ? Results.Created($"/orders/{number}", OrderView.Of(await store.ReadAsync(cancel)))
+            : Input.Conflict($"This key placed the order {number} more than a day ago.");
     }
 
     private static async Task<IResult> CancelAsync([FromHeader(Name = Input.KeyHeader)] string? key, string number, IStores stores, CancellationToken cancel)

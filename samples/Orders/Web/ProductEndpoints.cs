@@ -37,8 +37,7 @@ public static class ProductEndpoints
             return mistakes;
         }
 
-        // A repeated id is not applied, and gets the first reply: the units that were added then.
-        var added = await stores.GetStore(Stock.Kind, name).AskAsync(body, id: key, cancel);
-        return added == body.Units ? Results.Ok(await ViewAsync(product, stores, cancel)) : Input.KeyReused;
+        await stores.GetStore(Stock.Kind, name).SendAsync(body, id: key, cancel);
+        return Results.Ok(await ViewAsync(product, stores, cancel));
     }
 }

@@ -52,9 +52,9 @@ internal sealed class RecordKind<TState, TMessage>(KindRegistration<TState, TMes
                 "Raise it, or lower ReminderOptions.MinimumReminderPeriod.");
         }
 
-        if ((kind.Kind.KeepFor, kind.Kind.History) is not (null, null))
+        if ((kind.Kind.KeepFor, kind.Kind.History, kind.Kind.RefusesReusedIds) is not (null, null, false))
         {
-            Faults.Tell(Setup.Options.Name, Setup.Options.OnWarning, Refusal.NeedsSql(Name, "No key will expire or keep a history. KeepFor or History").Message);
+            Faults.Tell(Setup.Options.Name, Setup.Options.OnWarning, Refusal.NeedsSql(Name, "No key will expire, keep a history or compare messages. KeepFor, History or RefusesReusedIds").Message);
         }
     }
 

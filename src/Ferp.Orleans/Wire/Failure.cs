@@ -17,6 +17,7 @@ internal enum FailureKind
 
     /// <summary>The silo might read the message, if it knew which members are at their defaults.</summary>
     NeedsEssentials,
+    IdReused,
 }
 
 /// <summary>An exception on its way to a caller, as data, since Orleans carries only the types that it knows.</summary>
@@ -34,6 +35,7 @@ internal sealed record Failure(FailureKind Kind, string Message, string Detail, 
         Refusal refusal => new(refusal.Kind, refusal.Message, ""),
         StorageException => new(exception.InnerException is UnloadableException ? FailureKind.Unloadable : FailureKind.Storage, exception.Message, "", WasStale: exception.InnerException is StaleKeyException),
         UnstorableException refusal => new(FailureKind.Unstorable, refusal.Message, refusal.Path),
+        IdReusedException => new(FailureKind.IdReused, exception.Message, ""),
         ReplyException => new(FailureKind.Reply, exception.Message, ""),
         UndeliverableException => new(FailureKind.Undeliverable, exception.Message, ""),
         NoRoomException => new(FailureKind.NoRoom, exception.Message, ""),
@@ -52,6 +54,7 @@ internal sealed record Failure(FailureKind Kind, string Message, string Detail, 
             ? thrown
             : new MessageFailedException(Message, Detail),
         FailureKind.Unstorable => new UnstorableException(Message, Detail),
+        FailureKind.IdReused => new IdReusedException(Message),
         FailureKind.Reply => new ReplyException(Message),
         FailureKind.Unloadable => new StorageException(Message, new UnloadableException(default, new StorageException(Message))),
         FailureKind.Undeliverable => new UndeliverableException(new InvalidOperationException(Message)),

@@ -24,7 +24,7 @@ internal sealed partial class ClusterWatch(KeyRuntime runtime, IKeyCluster clust
                 if (version != settled || fenced > 0)
                 {
                     await runtime.Commits.ApplyAsync(new OutboxRecovery(runtime.Time.Now())).ConfigureAwait(false);
-                    runtime.Waker.ResumeAgain();
+                    runtime.Waker.StartOver();
                 }
 
                 settled = left == 0 ? version : null;

@@ -13,6 +13,9 @@ internal sealed class KeptQuestion(string id, Type? expected, object message) : 
     /// <summary>The name of the type that a caller in another process asked for.</summary>
     public string? Asked { get; init; }
 
+    /// <summary>Its <see cref="FirstMessage"/>, if the kind keeps those.</summary>
+    public string? Message { get; set; }
+
     /// <summary>The reply as it is stored, under the widest type that a later caller is known to ask for. Null if it cannot be, and was not asked for.</summary>
     public Payload? PayloadOf(ReplyEffect reply, PayloadCodec codec)
     {

@@ -44,7 +44,7 @@ internal sealed partial class HostedKeys<TState, TMessage>
     {
         await Runtime.ReadyAsync(cancel).ConfigureAwait(false);
         using var span = KeySpans.StartIfNone("send", this, key);
-        if (question is not KeptQuestion { Id: var id })
+        if (question is not KeptQuestion { Id: var id } kept)
         {
             using var place = lines.Join(key);
             return (await ApplyAsync(place, message, question, cancel, withdraw: cancel).ConfigureAwait(false), null);
@@ -55,9 +55,27 @@ internal sealed partial class HostedKeys<TState, TMessage>
         async Task<(object?, IdRow?)> OnceAsync()
         {
             using var place = lines.Join(key);
-            return await Runtime.Reader.FindIdAsync(new(Name, key), id).ConfigureAwait(false) is { } earlier && earlier.Expires > Runtime.Time.Now()
-                ? (null, earlier)
-                : (await ApplyAsync(place, message, question, cancel, withdraw: default).ConfigureAwait(false), null);
+            var earlier = await Runtime.Reader.FindIdAsync(new(Name, key), id).ConfigureAwait(false) is { } found && found.Expires > Runtime.Time.Now() ? found : null;
+            if (definition.RefusesReusedIds)
+            {
+                KeepOrCompare(key, message, kept, earlier);
+            }
+
+            return (earlier is null ? await ApplyAsync(place, message, question, cancel, withdraw: default).ConfigureAwait(false) : null, earlier);
+        }
+    }
+
+    private void KeepOrCompare(string key, TMessage message, KeptQuestion question, IdRow? earlier)
+    {
+        using var caller = Runtime.Culture.Enter();
+        if (earlier is null)
+        {
+            question.Message = FirstMessage.Write(WriteMessage(message));
+        }
+        else if (earlier.Message is { } first && FirstMessage.IsOtherThan(first, message, typeof(TMessage), Codec.Payloads))
+        {
+            throw new IdReusedException(
+                $"'{Names.Of(message)}' was not applied, because the key {new KeyName(Name, key)} has had another message with the id '{Names.OfKey(question.Id)}'. Give each new message its own.");
         }
     }
 

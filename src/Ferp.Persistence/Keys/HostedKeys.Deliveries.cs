@@ -37,7 +37,8 @@ internal sealed partial class HostedKeys<TState, TMessage>
             var offered = turns.TakeWhile(each => loaded.Loop.Offer(each.Turn, waits: true)).Select(each => (Task)each.Turn.Waiter!.Task).ToList();
             await Task.WhenAll(offered).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             var count = turns.TakeWhile(each => each.Turn.IsStored).Count();
-            return (count, count < offered.Count && offered[count].Exception?.InnerException is { } failure && !loaded.Loop.Mailbox.IsClosed ? Refusal(failure) : null);
+            var failure = count < offered.Count && !loaded.Loop.Mailbox.IsClosed ? offered[count].Exception?.InnerException : null;
+            return (count, failure is null ? null : turns[count].Turn.Threw ? new UndeliverableException(failure) : Refusal(failure));
         }
         catch (Exception failure)
         {

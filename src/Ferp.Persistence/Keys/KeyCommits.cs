@@ -58,7 +58,7 @@ internal sealed class KeyCommits<TState, TMessage>
         kind.Watches.Publish(name.Key, stamp, state, commit.Turns);
         if (write.Row is { Due: var due } && due != Row?.Due)
         {
-            Runtime.Waker.Expect(due);
+            Runtime.Waker.Due.Expect(due);
         }
 
         (Row, state, json, deadlines) = (write.Row is { } written ? written with { Stamp = stamp } : Row, commit.State, next, commit.Deadlines);
@@ -75,7 +75,7 @@ internal sealed class KeyCommits<TState, TMessage>
     private async Task<long> PostAsync(KeyWrite write)
     {
         var messages = write.Posted.Count(static posted => posted.To is not null);
-        write.Places = Runtime.Messages.Reserve(messages);
+        write.Places = messages == 0 ? 0 : Runtime.Messages.Reserve(messages);
         try
         {
             var stamp = await Runtime.Commits.ApplyAsync(write).ConfigureAwait(false);
@@ -155,7 +155,7 @@ internal sealed class KeyCommits<TState, TMessage>
             }
             else if (message.Question is KeptQuestion first)
             {
-                write.Ids.Add(new(first.Id, idExpires, null) { IsNew = true });
+                write.Ids.Add(new(first.Id, idExpires, null) { IsNew = true, Message = first.Message });
             }
         }
 
@@ -170,7 +170,7 @@ internal sealed class KeyCommits<TState, TMessage>
             else if (note is ReplyNote { Question: KeptQuestion { HasReply: false } question } reply && !write.Ids.Exists(id => id.Reply is not null && id.Id == question.Id))
             {
                 var isNew = write.Ids.RemoveAll(id => id.Id == question.Id) > 0;
-                write.Ids.Add(new(question.Id, idExpires, question.PayloadOf(reply.Reply, kind.Codec.Payloads)) { IsNew = isNew });
+                write.Ids.Add(new(question.Id, idExpires, question.PayloadOf(reply.Reply, kind.Codec.Payloads)) { IsNew = isNew, Message = question.Message });
             }
         }
     }

@@ -33,9 +33,9 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
                 $"The keys of a cluster cannot be kept in {Storage}, which belongs to one process. Call AddFerpPostgres in place of AddFerpStores with a path, or neither to use grain storage.");
         }
 
-        (Reader, Active, Waker, Messages) = (Storage.NewReader(), new(Options, Time), new(this), new(this));
+        (Reader, Active, Background, Waker, Messages) = (Storage.NewReader(), new(Options, Time), new(this, logger), new(this), new(this));
         kinds = services.GetServices<KindRegistration>().ToFrozenDictionary(kind => kind.Name, kind => kind.New(this));
-        (opened, woundDown, stopped) = (new(() => Apart(StartAsync)), new(() => Apart(WindDownAsync)), new(() => Apart(CloseAsync)));
+        (opened, woundDown, stopped) = (new(() => BackgroundWork.Apart(StartAsync)), new(() => BackgroundWork.Apart(WindDownAsync)), new(() => BackgroundWork.Apart(CloseAsync)));
     }
 
     public IServiceProvider Services { get; }
@@ -61,6 +61,8 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
     public SharedCommits Commits { get; private set; } = null!;
 
     public ActiveKeys Active { get; }
+
+    public BackgroundWork Background { get; }
 
     public Waker Waker { get; }
 
@@ -94,7 +96,7 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
     /// <summary>Has every loop look at storage again, for what another process has put there.</summary>
     public void LookForWork()
     {
-        Waker.Expect(long.MinValue);
+        Waker.Due.Expect(long.MinValue);
         Messages.Ring();
         foreach (var kind in kinds.Values)
         {
@@ -107,41 +109,6 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
     /// <summary>Opens storage, if neither the host nor a caller has yet.</summary>
     public Task ReadyAsync(CancellationToken cancel) =>
         cancel.IsCancellationRequested ? Task.FromCanceled(cancel) : woundDown.IsValueCreated && !opened.IsValueCreated ? Task.FromException(HasStopped()) : opened.Value.WaitAsync(cancel);
-
-    /// <summary>Makes a change that nobody could ask for again, however long storage is down. False if the host stopped first.</summary>
-    public Task<bool> InsistAsync(Func<Change> change) => PersevereAsync(() => Commits.ApplyAsync(change()));
-
-    /// <summary>Does background work again and again, with pauses, until it does not fail. False if the host stopped first.</summary>
-    public async Task<bool> PersevereAsync(Func<Task> work)
-    {
-        while (true)
-        {
-            try
-            {
-                await work().ConfigureAwait(false);
-                return true;
-            }
-            catch (Exception failure)
-            {
-                if (!await PauseAsync(failure).ConfigureAwait(false))
-                {
-                    return false;
-                }
-            }
-        }
-    }
-
-    /// <summary>Waits until background work that has failed is worth another try. False if the host is stopping.</summary>
-    public async Task<bool> PauseAsync(Exception failure)
-    {
-        if (!Stopping.IsCancellationRequested && Commits.Trouble is null)
-        {
-            Paused(logger, failure);
-        }
-
-        await Commits.WhenBack().WaitAsync(Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        return !Stopping.IsCancellationRequested;
-    }
 
     public async ValueTask<HealthCheckResult> CheckHealthAsync(CancellationToken cancel)
     {
@@ -162,26 +129,11 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
 
     public ValueTask DisposeAsync() => new(outOfTime.IsCancellationRequested ? Task.CompletedTask : stopped.Value);
 
-    /// <summary>Runs work with nothing of the context of whichever caller set it off.</summary>
-    internal static Task Apart(Func<Task> work)
-    {
-        var task = new Task<Task>(() =>
-        {
-            ExecutionContext.Restore(AmbientContexts.Empty);
-            return work();
-        });
-        task.Start(TaskScheduler.Default);
-        return task.Unwrap();
-    }
-
-    [LoggerMessage(1, LogLevel.Error, "Background work on keys has failed, and will be tried again")]
-    private static partial void Paused(ILogger logger, Exception failure);
-
     [LoggerMessage(2, LogLevel.Critical, "Another process has taken over the keys in {Storage}, so this host is stopping")]
     private static partial void Superseded(ILogger logger, IKeyStorage storage);
 
     /// <summary>Its jobs and timers are now running there too, and what it has in memory is out of date.</summary>
-    private void OnOwnershipLost() => _ = Apart(() =>
+    private void OnOwnershipLost() => _ = BackgroundWork.Apart(() =>
     {
         Superseded(logger, Storage);
         Dispose();
@@ -225,13 +177,13 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
         // A server waits for its open responses before the stores stop, and one of those may be a watch.
         Services.GetService<IHostApplicationLifetime>()?.ApplicationStopping.Register(EndWatches);
         Services.GetRequiredService<StuckWork>();
-        List<Func<Task>> work = [Waker.WakeDueAsync, Waker.ResumeAwakeAsync, Messages.RunAsync, () => Active.EvictOldAsync(Stopping), SweepAsync];
+        List<Func<Task>> work = [Waker.Due.RunAsync, Waker.Awake.RunAsync, Messages.RunAsync, () => Active.EvictOldAsync(Stopping), SweepAsync];
         if (Cluster is not null)
         {
             work.Add(new ClusterWatch(this, Cluster, logger).RunAsync);
         }
 
-        loops.AddRange(work.Concat(kinds.Values.Select(kind => (Func<Task>)kind.Requests.RunAsync)).Select(loop => Apart(() => KeepRunningAsync(loop))));
+        loops.AddRange(work.Concat(kinds.Values.Select(kind => (Func<Task>)kind.Requests.RunAsync)).Select(Background.KeepRunning));
     }
 
     private IReadOnlyList<KeyWrite> Import(StoredState single)
@@ -240,12 +192,6 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
         return old.Ledger is { Outbox.Count: > 0 }
             ? throw new StorageException($"{Storage} holds a single store whose outbox is not empty, and has been left as it is. Let the earlier release drain it first.")
             : [.. kinds.Values.SelectMany(kind => kind.Import(old))];
-    }
-
-    private async Task KeepRunningAsync(Func<Task> loop)
-    {
-        await (Cluster?.Joined.WaitAsync(Stopping) ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        _ = !Stopping.IsCancellationRequested && await PersevereAsync(loop).ConfigureAwait(false);
     }
 
     private async Task SweepAsync()

@@ -14,8 +14,12 @@ internal sealed class DeliveryTurn(object message, OutboxRow row, DeliveryTurn.L
 {
     public OutboxRow Row => row;
 
+    /// <summary>Whether the app's own code failed, whatever the type of its exception.</summary>
+    public bool Threw { get; private set; }
+
     public override void End(TurnLoop loop)
     {
+        Threw = Script?.Failure is { Kind: not FaultKind.Commit };
         lane.FailedAt = IsStored ? lane.FailedAt : Math.Min(lane.FailedAt, row.Row);
         base.End(loop);
     }

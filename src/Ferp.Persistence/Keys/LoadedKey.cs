@@ -103,7 +103,7 @@ internal sealed class LoadedKey<TState, TMessage>(HostedKeys<TState, TMessage> k
             // Another store may load the key from here on, so a deadline that fires this instant must find itself stopped.
             Loop.Subscriptions?.StopAll();
             _ = store!.StopAsync();
-            Runtime.Waker.Expect(commits!.Row?.Due);
+            Runtime.Waker.Due.Expect(commits!.Row?.Due);
         }
     });
 
@@ -200,7 +200,7 @@ internal sealed class LoadedKey<TState, TMessage>(HostedKeys<TState, TMessage> k
 
         if (row is { WasUnloadable: true })
         {
-            await Runtime.InsistAsync(() => new LoadResult(Name, null, 0)).ConfigureAwait(false);
+            await Runtime.Background.InsistAsync(() => new LoadResult(Name, null, 0)).ConfigureAwait(false);
         }
     }
 }

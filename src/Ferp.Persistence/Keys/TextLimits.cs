@@ -8,7 +8,7 @@ internal static class TextLimits
 {
     private const int MaxKindLength = 64;
     private const int MaxKeyLength = 512;
-    private const int MaxIdLength = 256;
+    public const int MaxIdLength = 256;
     private const int MaxTagLength = 256;
     private const int MaxTags = 64;
 

@@ -46,7 +46,7 @@ internal sealed class MessagePump(KeyRuntime runtime) : OutboxPump(runtime, Outb
                 return;
             }
 
-            if (failure is not null && await Runtime.PauseAsync(failure).ConfigureAwait(false) && Runtime.Cluster is not null)
+            if (failure is not null && await Runtime.Background.PauseAsync(failure).ConfigureAwait(false) && Runtime.Cluster is not null)
             {
                 // Some may have been applied unheard, and only storage knows which.
                 await PutOffAsync(lane, Math.Max(0, lane[0].Tries - 1), TimeSpan.Zero).ConfigureAwait(false);

@@ -69,7 +69,7 @@ internal abstract class OutboxPump(KeyRuntime runtime, string queue, int maxRunn
     protected abstract Task RunAsync(List<OutboxRow> lane);
 
     protected Task<bool> MoveAsync(OutboxRow row, OutboxState? to, long? due = null, OutboxRow? answer = null) =>
-        runtime.InsistAsync(() => new OutboxMove(row, OutboxState.Running, to, runtime.Time.Now()) { Due = due, Answer = answer });
+        runtime.Background.InsistAsync(() => new OutboxMove(row, OutboxState.Running, to, runtime.Time.Now()) { Due = due, Answer = answer });
 
     private async Task SettleAsync(List<OutboxRow> lane)
     {

@@ -96,7 +96,7 @@ internal sealed class RequestPump(KeyRuntime runtime, HostedKeys kind) : OutboxP
     private async ValueTask<bool> HasSenderAsync(OutboxRow row)
     {
         KeyRow? sender = null;
-        return await Runtime.PersevereAsync(async () => sender = await Runtime.Reader.ReadAsync(row.From).ConfigureAwait(false)).ConfigureAwait(false)
+        return await Runtime.Background.PersevereAsync(async () => sender = await Runtime.Reader.ReadAsync(row.From).ConfigureAwait(false)).ConfigureAwait(false)
             ? sender?.Life == row.Life
             : throw new OperationCanceledException(Runtime.Stopping);
     }

@@ -58,6 +58,9 @@ internal sealed record IdRow(string Id, long Expires, Payload? Reply)
 {
     /// <summary>Whether it is written with its message, and not later with its reply.</summary>
     public bool IsNew { get; init; }
+
+    /// <summary>Its <see cref="FirstMessage"/>, if the kind keeps those.</summary>
+    public string? Message { get; init; }
 }
 
 internal sealed record HistoryRow(long At, long Expires, string Name, string? From, Payload? Message, int Version, string Json, string? TraceId)

@@ -33,8 +33,8 @@ internal sealed class SqliteKeyReader(string path) : IKeyReader, ISqlReader
     public ValueTask<KeyRow?> ReadAsync(KeyName name) => new(Query($"{Keys} keys WHERE kind = ?1 AND key = ?2", KeyRow, name.Kind, name.Key).FirstOrDefault());
 
     public ValueTask<IdRow?> FindIdAsync(KeyName name, string id) => new(Query(
-        "SELECT id, expires, type, version, json FROM ids WHERE kind = ?1 AND key = ?2 AND id = ?3",
-        static row => new IdRow(row.Text(0), row.Number(1), row.Payload(2)), name.Kind, name.Key, id).FirstOrDefault());
+        "SELECT id, expires, type, version, json, message FROM ids WHERE kind = ?1 AND key = ?2 AND id = ?3",
+        static row => new IdRow(row.Text(0), row.Number(1), row.Payload(2)) { Message = row.TextOrNull(5) }, name.Kind, name.Key, id).FirstOrDefault());
 
     public ValueTask<List<KeyRow>> ListAsync(string kind, string? tag, string after) => new(tag is null
         ? Query($"{Keys} keys WHERE kind = ?1 AND key > ?2 ORDER BY key LIMIT ?3", KeyRow, kind, after, IKeyReader.PageLength)

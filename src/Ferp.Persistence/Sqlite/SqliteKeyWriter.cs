@@ -73,9 +73,9 @@ internal sealed class SqliteKeyWriter(Statements sql, long stamp)
             sql.Run("REPLACE INTO replaced_keys VALUES (?1, ?2, ?3, ?4, ?5)", kind, key, old.Version, old.Json, old.Checksum);
         }
 
-        foreach (var (id, expires, reply) in write.Ids)
+        foreach (var id in write.Ids)
         {
-            sql.Run("REPLACE INTO ids VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)", kind, key, id, expires, reply?.Type, reply?.Version, reply?.Json);
+            sql.Run("REPLACE INTO ids VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)", kind, key, id.Id, id.Expires, id.Reply?.Type, id.Reply?.Version, id.Reply?.Json, id.Message);
         }
 
         foreach (var received in write.Received)

@@ -39,7 +39,7 @@ internal sealed class SqliteKeys(string path) : IKeyStorage
         """;
 
     // A file is given these when it is made, or else when it is next opened. Old rows have null in them.
-    private const string LaterColumns = "ALTER TABLE outbox ADD COLUMN posted INTEGER; ALTER TABLE history ADD COLUMN traffic TEXT;";
+    private static readonly (string Table, string Name, string Type)[] LaterColumns = [("outbox", "posted", "INTEGER"), ("history", "traffic", "TEXT"), ("ids", "message", "TEXT")];
 
     private SqliteFile? file;
     private Statements? sql;
@@ -62,13 +62,14 @@ internal sealed class SqliteKeys(string path) : IKeyStorage
                     // A single store's own tables stay as they are, as the way back.
                     var keys = owner is 0L || SqliteStorage.Read(file.Connection, path) is not { } single ? [] : import?.Invoke(single) ?? throw new StorageException(
                         $"'{path}' holds a single store's state, and has been left as it is. Give the keys their own file, or split that state with ImportFrom.");
-                    file.Connection.Run($"BEGIN IMMEDIATE; {Schema} {LaterColumns}");
+                    file.Connection.Run($"BEGIN IMMEDIATE; {Schema}");
+                    AddLaterColumns();
                     Apply(keys, stamp: 1);
                     sql.Run("COMMIT");
                 }
-                else if (sql.Number("SELECT count(*) FROM pragma_table_info('outbox') WHERE name = 'posted'") == 0)
+                else
                 {
-                    file.Connection.Run($"BEGIN IMMEDIATE; {LaterColumns} COMMIT;");
+                    AddLaterColumns();
                 }
             }
             catch (SqliteException exception)
@@ -131,6 +132,14 @@ internal sealed class SqliteKeys(string path) : IKeyStorage
     }
 
     public override string ToString() => $"'{path}'";
+
+    private void AddLaterColumns()
+    {
+        foreach (var (table, name, type) in LaterColumns.Where(column => sql!.Number("SELECT 1 FROM pragma_table_info(?1) WHERE name = ?2", column.Table, column.Name) is null))
+        {
+            file!.Connection.Run($"ALTER TABLE {table} ADD COLUMN {name} {type}");
+        }
+    }
 
     private void Apply(IReadOnlyList<Change> changes, long stamp)
     {

@@ -7,7 +7,7 @@ internal sealed class PostgresKeyReader : IKeyReader, ISqlReader
 
     private const string IsUnloadable = "EXISTS (SELECT FROM @.unloadable u WHERE u.kind = keys.kind AND u.key = keys.key OFFSET 0)";
     private const string Keys = $"SELECT kind, key, version, json, stamp, checksum, keys.tags, deadlines, due, expires, awake, life, changed, {IsUnloadable} FROM";
-    private const string Id = "SELECT id, expires, type, version, json FROM @.ids WHERE kind = a AND key = b AND id =";
+    private const string Id = "SELECT id, expires, type, version, json, message FROM @.ids WHERE kind = a AND key = b AND id =";
 
     // A key that was copied from grain storage knows its earlier ids only by their hashes.
     private const string IdsOrTheirCopies = $"""
@@ -33,7 +33,7 @@ internal sealed class PostgresKeyReader : IKeyReader, ISqlReader
             static row => (row.GetInt64(14), KeyRow(row)), Array.ConvertAll(names, name => name.Kind), Array.ConvertAll(names, name => name.Key)));
         ids = new(asked => QueryAsync(
             isShared ? IdsOrTheirCopies : $"SELECT found.*, n - 1 FROM unnest((SELECT $1), (SELECT $2), (SELECT $3)) WITH ORDINALITY asked (a, b, c, n), LATERAL ({Id} c LIMIT 1) found",
-            static row => (row.GetInt64(5), new IdRow(row.Text(0), row.GetInt64(1), row.Payload(2))),
+            static row => (row.GetInt64(6), new IdRow(row.Text(0), row.GetInt64(1), row.Payload(2)) { Message = row.TextOrNull(5) }),
             [
                 Array.ConvertAll(asked, each => each.Name.Kind), Array.ConvertAll(asked, each => each.Name.Key), Array.ConvertAll(asked, each => each.Id),
                 .. isShared ? (object[])[Array.ConvertAll(asked, each => RecordIds.CopiedId(RecordIds.HashOf(each.Id)))] : [],

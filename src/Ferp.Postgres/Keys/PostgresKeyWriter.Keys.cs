@@ -36,12 +36,13 @@ internal sealed partial class PostgresKeyWriter
         """;
 
     private const string KeepIds = """
-        INSERT INTO @.ids SELECT kind, key, id, expires, type, version, json::json FROM unnest($1, $2, $3, $4, $5, $6, $7) new (kind, key, id, expires, type, version, json)
-        ON CONFLICT (kind, key, id) DO UPDATE SET expires = excluded.expires, type = excluded.type, version = excluded.version, json = excluded.json
+        INSERT INTO @.ids SELECT kind, key, id, expires, type, version, json::json, message::json
+        FROM unnest($1, $2, $3, $4, $5, $6, $7, $8) new (kind, key, id, expires, type, version, json, message)
+        ON CONFLICT (kind, key, id) DO UPDATE SET expires = excluded.expires, type = excluded.type, version = excluded.version, json = excluded.json, message = excluded.message
         """;
 
     // The commit's earliest time says which ids have expired. If that refuses one wrongly, it is tried again by itself.
-    private const string KeepNewIds = $"WITH written AS ({KeepIds} WHERE ids.expires <= ALL ($8) RETURNING 1) {UnlessAllWereWritten}";
+    private const string KeepNewIds = $"WITH written AS ({KeepIds} WHERE ids.expires <= ALL ($9) RETURNING 1) {UnlessAllWereWritten}";
 
     private void Write(KeyWrite write)
     {
@@ -73,7 +74,7 @@ internal sealed partial class PostgresKeyWriter
 
         foreach (var id in write.Ids)
         {
-            object?[] values = [kind, key, id.Id, id.Expires, id.Reply?.Type, new Number(id.Reply?.Version), id.Reply?.Json];
+            object?[] values = [kind, key, id.Id, id.Expires, id.Reply?.Type, new Number(id.Reply?.Version), id.Reply?.Json, id.Message];
             Gather(IsShared && id.IsNew ? KeepNewIds : KeepIds, IsShared && id.IsNew ? [.. values, write.Now] : values);
         }
 

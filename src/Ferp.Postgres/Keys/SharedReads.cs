@@ -21,7 +21,7 @@ internal sealed class SharedReads<TName, TRow>(Func<TName[], ValueTask<List<(lon
             {
                 // The query is no part of this caller's trace.
                 queries++;
-                _ = KeyRuntime.Apart(RunAsync);
+                _ = BackgroundWork.Apart(RunAsync);
             }
         }
 

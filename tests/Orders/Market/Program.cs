@@ -69,7 +69,7 @@ async Task<string> ObeyAsync(string id, string[] words)
             await stores.GetStore(Account.Kind, route[..1]).SendAsync(new Payment(id, route[1..], Number(amount)), id);
             break;
         case ["restock", var product, var units]:
-            await stores.GetStore(Stock.Kind, product).AskAsync(new Restock(Number(units)), id);
+            await stores.GetStore(Stock.Kind, product).SendAsync(new Restock(Number(units)), id);
             break;
         case ["place", var product, var quantity, var cents]:
             await stores.GetStore(Order.Kind, id).SendAsync(new Place(new(product, Number(quantity), "ada@example.com", "card", ""), Number(cents)));
