@@ -199,6 +199,20 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_history_that_is_too_long_for_a_cluster_to_carry_says_so()
+    {
+        var wordy = new Kind<string, string>("wordy") { History = new(100, TimeSpan.FromDays(1)) };
+        var silo = await silos.AddAsync(silo => silo.AddFerpStores().Services.AddFerpPostgres(where).AddFerp(wordy, _ => new("", (letter, _) => (new(letter[0], 900_000), Effects.None))));
+        var store = silo.Stores().GetStore(wordy, "a");
+
+        await Task.WhenAll(Enumerable.Range(0, 37).Select(turn => store.SendAsync($"{turn % 2}").AsTask()).ToList());
+        Assert.Equal(37, (await store.HistoryAsync()).Count);
+        await store.SendAsync("last");
+
+        Assert.Contains("Keep fewer turns", (await Assert.ThrowsAsync<NotSupportedException>(() => store.HistoryAsync().AsTask())).Message);
+    }
+
+    [Fact]
     public async Task A_key_that_has_left_memory_leaves_no_grain()
     {
         var silo = await silos.AddAsync(silo => silo.AddFerpStores().Services.AddFerpPostgres(where, options => options.MaxIdleKeys = 0).AddFerp(Account.Kind, Account.AppOf).AddRunner<Call, int>(Bank.Never)

@@ -77,7 +77,19 @@ public sealed class GrainStorageTests
         }
 
         Assert.Contains("AddFerpPostgres", (await Assert.ThrowsAsync<UnstorableException>(() => silo.Account("a").SendAsync(new Forward("b", 1)).AsTask())).Message);
-        Assert.Contains("KeepFor or History needs SQL", Assert.Single(warnings));
+        Assert.Contains("KeepFor, History or RefusesReusedIds needs SQL", Assert.Single(warnings));
+    }
+
+    [Fact]
+    public async Task A_request_for_the_outbox_of_a_silo_with_no_reminders_is_refused_with_its_turn()
+    {
+        await using var silos = new Silos();
+        var silo = await silos.AddAsync(silo => silo.AddFerpStores().Services.AddKeyedSingleton<IGrainStorage>("Default", records)
+            .AddFerp(Account.Kind, key => new(new(key), Account.Update)).AddRunner<Call, int>(Bank.Never));
+
+        Assert.Contains("need reminders", (await Assert.ThrowsAsync<UnstorableException>(() => silo.Account("a").SendAsync(new Post(1)).AsTask())).Message);
+
+        Assert.Equal(1, await silo.Account("a").AskAsync(new Count()));
     }
 
     [Fact]
