@@ -144,7 +144,7 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
         await using var other = new Silos();
         IHost[] both = [await AddAsync(silos, "one"), await AddAsync(other, "another")];
         using var together = new Barrier(2);
-        var refused = 0;
+        var (runs, refused) = (0, 0);
 
         foreach (var key in Enumerable.Range(0, 10).Select(index => $"k{index}"))
         {
@@ -155,11 +155,16 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
             Assert.Equal(("0 1", 1), (string.Join(' ', state.Numbers.Order()), state.Counted));
         }
 
-        Assert.True(refused >= 10);
+        // Both ran on the empty key, and the one that lost ran again.
+        Assert.InRange(runs, 30, int.MaxValue);
         await Silos.EventuallyAsync(() => new(Server.Shared.Sql(where.Schema, "SELECT count(*) FROM outbox") is 0L));
         Assert.Equal(10, (await both[0].Account("sum").ReadAsync()).Numbers.Count);
 
-        Do Meeting(Command then) => new(s => (s, s.Numbers.IsEmpty && !together.SignalAndWait(KeyHost.Patience) ? throw new TimeoutException() : Effects.Send(then)));
+        Do Meeting(Command then) => new(s =>
+        {
+            Interlocked.Increment(ref runs);
+            return (s, s.Numbers.IsEmpty && !together.SignalAndWait(KeyHost.Patience) ? throw new TimeoutException() : Effects.Send(then));
+        });
 
         async Task InsistAsync(KeyedStore<Account, Command> store, Command command, string id)
         {
@@ -195,7 +200,7 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
 
         var state = await stale.Account("a").SendAsync(new Log(3), "third");
 
-        Assert.Equal([1, 2, 3], state.Numbers);
+        Assert.Equal([1, 2, 3], state.Numbers.ToList());
     }
 
     [Fact]
