@@ -36,7 +36,7 @@ public sealed class World
     }
 
     /// <summary>How many times the process has crashed.</summary>
-    public int Crashes => simulation.Crashes;
+    public int Crashes => simulation.Crashes.Count;
 
     /// <summary>The subscriptions that the state lists, children's too.</summary>
     public Seq<Sub> Subscriptions => simulation.Host.Stores.SelectMany(store => store.Subscriptions?.Sources() ?? []).Select(source => source.Sub).ToSeq().Strict();

@@ -133,7 +133,7 @@ internal sealed class SimulatedKey<TState, TMessage>(KeysHost host, KindUnderTes
     public ValueTask CommitAsync(Commit<TState> commit, CancellationToken cancel)
     {
         var next = Check(commit);
-        var fate = commit.Turns is [{ Turn: OpeningTurn }, ..] ? CommitFate.Lands : host.Simulation.FateOfCommit();
+        var fate = commit.Turns is [{ Turn: OpeningTurn }, ..] ? CommitFate.Lands : host.Simulation.Crashes.FateOfCommit();
         if (fate is CommitFate.Fails)
         {
             throw new StorageException($"The key {this} cannot be written.", new OutageException());

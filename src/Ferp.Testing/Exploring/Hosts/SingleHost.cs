@@ -16,7 +16,7 @@ internal sealed class SingleHost<TState>(AppUnderTest<TState> system, Simulation
 {
     private static readonly CommitFate[] All = [CommitFate.Fails, CommitFate.LandsThenCrashes, CommitFate.LandsUnheard];
 
-    private readonly MemoryStorage<TState>? storage = system.Codec is null ? null : new(system.Codec, system.Requests) { FateOfCommit = simulation.FateOfCommit };
+    private readonly MemoryStorage<TState>? storage = system.Codec is null ? null : new(system.Codec, system.Requests) { FateOfCommit = simulation.Crashes.FateOfCommit };
     private TurnLoop? loop;
 
     public override object? State => loop is null ? system.Initial : loop.Steps.BoxedState;

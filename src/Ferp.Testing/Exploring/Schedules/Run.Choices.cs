@@ -110,7 +110,7 @@ internal sealed partial class Run
 
     private void ListCrashes(List<Move> moves)
     {
-        foreach (var down in !Simulation.MayCrash ? [] : Simulation.Zone is null ? Pauses.Outages(Simulation) : [TimeSpan.Zero])
+        foreach (var down in !Simulation.Crashes.MayCrash ? [] : Simulation.Zone is null ? Pauses.Outages(Simulation) : [TimeSpan.Zero])
         {
             moves.Add(new(MoveKind.Crash) { Draw = Pauses.Draw(down) });
         }

@@ -88,14 +88,14 @@ internal sealed partial class Run
 
     private bool Crash(Move move)
     {
-        if (!Simulation.MayCrash || !HasRoomFor(move))
+        if (!Simulation.Crashes.MayCrash || !HasRoomFor(move))
         {
             return false;
         }
 
         Simulation.Luck.Close(move);
         Record(new(move with { Choice = 0, Mishap = 0 }));
-        Simulation.Crash(TimeSpan.FromMilliseconds(move.Draw));
+        Simulation.Crashes.Crash(TimeSpan.FromMilliseconds(move.Draw));
         return EndTurn();
     }
 

@@ -2,29 +2,6 @@ using Ferp.Persistence;
 
 namespace Ferp.Testing;
 
-internal enum JournalEntryKind
-{
-    Step,
-    Asks,
-    Tells,
-    Cancels,
-    Starts,
-    Stops,
-    Queued,
-
-    /// <summary>A crash ends it.</summary>
-    Loses,
-
-    /// <summary>A message sets out for the app.</summary>
-    Posts,
-
-    /// <summary>A line for the story, as it stands.</summary>
-    Note,
-}
-
-/// <summary>Something that happened in answer to a move. Move zero is the app's first step.</summary>
-internal readonly record struct JournalEntry(int Move, JournalEntryKind Kind, object Subject);
-
 /// <summary>Real stores on one thread and a virtual clock, and all that they have started, which is kept instead of being run.</summary>
 internal sealed partial class Simulation : WorkDriver
 {
@@ -41,14 +18,13 @@ internal sealed partial class Simulation : WorkDriver
     private long birth;
     private int ordinal;
     private int hops;
-    private int failedCommits;
-    private bool isDying;
 
     public Simulation(Session session, PurityEffort effort, Action<StoreOptions>? configure)
     {
         Session = session;
         Clock = new(session.Scenario.Start) { Keeper = Keep };
         World = new(this);
+        Crashes = new(this);
         PropertyChecker = new(this, effort);
         Options = new() { OnFault = static _ => { }, OnWarning = session.Warn, MaxStepsPerTurn = MaxStepsPerTurn, TimeProvider = Clock, Outbox = session.Outbox };
         configure?.Invoke(Options);
@@ -72,6 +48,8 @@ internal sealed partial class Simulation : WorkDriver
     public SimulatedHost Host { get; }
 
     public Luck Luck { get; } = new();
+
+    public CrashInjector Crashes { get; }
 
     public object? State => Host.State;
 
@@ -101,10 +79,6 @@ internal sealed partial class Simulation : WorkDriver
 
     /// <summary>How many things have been started.</summary>
     public int Started { get; private set; }
-
-    public int Crashes { get; private set; }
-
-    public bool MayCrash => Crashes < Session.Scenario.Crashes;
 
     /// <summary>Whether a function is running that may change the world.</summary>
     public bool IsWorldActing { get; private set; }
@@ -186,30 +160,9 @@ internal sealed partial class Simulation : WorkDriver
         IEnumerable<Passage> Those(object? item) => Session.Scenario.Passages.Where(passage => FSharpWrappers.Is(item, passage.Type)).Select(Session.Coverage.Used);
     }
 
-    public bool IsPossible(CommitFate fate) => Host.Mishaps.Contains(fate) && (fate is CommitFate.LandsThenCrashes ? Crashes : failedCommits) < Session.Scenario.Crashes;
-
-    /// <summary>Decides what becomes of the commit that is being made.</summary>
-    public CommitFate FateOfCommit()
+    /// <summary>Forgets all that the process had started. What was sent out may still be served, and what was sent in still arrives.</summary>
+    public void LoseWork()
     {
-        var fate = Luck.NextCommit(IsPossible);
-        if (fate is not CommitFate.Lands)
-        {
-            (isDying, failedCommits) = fate is CommitFate.LandsThenCrashes ? (true, failedCommits) : (false, failedCommits + 1);
-            Note(fate switch
-            {
-                CommitFate.Fails => "a commit fails",
-                CommitFate.LandsUnheard => "a commit lands, but the store hears that it failed",
-                _ => "a commit lands, and the process crashes before anything acts on it",
-            });
-        }
-
-        return fate;
-    }
-
-    /// <summary>Ends the process, and starts another after a time. What was sent out may still be served, and what was sent in still arrives.</summary>
-    public void Crash(TimeSpan down)
-    {
-        (isDying, Crashes) = (false, Crashes + 1);
         foreach (var work in Requests.Concat(Queued).Concat(Timers).Where(static work => !work.IsDropped))
         {
             AddToJournal(JournalEntryKind.Loses, work);
@@ -220,18 +173,12 @@ internal sealed partial class Simulation : WorkDriver
         Sources.Clear();
         Queued.Clear();
         Sweep();
-        Clock.Elapsed += down;
-        StartHost();
     }
 
     /// <summary>Acts on what the last turn left, and forgets what it cancelled.</summary>
     public void EndTurn()
     {
-        if (isDying)
-        {
-            Crash(TimeSpan.Zero);
-        }
-
+        Crashes.EndTurn();
         for (var i = 0; i < outgoing?.Count; i++)
         {
             Post(outgoing[i], LaneOf(outgoing[i].Message));
@@ -248,7 +195,7 @@ internal sealed partial class Simulation : WorkDriver
     {
         // Work is hashed in an order of its own, so that the order it was started in leaves no mark unless it matters.
         var timers = InOwnOrder(Timers);
-        hasher.Add((Crashes, failedCommits, ids, Session.ServesFromWorld ? outboxIds : 0));
+        hasher.Add((Crashes, ids, Session.ServesFromWorld ? outboxIds : 0));
         hasher.Add((Queued.ToArray(), InOwnOrder(Requests), timers, InOwnOrder(Sources), InOwnOrder(Deliveries)));
         hasher.Add(InOwnOrder(Abandoned.Where(static request => request.WorkInfo!.ServingMatters)));
         hasher.Add(Zone?.BoundsOf(timers) ?? [Clock.Elapsed.Ticks, .. timers.Select(static timer => timer.Timer!.Due.Ticks)]);

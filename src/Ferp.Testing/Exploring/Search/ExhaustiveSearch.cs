@@ -148,7 +148,7 @@ internal sealed class ExhaustiveSearch(Session session, int values, PurityEffort
             combinations *= options;
         }
 
-        foreach (var fate in run.Simulation.Host.Mishaps.Where(run.Simulation.IsPossible))
+        foreach (var fate in run.Simulation.Host.Mishaps.Where(run.Simulation.Crashes.IsPossible))
         {
             for (var commit = 0; commit < luck.Commits; commit++)
             {
