@@ -21,6 +21,10 @@ internal enum CommitFate
 internal sealed class OutageException() : IOException("Storage could not be reached.")
 {
     public static bool IsBehind(Exception? failure) => failure is not null && (failure is OutageException || IsBehind(failure.InnerException));
+
+    /// <summary>Whether an outage is all that a fault reports. A subscription that stops during one drops its waiting events, as it does any that are queued.</summary>
+    public static bool Explains(Fault fault) => IsBehind(fault.Exception)
+        || (fault.Kind is FaultKind.Subscription && fault.Exception.Message.Contains("stopped while storage was down", StringComparison.Ordinal));
 }
 
 /// <summary>The one record of a durable store, in memory, which outlives each store that is opened on it by the production committer.</summary>

@@ -45,6 +45,9 @@ internal sealed class VirtualClock(DateTimeOffset start) : TimeProvider, IExactC
         return timer;
     }
 
+    /// <summary>Moves on to a time, unless that has passed, and fires nothing.</summary>
+    public void MoveTo(TimeSpan time) => Elapsed = time > Elapsed ? time : Elapsed;
+
     /// <summary>Moves on, firing each timer at its own time. Of two that are due together, the older fires first.</summary>
     public void Advance(TimeSpan time, Action? afterEach = null)
     {
@@ -87,7 +90,7 @@ internal sealed class VirtualTimer(VirtualClock clock, TimerCallback callback, o
 
     public void Fire()
     {
-        clock.Elapsed = Due > clock.Elapsed ? Due : clock.Elapsed;
+        clock.MoveTo(Due);
         (Due, IsLive) = Repeats ? (Due + period, true) : (Due, false);
         callback(state);
     }

@@ -1,5 +1,3 @@
-using Microsoft.Extensions.DependencyInjection;
-
 namespace Ferp.Tests.Exploring.Stores;
 
 public class TestStoreTests

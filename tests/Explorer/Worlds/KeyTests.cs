@@ -1,5 +1,3 @@
-using Ferp.Persistence;
-
 namespace Ferp.Tests.Exploring.Worlds;
 
 public class KeyTests

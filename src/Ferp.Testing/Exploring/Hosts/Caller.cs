@@ -20,6 +20,9 @@ internal sealed class Caller : Question, IHashed
     /// <summary>Whether it has been told that its message was applied.</summary>
     public bool HasSucceeded { get; private set; }
 
+    /// <summary>The callers that have sent its id again, and wait for the same reply.</summary>
+    public List<Caller> Repeats => field ??= [];
+
     public override bool IsKept => Id is not null;
 
     public void Succeed()
@@ -31,12 +34,16 @@ internal sealed class Caller : Question, IHashed
         }
     }
 
-    public void Hear(object? reply) => world.Note(History.Replied, new Replied(Message, reply));
+    public void Hear(object? reply)
+    {
+        world.Note(History.Replied, new Replied(Message, reply));
+        Repeats.ForEach(repeat => repeat.Hear(reply));
+    }
 
     public void AddTo(StateHasher hasher)
     {
         hasher.Add(Id);
-        hasher.Add(hasher.Session.Reads(History.Replied) ? (Message, HasReply) : null);
+        hasher.Add(hasher.Session.Reads(History.Replied) ? (Message, HasReply, Repeats.ToArray()) : null);
     }
 }
 

@@ -5,6 +5,8 @@ internal sealed record KeysUnderTest(KindUnderTest[] Kinds) : ISystemUnderTest
 {
     public object? Initial => null;
 
+    public IEnumerable<string> Unexplored => Kinds.Where(kind => kind.Expires).Select(kind => $"The keys of '{kind.Name}' were never deleted: KeepFor is not explored.");
+
     public SimulatedHost NewHost(Simulation simulation) => new KeysHost(this, simulation);
 
     public KindUnderTest? Find(string name)
@@ -46,6 +48,8 @@ internal sealed class KeysHost(KeysUnderTest system, Simulation simulation) : Si
     /// <summary>The requests that keys owe, oldest first.</summary>
     public List<OwedWork> Owed { get; } = [];
 
+    public bool IsStorageDown => back is not null;
+
     public override object State
     {
         get
@@ -84,12 +88,26 @@ internal sealed class KeysHost(KeysUnderTest system, Simulation simulation) : Si
         if (caller.Id is not null && key.Ids.TryGetValue(caller.Id, out var first))
         {
             simulation.Note($"{key} has seen the id \"{caller.Id}\", and does not apply it again");
-            caller.Succeed();
-            first.IfSome(replied => caller.Hear(replied.Reply));
+            first.Answer(caller);
             return;
         }
 
+        key.MayHaveSlept();
         key.Load().Offer(new CallerTurn(caller, FSharpWrappers.Message(tell.Message), isAllOrNothing: true));
+    }
+
+    public override void Fire(InterceptedWork timer)
+    {
+        if (timer.Subject is DeadlineSub && keys.Find(key => key.Loop == timer.Store) is { } sleeper && sleeper.MayHaveSlept())
+        {
+            // It wakes to find the deadline due.
+            simulation.Clock.MoveTo(timer.Timer!.Due);
+            sleeper.Load();
+        }
+        else
+        {
+            base.Fire(timer);
+        }
     }
 
     public override TriedStep Try(TurnLoop store, ActionEffect action, ChildPath? place) => system.Required(store.Options.Name!).Try(store, action, place);

@@ -6,6 +6,9 @@ internal interface ISystemUnderTest
     /// <summary>The first state, if every schedule shares one.</summary>
     object? Initial { get; }
 
+    /// <summary>What a real host would do to it and no schedule does, a sentence for each.</summary>
+    IEnumerable<string> Unexplored => [];
+
     SimulatedHost NewHost(Simulation simulation);
 }
 
@@ -42,6 +45,8 @@ internal abstract class SimulatedHost : IHashed
     public abstract TriedStep Try(TurnLoop store, ActionEffect action, ChildPath? place);
 
     public abstract void AddTo(StateHasher hasher);
+
+    public virtual void Fire(InterceptedWork timer) => timer.Timer!.Fire();
 
     /// <summary>Hears of a store before its first step.</summary>
     public virtual void Starting(TurnLoop store)

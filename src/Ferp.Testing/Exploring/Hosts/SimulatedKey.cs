@@ -1,46 +1,6 @@
 using Ferp.Persistence;
-using LanguageExt;
 
 namespace Ferp.Testing;
-
-/// <summary>A kind and its app, with their types hidden.</summary>
-internal abstract class KindUnderTest(string name)
-{
-    public string Name => name;
-
-    public abstract bool Expires { get; }
-
-    public abstract SimulatedKey NewKey(KeysHost host, string key);
-
-    public abstract object? InitialOf(string key);
-
-    public abstract TriedStep Try(TurnLoop store, ActionEffect action, ChildPath? place);
-
-    /// <exception cref="UnstorableException">The message would not come back equal from its JSON.</exception>
-    public abstract void CheckMessage(object message);
-}
-
-internal sealed class KindUnderTest<TState, TMessage>(Kind<TState, TMessage> kind, Func<string, App<TState, TMessage>> appOf) : KindUnderTest(kind.Name)
-    where TMessage : notnull
-{
-    public Kind<TState, TMessage> Definition => kind;
-
-    public StorableRequests Requests { get; } = new();
-
-    public override bool Expires => kind.KeepFor is not null;
-
-    public App<TState, TMessage> AppOf(string key) => appOf(key) ?? throw new InvalidOperationException($"The kind '{Name}' gave a null app for '{key}'. Return an App.");
-
-    public override SimulatedKey NewKey(KeysHost host, string key) => new SimulatedKey<TState, TMessage>(host, this, key);
-
-    public override object? InitialOf(string key) => AppOf(key).Initial;
-
-    public override TriedStep Try(TurnLoop store, ActionEffect action, ChildPath? place) => TriedStep.Of<TState>(store, action, place);
-
-    public override void CheckMessage(object message) => _ = message is TMessage
-        ? kind.Codec.Payloads.Write(message, typeof(TMessage))
-        : throw new UnstorableException($"The kind '{Name}' takes {Names.Of(typeof(TMessage))}, and {Names.Of(message)} is not one.", "$");
-}
 
 /// <summary>One key in one schedule: what is stored for it, and its store while that is loaded.</summary>
 internal abstract class SimulatedKey(KindUnderTest kind, string key) : IHashed
@@ -51,8 +11,8 @@ internal abstract class SimulatedKey(KindUnderTest kind, string key) : IHashed
 
     public TurnLoop? Loop { get; protected set; }
 
-    /// <summary>The ids that it has applied, each with its first reply.</summary>
-    public SortedDictionary<string, Option<Replied>> Ids => field ??= new(StringComparer.Ordinal);
+    /// <summary>The ids that it has applied.</summary>
+    public SortedDictionary<string, AppliedId> Ids => field ??= new(StringComparer.Ordinal);
 
     /// <summary>Its state, which is the same object for as long as that has not changed.</summary>
     public abstract KeyStates.Entry Entry { get; }
@@ -62,6 +22,9 @@ internal abstract class SimulatedKey(KindUnderTest kind, string key) : IHashed
 
     /// <summary>Forgets its store, and reads its state back from storage.</summary>
     public abstract void Unload();
+
+    /// <summary>Lets the explorer choose that it has left memory since its last turn, if it could have and could tell. Says whether it has.</summary>
+    public abstract bool MayHaveSlept();
 
     /// <summary>Does for it what a host does at its start.</summary>
     public abstract void Recover();
@@ -83,6 +46,7 @@ internal sealed class SimulatedKey<TState, TMessage>(KeysHost host, KindUnderTes
     private InterceptedWork? waker;
     private string? json;
     private TState? stored;
+    private bool hasRow;
 
     public IReadOnlyList<StoredDeadline> RestoredDeadlines => deadlines.All;
 
@@ -97,7 +61,10 @@ internal sealed class SimulatedKey<TState, TMessage>(KeysHost host, KindUnderTes
         }
     }
 
-    private TState Restored => json is null ? app.Initial : stored!;
+    private TState Restored => hasRow ? stored! : app.Initial;
+
+    private bool IsAtRest => Loop is { HasWorkInFlight: false, Mailbox.Length: 0, Throttles: not { ShutFor.Ticks: > 0 } } && !deadlines.HasOtherSources
+        && !host.IsStorageDown && !host.Simulation.Queued.Any(turn => turn.Store == Loop);
 
     private StateCodec<TState> Codec => kind.Definition.Codec;
 
@@ -108,13 +75,37 @@ internal sealed class SimulatedKey<TState, TMessage>(KeysHost host, KindUnderTes
             waker?.Timer!.Dispose();
             var store = new Store<TState>(app, host.Simulation.Options);
             (store.Loop.Options.Name, store.Loop.Options.Key, Loop) = (Kind.Name, Key, store.Loop);
-            _ = store.Open(Restored, json is null ? app.InitialEffect : Codec.Resumption, this);
+            _ = store.Open(Restored, hasRow ? Codec.Resumption : app.InitialEffect, this);
         }
 
         return Loop;
     }
 
-    public override void Unload() => (Loop, waker, stored) = (null, null, json is null ? default : Codec.Restore(Codec.Version, json));
+    public override void Unload() => (Loop, waker, stored) = (null, null, hasRow ? Codec.Restore(Codec.Version, json!) : app.Initial);
+
+    public override bool MayHaveSlept()
+    {
+        // Only Resume can tell that a key has been loaded again.
+        if (Codec.Resume is null || !hasRow || !IsAtRest)
+        {
+            return false;
+        }
+
+        if (deadlines.NextDue is not null)
+        {
+            host.Simulation.Session.NeedRealTime();
+        }
+
+        if (host.Simulation.Luck.Choose(2) == 0)
+        {
+            return false;
+        }
+
+        host.Simulation.Note($"{this} has left memory, and is loaded again");
+        host.Simulation.Timers.FindAll(timer => timer.Store == Loop).ForEach(static timer => timer.Timer!.Dispose());
+        Unload();
+        return true;
+    }
 
     /// <summary>A key with nothing but deadlines sleeps until the first of them, or until it is called.</summary>
     public override void Recover()
@@ -132,14 +123,16 @@ internal sealed class SimulatedKey<TState, TMessage>(KeysHost host, KindUnderTes
 
     public ValueTask CommitAsync(Commit<TState> commit, CancellationToken cancel)
     {
-        var next = Check(commit);
+        var next = Codec.Json.Write(commit.State, typeof(TState));
+        var writesRow = hasRow || IsWorthStoring(commit, next);
+        Check(commit, next, writesRow);
         var fate = commit.Turns is [{ Turn: OpeningTurn }, ..] ? CommitFate.Lands : host.Simulation.Crashes.FateOfCommit();
         if (fate is CommitFate.Fails)
         {
             throw new StorageException($"The key {this} cannot be written.", new OutageException());
         }
 
-        (json, stored, deadlines) = (next, commit.State, commit.Deadlines);
+        (json, stored, deadlines, hasRow) = (next, commit.State, commit.Deadlines, writesRow);
         commit.Turns.ForEach(Store);
         return fate is CommitFate.Lands ? default : new(new TaskCompletionSource().Task);
     }
@@ -150,17 +143,34 @@ internal sealed class SimulatedKey<TState, TMessage>(KeysHost host, KindUnderTes
 
     public override void Describe(StateHasher hasher)
     {
-        hasher.Add((this, json is null, Loop is null ? Entry.State : null, deadlines, Ids));
+        hasher.Add((this, hasRow, Loop is null ? Entry.State : null, deadlines, Ids));
         hasher.AddStore(Loop);
     }
 
-    /// <summary>Gives the state's JSON, or refuses whatever the host would not store.</summary>
-    private string Check(Commit<TState> commit)
+    /// <summary>A host stores no key for a message that it refuses, so that key begins afresh and is not resumed.</summary>
+    private bool IsWorthStoring(Commit<TState> commit, string next) =>
+        !ReferenceEquals(app.InitialEffect, Effects.None) || commit.Deadlines != DeadlineBook.Empty || commit.Notes<OutboxNote>().Any()
+        || (json is null ? !Sameness.Identical(app.Initial, commit.State) : next != json);
+
+    /// <summary>Refuses whatever the host would not store.</summary>
+    private void Check(Commit<TState> commit, string next, bool writesRow)
     {
-        var next = Codec.Json.Write(commit.State, typeof(TState));
         if (next != json || !Sameness.Identical(stored!, commit.State))
         {
             Codec.Json.Check(commit.State, typeof(TState), next);
+        }
+
+        if (writesRow)
+        {
+            kind.CheckIndexes(commit.State);
+        }
+
+        foreach (var note in commit.Notes<ReplyNote>())
+        {
+            if (note.Question is Caller { Id: { } id, HasReply: false } caller)
+            {
+                new KeptQuestion(id, typeof(object), caller.Message!).PayloadOf(note.Reply, Codec.Payloads);
+            }
         }
 
         foreach (var request in commit.Notes<OutboxNote>().Select(static note => note.Entry.Request!))
@@ -175,8 +185,6 @@ internal sealed class SimulatedKey<TState, TMessage>(KeysHost host, KindUnderTes
                     $"{tell} was refused: the kind '{tell.Kind}' is not being explored. Add it with .With(kind, key => app).", "$")).CheckMessage(tell.Message);
             }
         }
-
-        return next;
     }
 
     private void Store(TurnScript turn)
@@ -187,7 +195,7 @@ internal sealed class SimulatedKey<TState, TMessage>(KeysHost host, KindUnderTes
             caller.Told?.IsStored = true;
             if (caller.Id is not null)
             {
-                Ids[caller.Id] = default;
+                Ids[caller.Id] = new(caller);
             }
         }
 
@@ -201,9 +209,9 @@ internal sealed class SimulatedKey<TState, TMessage>(KeysHost host, KindUnderTes
             {
                 host.Owed.Add(new(host, this, request));
             }
-            else if (note is ReplyNote { Question: Caller { Id: { } id } } reply && Ids.GetValueOrDefault(id).IsNone)
+            else if (note is ReplyNote { Question: Caller { Id: { } id } } reply)
             {
-                Ids[id] = new Replied(null, reply.Reply.Value);
+                Ids[id].Reply ??= new(null, reply.Reply.Value);
             }
         }
     }

@@ -111,6 +111,6 @@ internal sealed class Coverage(Scenario scenario)
         .. scenario.Passages.Where(passage => !used.Contains(passage)).Select(passage => $"No {Names.Of(passage.Type)} was ever on its way, to be repeated, dropped or kept in order."),
         .. scenario.Rules.Where(rule => rule.Kind is RuleKind.Request && !used.Contains(rule))
             .Select(rule => $"\"{rule.Name}\" was never checked: the app made no {Names.Of(rule.Request!)}. Describe an input that leads to one."),
-        .. ((scenario.System as KeysUnderTest)?.Kinds ?? []).Where(kind => kind.Expires).Select(kind => $"The keys of '{kind.Name}' were never deleted: KeepFor is not explored."),
+        .. scenario.System.Unexplored,
     ];
 }

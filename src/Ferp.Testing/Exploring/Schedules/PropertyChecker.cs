@@ -102,7 +102,7 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
     {
         try
         {
-            if (Verdict is null && !OutageException.IsBehind(fault.Exception) && Session.Scenario.Allows?.Invoke(fault) != true)
+            if (Verdict is null && !OutageException.Explains(fault) && Session.Scenario.Allows?.Invoke(fault) != true)
             {
                 Find(new(FailureKind.Fault, fault.Name, Show.Unhandled(fault), $"{Show.Remedy(fault)}, or let it pass with .AllowFaults().", fault.Exception));
             }

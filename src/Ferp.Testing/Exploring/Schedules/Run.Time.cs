@@ -67,7 +67,7 @@ internal sealed partial class Run
     {
         Simulation.Luck.Open(move);
         Record(new(move, timer));
-        timer.Timer!.Fire();
+        Simulation.Host.Fire(timer);
         return EndTurn();
     }
 

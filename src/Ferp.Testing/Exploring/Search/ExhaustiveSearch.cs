@@ -31,7 +31,7 @@ internal sealed class ExhaustiveSearch(Session session, int values, PurityEffort
     /// <summary>Whether some generator was seen to have more values than were tried.</summary>
     public bool WasSampled { get; private set; }
 
-    public IEnumerable<string> LeftOut => leftOut.Order(StringComparer.Ordinal);
+    public IEnumerable<string> LeftOut => leftOut.Concat(session.Scenario.System.Unexplored).Order(StringComparer.Ordinal);
 
     /// <summary>Gives each schedule once it has been played. One that fails has real times, and can be replayed.</summary>
     public IEnumerable<Run> Runs(int steps)
