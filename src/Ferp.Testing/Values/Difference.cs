@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Runtime.CompilerServices;
 using LanguageExt.Common;
 
@@ -58,7 +59,7 @@ internal sealed record Difference(string Path, string Left, string Right)
             List<string> path = [];
             for (var at = pair; at is not null; at = at.Parent)
             {
-                path.Add(at.Label switch { null => "", string field => $".{field}", _ => $"[{Show.Value(((Key)at.Label).Value)}]" });
+                path.Add(at.Label switch { null => "", FieldInfo field => $".{TypeShape.NameOf(field)}", _ => $"[{Show.Value(((Key)at.Label).Value)}]" });
             }
 
             path.Reverse();
@@ -90,7 +91,7 @@ internal sealed record Difference(string Path, string Left, string Right)
                 case Form.Text when a is Error && !Sameness.Unchanged(a, b) && seen.Add((a, b)):
                     // An error's text leaves out its cause, and whatever the app's own error type adds.
                     Push(TypeShape.FieldsOf(shape.Type).Where(field => field.FieldType != typeof(Exception))
-                        .Select(field => new Pair(field.GetValue(a), field.GetValue(b), pair, TypeShape.NameOf(field))));
+                        .Select(field => new Pair(field.GetValue(a), field.GetValue(b), pair, field)));
                     return false;
                 case Form.Text or Form.Opaque:
                 case var _ when !shape.Type.IsValueType && !seen.Add((a, b)):
@@ -112,7 +113,7 @@ internal sealed record Difference(string Path, string Left, string Right)
                 case Form.Record when shape.HidesFields && RuntimeHelpers.TryEnsureSufficientExecutionStack():
                     return shape.Fields.Any(field => !None(field.GetValue(a), field.GetValue(b)));
                 default:
-                    Push(shape.Fields.Select(field => new Pair(field.GetValue(a), field.GetValue(b), pair, TypeShape.NameOf(field))));
+                    Push(shape.Fields.Select(field => new Pair(field.GetValue(a), field.GetValue(b), pair, field)));
                     return false;
             }
         }
@@ -170,7 +171,7 @@ internal sealed record Difference(string Path, string Left, string Right)
 
             public Pair? Parent => parent;
 
-            /// <summary>A field's name, a <see cref="Key"/>, or null for a step down that has no name.</summary>
+            /// <summary>A field, a <see cref="Key"/>, or null for a step down that has no name.</summary>
             public object? Label => label;
         }
 

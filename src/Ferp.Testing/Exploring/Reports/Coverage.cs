@@ -9,6 +9,7 @@ internal sealed class Coverage(Scenario scenario)
     private const int MaxWarnings = 20;
 
     private readonly Dictionary<string, long> actions = [];
+    private readonly StepNames names = new();
     private readonly Dictionary<IMachine, long[]> machines = [];
     private readonly List<string> warnings = [];
     private readonly bool[] inputs = new bool[scenario.Inputs.Length];
@@ -22,7 +23,7 @@ internal sealed class Coverage(Scenario scenario)
     public List<Rule> Unreached { get; } = [.. scenario.Rules.Where(rule => rule.Kind is RuleKind.Sometimes)];
 
     /// <summary>Counts a use of an action, and says how many there have been.</summary>
-    public long Applied(string action) => ++CollectionsMarshal.GetValueRefOrAddDefault(actions, action, out _);
+    public long Applied(Occurrence step) => ++CollectionsMarshal.GetValueRefOrAddDefault(actions, names.Of(step), out _);
 
     public void Used(MoveKind kind, int rule) => (kind is MoveKind.Input ? inputs : kind is MoveKind.Emit ? emitters : disruptions)[rule] = true;
 

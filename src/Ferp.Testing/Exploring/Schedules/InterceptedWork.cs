@@ -139,7 +139,7 @@ internal sealed class InterceptedWork(object? subject, ChildPath? place, TurnLoo
         }
     }
 
-    public Move For(MoveKind kind, int rule = 0) => new(kind) { Rule = rule, Birth = Birth, Ordinal = Ordinal, Tag = Tag, Listed = this };
+    public Move For(MoveKind kind, int rule = 0) => new(kind) { Rule = rule, Birth = Birth, Ordinal = Ordinal, Tag = Tag, Hops = (ushort)Math.Min(Hops + 1, ushort.MaxValue) };
 
     public void AddTo(StateHasher hasher)
     {

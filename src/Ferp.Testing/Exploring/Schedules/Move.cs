@@ -1,7 +1,7 @@
 namespace Ferp.Testing;
 
 /// <summary>The numbers are part of every token, so they must not change.</summary>
-internal enum MoveKind
+internal enum MoveKind : byte
 {
     /// <summary>The outside dispatches, sends or runs something.</summary>
     Input = 0,
@@ -52,7 +52,9 @@ internal enum MoveKind
 /// <summary>
 /// One step of a schedule. It names what it acts on by the move that started that, and not by position, so it still means
 /// the same when shrinking has taken other moves away.
+/// It holds no reference, so it keeps no run alive and is cheap to copy.
 /// </summary>
+[System.Runtime.InteropServices.StructLayout(System.Runtime.InteropServices.LayoutKind.Auto)]
 internal record struct Move(MoveKind Kind)
 {
     public const long LongestPause = 3650L * 24 * 60 * 60 * 1000;
@@ -83,8 +85,8 @@ internal record struct Move(MoveKind Kind)
     /// <summary>Whether it is a pause that may end a little past a timer, which is then late.</summary>
     public bool MayOverrun { get; set; }
 
-    /// <summary>Its target, in the run that has listed it. A move that has been played has none, so it keeps no run alive.</summary>
-    public InterceptedWork? Listed { get; set; }
+    /// <summary>One more than its target's <see cref="InterceptedWork.Hops"/> when it was listed, or zero if it has no target.</summary>
+    public ushort Hops { get; set; }
 
     /// <summary>The same for moves that do the same to things of the same name.</summary>
     public readonly (MoveKind Kind, int Rule, int Tag) Sort => (Kind, Rule, Tag);

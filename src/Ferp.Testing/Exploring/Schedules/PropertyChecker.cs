@@ -172,7 +172,7 @@ internal sealed class PropertyChecker(Simulation simulation, PurityEffort effort
             // Noted now, so that it comes before the subscriptions that it starts.
             simulation.AddToJournal(JournalEntryKind.Step, occurrence);
             beforeStep = Session.Has(RuleKind.Step) ? simulation.State : null;
-            var uses = effort is PurityEffort.None ? 0 : Session.Coverage.Applied(occurrence.Name);
+            var uses = effort is PurityEffort.None ? 0 : Session.Coverage.Applied(occurrence);
             if (effort is PurityEffort.Full || (effort is PurityEffort.Sampled && (uses <= AlwaysTried || SeededRandom.Mix((ulong)uses, 0) % ThenOneIn == 0)))
             {
                 purityCheck = new(simulation.Host, occurrence, effort is PurityEffort.Full ? FullRepeats : 1);

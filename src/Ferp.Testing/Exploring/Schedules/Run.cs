@@ -198,7 +198,7 @@ internal sealed partial class Run
             (move.Birth, move.Ordinal, move.Tag) = (target.Birth, target.Ordinal, target.Tag);
         }
 
-        (move.Id, move.Listed) = (move.Id == 0 ? Session.NewId() : move.Id, null);
+        move.Id = move.Id == 0 ? Session.NewId() : move.Id;
         move.Draw = move.Kind is MoveKind.Pass or MoveKind.Crash or MoveKind.Lose || played.Values is { IsFixed: false } ? move.Draw : 0;
         move.Early = Simulation.Queued.Count > 0 && move.Kind is not MoveKind.Roll ? Resumed + 1 : 0;
         (Resumed, Length, Rolls) = move.Kind is MoveKind.Roll ? (0, Length, Rolls + 1) : (0, Length + 1, 0);

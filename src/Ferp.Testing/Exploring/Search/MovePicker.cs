@@ -40,12 +40,17 @@ internal sealed class MovePicker
             return Drawn(moves[0]);
         }
 
-        var fewestHops = leanings.Pacing is Pacing.Rounds ? listed.Min(static move => move.Listed?.Hops) ?? 0 : 0;
+        var round = int.MaxValue;
+        for (var i = 0; i < moves.Length && leanings.HasRounds; i++)
+        {
+            round = moves[i].Hops == 0 ? round : Math.Min(round, moves[i].Hops);
+        }
+
         var weights = moves.Length <= 256 ? stackalloc int[moves.Length] : new int[moves.Length];
         var (outside, inside) = (0L, 0L);
         for (var i = 0; i < weights.Length; i++)
         {
-            _ = IsOutside(moves[i]) ? outside += weights[i] = OutsideWeight(moves[i]) : inside += weights[i] = leanings.Of(moves[i], i, fewestHops);
+            _ = IsOutside(moves[i]) ? outside += weights[i] = OutsideWeight(moves[i]) : inside += weights[i] = leanings.Of(moves[i], i, round);
         }
 
         // Time passes so that something can come from outside then. But an app with many inputs would seldom hear from what it has in flight.
