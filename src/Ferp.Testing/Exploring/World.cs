@@ -11,6 +11,9 @@ internal enum History
     Received,
     Acknowledged,
     Replied,
+
+    /// <summary>What the store still waits for. It is never noted, but its order matters once something has read it.</summary>
+    InFlight,
 }
 
 /// <summary>What lies outside the store in one schedule, and what has happened there so far. Lists are oldest first.</summary>
@@ -19,11 +22,11 @@ public sealed class World
     private const int MaxOptions = 64;
 
     private readonly Simulation simulation;
-    private readonly List<(History List, object? Item)> history = new(32);
+    private readonly List<(History List, object? Item)> history;
     private Dictionary<string, (int Read, int Steps)>? tallies;
     private List<object>? fakes;
 
-    internal World(Simulation simulation) => this.simulation = simulation;
+    internal World(Simulation simulation, List<(History List, object? Item)> history) => (this.simulation, this.history) = (simulation, history);
 
     /// <summary>The time on the store's clock.</summary>
     public DateTimeOffset Now
@@ -43,6 +46,8 @@ public sealed class World
 
     internal IReadOnlyList<object> Fakes => fakes ?? (IReadOnlyList<object>)[];
 
+    private IEnumerable<object?> Awaited => simulation.Requests.Where(static request => !request.IsDropped).Select(static request => request.Subject);
+
     /// <summary>The requests of a type that the app has made, whatever became of them.</summary>
     public Seq<TRequest> Made<TRequest>() => Read<TRequest>(History.Made);
 
@@ -53,7 +58,11 @@ public sealed class World
     public Seq<TRequest> Served<TRequest>() => Read<TRequest>(History.Served);
 
     /// <summary>The requests of a type that the store is waiting for.</summary>
-    public Seq<TRequest> InFlight<TRequest>() => Among<TRequest>(simulation.Requests.Where(static request => !request.IsDropped).Select(static request => request.Subject));
+    public Seq<TRequest> InFlight<TRequest>()
+    {
+        simulation.Session.ReadHistory(History.InFlight, typeof(TRequest));
+        return Among<TRequest>(Awaited);
+    }
 
     /// <summary>The values of a type that the store has been given: actions' arguments, messages, events and answers. A crash or a failed commit may have lost some.</summary>
     public Seq<T> Received<T>() => Read<T>(History.Received);
@@ -129,7 +138,8 @@ public sealed class World
     {
         foreach (var (list, type) in simulation.Session.HistoryRead)
         {
-            hasher.Add(history.Where(each => each.List == list && FSharpWrappers.Is(each.Item, type)).Select(static each => each.Item).ToArray());
+            var items = list is History.InFlight ? Awaited : history.Where(each => each.List == list).Select(static each => each.Item);
+            hasher.Add(items.Where(item => FSharpWrappers.Is(item, type)).ToArray());
         }
 
         simulation.Session.CountsRead.ForEach(action => hasher.Add(Count(action)));

@@ -26,6 +26,13 @@ public class ProtocolTests
         Assert.True(Explore(name, mended: true).CheckAll(30) is { Exhausted: true, LeftOut: [] });
     }
 
+    [Theory]
+    [InlineData(nameof(LeaseFencesOnlyWrites), 4)]
+    [InlineData(nameof(RaftOldVote), 30)]
+    [Trait("Category", "Long")]
+    public void A_bug_that_a_healthy_network_shows_is_found_in_the_first_schedules(string name, int schedules) =>
+        Assert.All(Enumerable.Range(1, 3), seed => Assert.NotNull(Explore(name, mended: false).Search(schedules, seed: seed).Failure));
+
     private static Explorer<System.Collections.Immutable.ImmutableArray<object>> Explore(string name, bool mended)
     {
         var protocol = Protocol.Named(name, mended);

@@ -85,6 +85,25 @@ public class FalseComfortTests
     }
 
     [Fact]
+    public void A_situation_that_there_was_no_time_to_reach_is_not_blamed_on_the_app() => Assert.Contains(
+        "The search used up its 1 ms of time",
+        $"{Counter.Send(2).Sometimes("five", n => n == 5).Within(TimeSpan.FromMilliseconds(1)).Search(int.MaxValue, seed: 1).Failure}");
+
+    [Fact]
+    public void A_choice_that_only_a_later_value_leads_to_is_tried()
+    {
+        var resetting = new Kind<int, int>("resetting", options => options.Resume = _ => (0, Effects.None));
+        var repeated = new App<int, object>(0, (message, n) => (message is int ? n + 1 : n, Effects.None)).Explore()
+            .SendAny<object>((_, _) => ["nothing", 1], times: 1).MayRepeat<int>().Always("once", n => n < 2);
+        var reloaded = resetting.Explore(_ => new App<int, int>(0, (n, sum) => (sum + n, Effects.None))).Send(resetting, "b", 1, times: 1)
+            .SendAny(resetting, (keys, _) => keys.Get(resetting, "b") == 1 ? [("a", 1), ("b", 1)] : [], times: 1)
+            .WhenQuiet("every message counts", (keys, world) => keys.All(resetting).Values.Sum() == world.Acknowledged<int>().Count);
+
+        Assert.Equal(2, repeated.SearchAll(5).Failure?.State);
+        Assert.Contains("resetting \"b\" has left memory", $"{reloaded.SearchAll(5).Failure}");
+    }
+
+    [Fact]
     public void A_state_that_doubles_stops_the_search_before_it_fills_memory()
     {
         var report = new App<string, int>("x", (_, text) => (text + text, Effects.None)).Explore().Send(1).Within(TimeSpan.FromMinutes(1), bytes: 8 << 20).Check(seed: 1);
@@ -96,6 +115,7 @@ public class FalseComfortTests
     public void An_exhausted_search_lists_what_it_left_out()
     {
         Assert.Empty(Counter.Send(1, times: 2).CheckAll(5).LeftOut);
+        Assert.StartsWith("Eventually and EventuallyAlways were checked on only one way", Assert.Single(Counter.Send(1, times: 1).Eventually("small", n => n < 2).CheckAll(5).LeftOut));
         Assert.Equal(["Schedules of more than 2 steps."], Counter.Send(1).CheckAll(2).LeftOut);
         Assert.Equal(["A generator is known only by a sample, so a rare value of one may be missing."], Counter.Send(Gen.Elements(1, 2), times: 1).CheckAll(2).LeftOut);
         Assert.Empty(Counter.Run(Effects.Random(0, 3).Map(n => Effects.Send(n)), times: 1).CheckAll(2).LeftOut);

@@ -66,6 +66,11 @@ public class SkippingTests
     }
 
     [Fact]
+    public void So_are_the_orders_of_requests_in_flight_if_a_rule_reads_them() => Assert.All([1, 2], first => Assert.NotNull(
+        Blank.Run(new Ask(1), when: n => n == 0, times: 1).Run(new Ask(2), when: n => n == 0, times: 1).Run(Set(1))
+            .Always("the other is first", (n, world) => n == 0 || world.InFlight<Ask>() is not { Count: 2 } both || both[0].Number != first).SearchAll(3).Failure));
+
+    [Fact]
     public void So_are_states_whose_own_equality_hides_a_field() => Assert.NotNull(
         new App<Blind, int>(new Blind(0), (_, s) => (new(s.Count + 1), Effects.None)).Explore().Send(1).Always("small", s => s.Count < 3).SearchAll(3).Failure);
 

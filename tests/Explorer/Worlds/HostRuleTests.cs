@@ -47,6 +47,22 @@ public class HostRuleTests
         Assert.Contains("the Tags of the kind 'tagged' failed. A tag must be 0 to 256 characters", $"{explorer.SearchAll(2).Failure}");
     }
 
+    [Theory]
+    [InlineData(false, 2)]
+    [InlineData(true, 1)]
+    public void Another_message_with_a_used_id_is_acknowledged_unless_the_kind_refuses_it(bool refuses, int most)
+    {
+        var (kind, counts) = (new Kind<int, int>("picky") { RefusesReusedIds = refuses }, new List<(int Different, int All)>());
+
+        kind.Explore(_ => Adder()).Send(kind, "a", 1, id: "one", times: 2).Send(kind, "a", 2, id: "one", times: 1).WhenQuiet("one is applied", (keys, world) =>
+        {
+            counts.Add((world.Acknowledged<int>().Distinct().Count(), world.Acknowledged<int>().Count));
+            return keys.Get(kind, "a") == world.Acknowledged<int>().FirstOrDefault();
+        }).CheckAll(4);
+
+        Assert.Equal((most, most + 1), counts.Max());
+    }
+
     [Fact]
     public void Deletion_is_among_what_was_left_out()
     {

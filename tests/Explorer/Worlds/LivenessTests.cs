@@ -34,6 +34,20 @@ public class LivenessTests
     }
 
     [Fact]
+    public void A_fair_source_gives_each_of_its_values_whatever_the_length_of_the_loop() => Assert.All([2, 3, 4, 6], count => Assert.All(Enumerable.Range(0, count), wanted =>
+        new App<int, int>(0, (n, seen) => (n == wanted ? seen + 1 : seen, Effects.None)) { Subscribe = _ => [Subscriptions.Every(Second, Effects.None)] }.Explore()
+            .SendAny((_, _) => Enumerable.Range(0, count)).Fair().Eventually("it keeps coming", seen => seen > 20).CheckAll(1)));
+
+    [Fact]
+    public void The_world_does_not_choose_its_first_option_for_ever()
+    {
+        new App<bool, bool>(false, Watch(), (isDone, _) => (isDone, isDone ? Effects.None : Effects.Delay(Second, Watch()))).Explore()
+            .Answer((Poll _, World world) => world.Choose(false, true)).Eventually("it ends", isDone => isDone).CheckAll(4);
+
+        static Eff Watch() => new Poll(0).Map(isDone => Effects.Send(isDone));
+    }
+
+    [Fact]
     public void A_rule_that_holds_again_and_again_does_not_hold_for_good()
     {
         var explorer = new App<bool>(false) { Subscribe = _ => [Subscriptions.Every<bool>(Second, isOn => (!isOn, Effects.None))] }.Explore();

@@ -2,8 +2,12 @@ namespace Ferp.Testing;
 
 /// <summary>What a key keeps for an id that it has applied.</summary>
 /// <param name="first">The caller whose message it was.</param>
-internal sealed class AppliedId(Caller first) : IHashed
+/// <param name="keepsMessage">Whether its kind refuses the id with any other message.</param>
+internal sealed class AppliedId(Caller first, bool keepsMessage) : IHashed
 {
+    /// <summary>The first message, if that is kept.</summary>
+    public object? Message => keepsMessage ? first.Message : null;
+
     /// <summary>The first reply, once that is stored.</summary>
     public Replied? Reply { get; set; }
 
@@ -21,5 +25,5 @@ internal sealed class AppliedId(Caller first) : IHashed
         }
     }
 
-    public void AddTo(StateHasher hasher) => hasher.Add(Reply);
+    public void AddTo(StateHasher hasher) => hasher.Add((Reply, Message));
 }

@@ -87,6 +87,12 @@ internal sealed class KeysHost(KeysUnderTest system, Simulation simulation) : Si
         var key = KeyOf(tell);
         if (caller.Id is not null && key.Ids.TryGetValue(caller.Id, out var first))
         {
+            if (first.Message is { } kept && key.Kind.IsOtherThan(kept, tell.Message))
+            {
+                simulation.Note($"{key} has had another message with the id \"{caller.Id}\", and refuses this one");
+                return;
+            }
+
             simulation.Note($"{key} has seen the id \"{caller.Id}\", and does not apply it again");
             first.Answer(caller);
             return;

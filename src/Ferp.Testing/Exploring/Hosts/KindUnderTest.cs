@@ -9,6 +9,11 @@ internal abstract class KindUnderTest(string name)
 
     public abstract bool Expires { get; }
 
+    public abstract bool RefusesReusedIds { get; }
+
+    /// <summary>Whether a host would take a message for another than the one that it has kept with an id.</summary>
+    public abstract bool IsOtherThan(object first, object message);
+
     public abstract SimulatedKey NewKey(KeysHost host, string key);
 
     public abstract object? InitialOf(string key);
@@ -27,6 +32,11 @@ internal sealed class KindUnderTest<TState, TMessage>(Kind<TState, TMessage> kin
     public StorableRequests Requests { get; } = new();
 
     public override bool Expires => kind.KeepFor is not null;
+
+    public override bool RefusesReusedIds => kind.RefusesReusedIds;
+
+    public override bool IsOtherThan(object first, object message) =>
+        FirstMessage.IsOtherThan(FirstMessage.Write(kind.Codec.Payloads.Write(first, typeof(TMessage))), message, typeof(TMessage), kind.Codec.Payloads);
 
     public App<TState, TMessage> AppOf(string key) => appOf(key) ?? throw new InvalidOperationException($"The kind '{Name}' gave a null app for '{key}'. Return an App.");
 

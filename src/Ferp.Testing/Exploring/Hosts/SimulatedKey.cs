@@ -165,6 +165,11 @@ internal sealed class SimulatedKey<TState, TMessage>(KeysHost host, KindUnderTes
             kind.CheckIndexes(commit.State);
         }
 
+        if (kind.RefusesReusedIds && commit.Turns.Find(static turn => turn.Turn is CallerTurn { Caller.Id: not null }) is { Turn: CallerTurn kept })
+        {
+            kind.CheckMessage(kept.Caller.Message!);
+        }
+
         foreach (var note in commit.Notes<ReplyNote>())
         {
             if (note.Question is Caller { Id: { } id, HasReply: false } caller)
@@ -195,7 +200,7 @@ internal sealed class SimulatedKey<TState, TMessage>(KeysHost host, KindUnderTes
             caller.Told?.IsStored = true;
             if (caller.Id is not null)
             {
-                Ids[caller.Id] = new(caller);
+                Ids[caller.Id] = new(caller, kind.RefusesReusedIds);
             }
         }
 

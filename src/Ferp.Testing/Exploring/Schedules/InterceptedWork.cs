@@ -43,7 +43,7 @@ internal sealed class InterceptedWork(object? subject, ChildPath? place, TurnLoo
 {
     private const int Glance = 32;
 
-    private ulong? print;
+    private ulong print;
 
     /// <summary>The effect, the <see cref="Sub"/>, the <see cref="Chore"/> or the <see cref="Testing.Delivery"/>, or null for the timer that restarts a failed source.</summary>
     public object? Subject => subject;
@@ -59,9 +59,6 @@ internal sealed class InterceptedWork(object? subject, ChildPath? place, TurnLoo
 
     /// <summary>How many things had been started before it.</summary>
     public int Serial { get; set; }
-
-    /// <summary>How many pieces of work lead from an input to it, each started by the end of the last.</summary>
-    public int Hops { get; set; }
 
     public int Tag { get; set; }
 
@@ -108,7 +105,7 @@ internal sealed class InterceptedWork(object? subject, ChildPath? place, TurnLoo
     public bool IsDropped => IsGivenUp || Wait is { IsCancelled: true } || Source is { IsStopped: true };
 
     /// <summary>A rough hash of its value, which tells most requests and messages of one name apart.</summary>
-    public ulong Print => print ??= SeededRandom.Mix((ulong)Tag, subject switch
+    public ulong Print => print != 0 ? print : print = SeededRandom.Mix((ulong)Tag, subject switch
     {
         Testing.Delivery message => Fingerprint.Of(message.Effect, Glance).Exact,
         IRequest => Fingerprint.Of(subject, Glance).Exact,
@@ -139,7 +136,7 @@ internal sealed class InterceptedWork(object? subject, ChildPath? place, TurnLoo
         }
     }
 
-    public Move For(MoveKind kind, int rule = 0) => new(kind) { Rule = rule, Birth = Birth, Ordinal = Ordinal, Tag = Tag, Hops = (ushort)Math.Min(Hops + 1, ushort.MaxValue) };
+    public Move For(MoveKind kind, int rule = 0) => new(kind) { Rule = rule, Birth = Birth, Ordinal = Ordinal, Tag = Tag };
 
     public void AddTo(StateHasher hasher)
     {

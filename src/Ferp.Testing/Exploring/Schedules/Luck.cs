@@ -34,12 +34,10 @@ internal sealed class Luck
         Options.Clear();
     }
 
-    /// <summary>Gives the move with only as much of its luck as was used.</summary>
-    public Move Close(in Move move)
-    {
-        IsOpen = false;
-        return move with { Choice = choice % Combinations, Mishap = Fate is CommitFate.Lands ? 0 : mishap };
-    }
+    public void Close() => IsOpen = false;
+
+    /// <summary>Leaves the move with only as much of its luck as was used.</summary>
+    public void Close(ref Move move) => (IsOpen, move.Choice, move.Mishap) = (false, Combinations == 1 ? 0 : choice % Combinations, Fate is CommitFate.Lands ? 0 : mishap);
 
     public int Choose(int options)
     {

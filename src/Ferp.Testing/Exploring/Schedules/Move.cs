@@ -85,9 +85,6 @@ internal record struct Move(MoveKind Kind)
     /// <summary>Whether it is a pause that may end a little past a timer, which is then late.</summary>
     public bool MayOverrun { get; set; }
 
-    /// <summary>One more than its target's <see cref="InterceptedWork.Hops"/> when it was listed, or zero if it has no target.</summary>
-    public ushort Hops { get; set; }
-
     /// <summary>The same for moves that do the same to things of the same name.</summary>
     public readonly (MoveKind Kind, int Rule, int Tag) Sort => (Kind, Rule, Tag);
 
@@ -104,7 +101,11 @@ internal record struct Move(MoveKind Kind)
 /// <param name="Values">What its value was drawn from, if it had one.</param>
 /// <param name="Value">The argument, message, event, answer or exception.</param>
 /// <param name="Effect">What an input ran.</param>
-internal readonly record struct PlayedMove(Move Move, InterceptedWork? Target = null, ValueSource? Values = null, object? Value = null, Eff? Effect = null);
+internal record struct PlayedMove(Move Move, InterceptedWork? Target = null, ValueSource? Values = null, object? Value = null, Eff? Effect = null)
+{
+    // A field, so that it can be read and changed where it lies in a list.
+    public Move Move = Move;
+}
 
 /// <summary>Why a run failed. <paramref name="Headline"/> is a sentence without its full stop.</summary>
 internal sealed record Verdict(FailureKind Kind, string Name, string Headline, string? Advice = null, Exception? Exception = null)

@@ -13,6 +13,8 @@ internal sealed partial class Run
     /// <summary>How many answers may follow each other before timers and fair sources get their turn all the same.</summary>
     private const int MaxAnswersInARow = 64;
 
+    private const int LateDraws = 1_000;
+
     private int answersInARow;
     private int nextFair;
 
@@ -26,7 +28,7 @@ internal sealed partial class Run
         for (var i = 0; i < maxMoves && Verdict is null && !Simulation.IsSettled; i++)
         {
             // The plainest answer is given first, but an app may be waiting for another.
-            GoOn(i < Lull ? 0 : i, []);
+            GoOn(i < Lull ? default : LuckOf(i), []);
         }
 
         return this;
@@ -55,7 +57,7 @@ internal sealed partial class Run
             {
                 checker.GiveUp(unmet.Rule, LeftAloneAt.Value, unmet.HasHeld);
             }
-            else if (!GoOn(i, Session.Scenario.Fair))
+            else if (!GoOn(LuckOf(i), Session.Scenario.Fair))
             {
                 // Nothing more will happen.
                 watches.ForEach(watch => checker.Check(watch.Rule));
@@ -66,23 +68,32 @@ internal sealed partial class Run
         return this;
     }
 
+    /// <summary>
+    /// The value and the choices of a step that is made for an app left alone. After the plainest they are scattered, since a loop would meet
+    /// only every second or third of any that went in order.
+    /// </summary>
+    private static (long Draw, long Choice) LuckOf(int step) =>
+        step < Lull ? (step, 0) : ((long)(SeededRandom.Mix((ulong)step, 0) % LateDraws), (long)(SeededRandom.Mix((ulong)step, 1) % Luck.MaxChoices));
+
+    private bool Play(Move move, (long Draw, long Choice) luck) => Play(move with { Draw = luck.Draw, Choice = luck.Choice });
+
     /// <summary>Makes the next move of a round: all that is in flight, then each fair source with what follows from it, then time.</summary>
-    private bool GoOn(long draw, Move[] fair)
+    private bool GoOn((long Draw, long Choice) luck, Move[] fair)
     {
         var (request, delivery) = (Simulation.Requests.FirstOrDefault(), Simulation.Deliveries.FirstOrDefault());
         var oldest = delivery is null || request?.Serial < delivery.Serial ? request?.For(MoveKind.Answer) : delivery.For(MoveKind.Deliver);
-        var moved = oldest is not null && ++answersInARow <= MaxAnswersInARow && Play(oldest.Value with { Draw = draw });
+        var moved = oldest is not null && ++answersInARow <= MaxAnswersInARow && Play(oldest.Value, luck);
         if (!moved)
         {
             answersInARow = 0;
-            moved = PlayFair(draw, fair) || PassTime(fair) || PlayFair(draw, fair) || (oldest is not null && Play(oldest.Value with { Draw = draw }));
+            moved = PlayFair(luck, fair) || PassTime(fair) || PlayFair(luck, fair) || (oldest is not null && Play(oldest.Value, luck));
         }
 
         Drain();
         return moved;
     }
 
-    private bool PlayFair(long draw, Move[] fair)
+    private bool PlayFair((long Draw, long Choice) luck, Move[] fair)
     {
         List<Move> moves = [];
         if (fair.Length > 0)
@@ -91,7 +102,7 @@ internal sealed partial class Run
             moves.RemoveAll(move => !fair.Contains(new(move.Kind) { Rule = move.Rule }));
         }
 
-        return nextFair < moves.Count && Play(moves[nextFair++] with { Draw = draw });
+        return nextFair < moves.Count && Play(moves[nextFair++], luck);
     }
 
     /// <summary>Fires the next timer, or goes only part of the way there if a fair source must come first.</summary>

@@ -93,7 +93,7 @@ internal sealed partial class Run
             return false;
         }
 
-        Simulation.Luck.Close(move);
+        Simulation.Luck.Close();
         Record(new(move with { Choice = 0, Mishap = 0 }));
         Simulation.Crashes.Crash(TimeSpan.FromMilliseconds(move.Draw));
         return EndTurn();

@@ -32,10 +32,13 @@ internal sealed partial class Run
     /// <param name="matching">How a move finds its target.</param>
     /// <param name="configure">Adds to the options of its stores.</param>
     /// <param name="leavesTimeOpen">Has no pauses, and fires any timer that some pauses would have let be next.</param>
-    public Run(Session session, PurityEffort effort, TargetMatching matching = TargetMatching.Exact, Action<StoreOptions>? configure = null, bool leavesTimeOpen = false)
+    /// <param name="log">Empty lists for it to fill.</param>
+    public Run(Session session, PurityEffort effort, TargetMatching matching = TargetMatching.Exact, Action<StoreOptions>? configure = null, bool leavesTimeOpen = false, RunLog? log = null)
     {
         (Session, this.matching, uses) = (session, matching, new int[session.Scenario.Inputs.Length]);
-        Simulation = new(session, effort, configure) { Zone = leavesTimeOpen ? new() : null };
+        Log = log ?? new();
+        Played = Log.Played;
+        Simulation = new(session, effort, configure, Log) { Zone = leavesTimeOpen ? new() : null };
         Simulation.StartHost();
         EndTurn();
     }
@@ -44,7 +47,9 @@ internal sealed partial class Run
 
     public Simulation Simulation { get; }
 
-    public List<PlayedMove> Played { get; } = new(32);
+    public RunLog Log { get; }
+
+    public List<PlayedMove> Played { get; }
 
     /// <summary>How many moves a reader is shown.</summary>
     public int Length { get; private set; }
@@ -114,7 +119,7 @@ internal sealed partial class Run
             MoveKind.Deliver or MoveKind.Drop => Find(Simulation.Deliveries, move) is { } message && Deliver(move, message),
             _ => false,
         };
-        Simulation.Luck.Close(move);
+        Simulation.Luck.Close();
         return isMade;
     }
 
@@ -192,7 +197,7 @@ internal sealed partial class Run
 
     private void Record(PlayedMove played)
     {
-        var move = played.Move;
+        ref var move = ref played.Move;
         if (played.Target is { } target && move.Kind is not MoveKind.Roll)
         {
             (move.Birth, move.Ordinal, move.Tag) = (target.Birth, target.Ordinal, target.Tag);
@@ -202,7 +207,7 @@ internal sealed partial class Run
         move.Draw = move.Kind is MoveKind.Pass or MoveKind.Crash or MoveKind.Lose || played.Values is { IsFixed: false } ? move.Draw : 0;
         move.Early = Simulation.Queued.Count > 0 && move.Kind is not MoveKind.Roll ? Resumed + 1 : 0;
         (Resumed, Length, Rolls) = move.Kind is MoveKind.Roll ? (0, Length, Rolls + 1) : (0, Length + 1, 0);
-        Played.Add(played with { Move = move });
+        Played.Add(played);
         Simulation.Zone?.Move(move.Kind is MoveKind.Fire ? played.Target : null, isAtOnce: move.Early > 0 || move.Kind is MoveKind.Roll);
         Simulation.Begin(move, played.Target);
         Session.Moves++;
@@ -212,7 +217,7 @@ internal sealed partial class Run
     {
         if (Simulation.Luck.IsOpen)
         {
-            Played[^1] = Played[^1] with { Move = Simulation.Luck.Close(Played[^1].Move) };
+            Simulation.Luck.Close(ref System.Runtime.InteropServices.CollectionsMarshal.AsSpan(Played)[^1].Move);
         }
 
         Simulation.EndTurn();

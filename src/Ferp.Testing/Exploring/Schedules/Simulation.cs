@@ -17,13 +17,12 @@ internal sealed partial class Simulation : WorkDriver
     private InterceptedWork? fired;
     private long birth;
     private int ordinal;
-    private int hops;
 
-    public Simulation(Session session, PurityEffort effort, Action<StoreOptions>? configure)
+    public Simulation(Session session, PurityEffort effort, Action<StoreOptions>? configure, RunLog log)
     {
-        Session = session;
+        (Session, Journal) = (session, log.Journal);
         Clock = new(session.Scenario.Start) { Keeper = Keep };
-        World = new(this);
+        World = new(this, log.History);
         Crashes = new(this);
         PropertyChecker = new(this, effort);
         Options = new() { OnFault = static _ => { }, OnWarning = session.Warn, MaxStepsPerTurn = MaxStepsPerTurn, TimeProvider = Clock, Outbox = session.Outbox };
@@ -72,7 +71,7 @@ internal sealed partial class Simulation : WorkDriver
     /// </summary>
     public Queue<InterceptedWork> Queued { get; } = [];
 
-    public List<JournalEntry> Journal { get; } = new(32);
+    public List<JournalEntry> Journal { get; }
 
     /// <summary>How many moves have begun.</summary>
     public int Moves { get; private set; }
@@ -106,7 +105,7 @@ internal sealed partial class Simulation : WorkDriver
     }
 
     public void Begin(in Move move, InterceptedWork? target) =>
-        (birth, ordinal, Moves, hops, fired) = (move.Id, 0, Moves + 1, (target?.Hops ?? 0) + 1, move.Kind is MoveKind.Fire ? target : null);
+        (birth, ordinal, Moves, fired) = (move.Id, 0, Moves + 1, move.Kind is MoveKind.Fire ? target : null);
 
     public void AddToJournal(JournalEntryKind kind, object subject)
     {
@@ -249,7 +248,7 @@ internal sealed partial class Simulation : WorkDriver
 
     private InterceptedWork Born(InterceptedWork intercepted)
     {
-        (intercepted.Birth, intercepted.Ordinal, intercepted.Serial, intercepted.Hops) = (birth, ordinal++, Started++, hops);
+        (intercepted.Birth, intercepted.Ordinal, intercepted.Serial) = (birth, ordinal++, Started++);
         return intercepted;
     }
 

@@ -80,8 +80,10 @@ internal sealed class ExhaustiveSearch(Session session, int values, PurityEffort
     private IEnumerable<Run> Drain(int steps)
     {
         List<Move> moves = [];
+        HashSet<Move> variants = [];
         while (level.TryDequeue(out var from))
         {
+            variants.Clear();
             var run = Reach(from);
             run.List(moves, outside: true, leaps: false, everyGap: true);
             if (run.Length >= steps)
@@ -102,7 +104,7 @@ internal sealed class ExhaustiveSearch(Session session, int values, PurityEffort
                 var before = run.Played.Count;
                 if (run.Play(moves[i]) && run.Played.Count > before && run.Verdict is null)
                 {
-                    moves.AddRange(Variants(moves[i], run, run.Played[before].Values));
+                    moves.AddRange(Variants(moves[i], run, run.Played[before].Values).Where(variants.Add));
                 }
 
                 yield return Visit(run, from, steps);
@@ -138,9 +140,10 @@ internal sealed class ExhaustiveSearch(Session session, int values, PurityEffort
         }
 
         // A choice is varied only where it and all later ones took their first option, so each combination is made once.
+        // A value may lead to choices that another does not, so they are varied for each.
         foreach (var options in luck.Options)
         {
-            for (var option = 1; option < options && move.Choice < combinations && move.Draw == 0; option++)
+            for (var option = 1; option < options && move.Choice < combinations; option++)
             {
                 yield return move with { Choice = move.Choice + (option * combinations) };
             }
@@ -206,6 +209,11 @@ internal sealed class ExhaustiveSearch(Session session, int values, PurityEffort
             List<Move> more = [];
             run.List(more, outside: true, leaps: false);
             WasCut = more.Count > 0;
+        }
+
+        if (session.HasLiveness)
+        {
+            leftOut.Add("Eventually and EventuallyAlways were checked on only one way for the app to go on from each situation.");
         }
 
         if (!leavesTimeOpen)

@@ -15,9 +15,9 @@ internal readonly struct Leanings(ulong seed, Pacing pacing)
     private static readonly int[] Pace = [1, 1, 64, 64, 64, 64, 64, 256];
 
     private static readonly Pacing[] Pacings =
-        [Pacing.Even, Pacing.Even, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Priorities, Pacing.Priorities, Pacing.Rounds, Pacing.Queue];
+        [Pacing.Even, Pacing.Even, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Priorities, Pacing.Priorities, Pacing.SlowLinks, Pacing.Queue];
 
-    public bool HasRounds => pacing is Pacing.Rounds;
+    public Pacing Pacing => pacing;
 
     public static Leanings Any(SeededRandom random) => new(random.Next(), Pacings[random.Below(Pacings.Length)]);
 
@@ -26,28 +26,28 @@ internal readonly struct Leanings(ulong seed, Pacing pacing)
 
     /// <param name="move">Any other move.</param>
     /// <param name="place">Where it is in the list, which has the oldest of each sort first.</param>
-    /// <param name="round">The least <see cref="Move.Hops"/> of the listed moves that have a target.</param>
-    public int Of(in Move move, int place, int round) => move.Kind switch
+    /// <param name="isDue">Whether it acts on the work that <see cref="Latencies"/> would end next.</param>
+    public int Of(in Move move, int place, bool isDue) => move.Kind switch
     {
         MoveKind.Roll or MoveKind.Resume => 0,
         _ when pacing is Pacing.Even => move.Kind is MoveKind.Pass or MoveKind.Crash ? 1 : 4,
         MoveKind.Pass or MoveKind.Crash => Rare[Sort(move, 0)] * 32,
-        MoveKind.Answer or MoveKind.Fire or MoveKind.Deliver => Needed[Sort(move, 0)] * PaceOf(move, seed, place, round),
-        MoveKind.Serve => Optional[Sort(move, 0)] * PaceOf(move, seed + 1, place, round),
-        _ => Rare[Sort(move, 0)] * PaceOf(move, seed, place, round),
+        MoveKind.Answer or MoveKind.Fire or MoveKind.Deliver => Needed[Sort(move, 0)] * PaceOf(move, seed, place, isDue),
+        MoveKind.Serve => Optional[Sort(move, 0)] * PaceOf(move, seed + 1, place, isDue),
+        _ => Rare[Sort(move, 0)] * PaceOf(move, seed, place, isDue),
     };
 
     private static ulong Own(in Move move, ulong leg) => SeededRandom.Mix(leg, ((ulong)move.Birth << 8) ^ (ulong)move.Ordinal);
 
     private int Sort(in Move move, int kind) => (int)(SeededRandom.Mix(seed, ((ulong)kind << 56) ^ ((ulong)move.Kind << 48) ^ ((ulong)move.Rule << 24) ^ (uint)move.Tag) & 7);
 
-    private int PaceOf(in Move move, ulong leg, int place, int round)
+    private int PaceOf(in Move move, ulong leg, int place, bool isDue)
     {
         var own = Own(move, leg);
         return pacing switch
         {
             Pacing.Priorities => 1 << (int)(own % Priorities),
-            Pacing.Rounds => own % 12 == 0 ? 1 : 1 << Math.Max(0, 7 - (move.Hops - round) + (int)((own >> 8) % 3)),
+            Pacing.Steady or Pacing.SlowLinks => isDue ? 256 : Latencies.IsEnd(move) ? 0 : 32,
             Pacing.Queue => own % 16 == 0 ? 1 : 4 << Math.Max(0, 9 - (place / (1 + (int)((seed >> 8) % 3)))),
             _ => Pace[own & 7],
         };
@@ -66,8 +66,11 @@ internal enum Pacing
     /// <summary>Each piece has a priority, and the highest nearly always goes first, as in PCT.</summary>
     Priorities,
 
-    /// <summary>Each hop takes about as long as any other, so that chains of work run side by side.</summary>
-    Rounds,
+    /// <summary>Each piece takes about as long as any other, as on a healthy network.</summary>
+    Steady,
+
+    /// <summary>The same, but some take several times as long.</summary>
+    SlowLinks,
 
     /// <summary>Work ends in about the order that it began, but for a few pieces that are held up.</summary>
     Queue,

@@ -17,6 +17,7 @@ internal sealed class MovePicker
     /// <summary>How many moves in four leave the world with its first options.</summary>
     private readonly int plainness;
     private Leanings leanings;
+    private Latencies? latencies;
     private bool overtakes;
     private bool balances;
 
@@ -24,12 +25,15 @@ internal sealed class MovePicker
     {
         (this.random, this.run, echoes) = (random, run, Echoes[random.Below(Echoes.Length)]);
         (mishaps, plainness) = (run.Session.Scenario.Crashes > 0 ? Mishaps[random.Below(Mishaps.Length)] : 0, random.Below(4));
-        Shift();
-        leanings = pacing is { } given ? new(random.Next(), given) : leanings;
+        Shift(pacing);
     }
 
     /// <summary>Takes up other leanings.</summary>
-    public void Shift() => (leanings, overtakes, balances) = (Leanings.Any(random), random.OneIn(3), random.OneIn(3));
+    public void Shift(Pacing? pacing = null)
+    {
+        (leanings, overtakes, balances) = (pacing is { } given ? new(random.Next(), given) : Leanings.Any(random), random.OneIn(3), random.OneIn(3));
+        latencies = leanings.Pacing is Pacing.Steady or Pacing.SlowLinks ? new(random, hasSlowLinks: leanings.Pacing is Pacing.SlowLinks) : null;
+    }
 
     public Move Pick(List<Move> listed)
     {
@@ -40,17 +44,12 @@ internal sealed class MovePicker
             return Drawn(moves[0]);
         }
 
-        var round = int.MaxValue;
-        for (var i = 0; i < moves.Length && leanings.HasRounds; i++)
-        {
-            round = moves[i].Hops == 0 ? round : Math.Min(round, moves[i].Hops);
-        }
-
+        var due = latencies?.First(moves) ?? -1;
         var weights = moves.Length <= 256 ? stackalloc int[moves.Length] : new int[moves.Length];
         var (outside, inside) = (0L, 0L);
         for (var i = 0; i < weights.Length; i++)
         {
-            _ = IsOutside(moves[i]) ? outside += weights[i] = OutsideWeight(moves[i]) : inside += weights[i] = leanings.Of(moves[i], i, round);
+            _ = IsOutside(moves[i]) ? outside += weights[i] = OutsideWeight(moves[i]) : inside += weights[i] = leanings.Of(moves[i], i, due >= 0 && (moves[i].Birth, moves[i].Ordinal) == (moves[due].Birth, moves[due].Ordinal));
         }
 
         // Time passes so that something can come from outside then. But an app with many inputs would seldom hear from what it has in flight.
@@ -79,6 +78,7 @@ internal sealed class MovePicker
 
     private Move Drawn(Move move)
     {
+        latencies?.Picked(move);
         if (move.Kind is MoveKind.Pass && random.OneIn(3) && Pauses.Draw(Pauses.IntoAnyGap(run.Simulation, random)) is > 0 and var intoGap)
         {
             return move with { Draw = intoGap };

@@ -8,29 +8,36 @@ internal sealed class RandomSearch(Session session, SeededRandom random, int ste
 
     private const int MaxMovesPerStep = 16;
 
-    /// <summary>The first schedules are all fresh, since there is little yet to go on from, and most are paced as a real run would be.</summary>
-    private static readonly Pacing?[] WarmUp = [Pacing.Queue, Pacing.Rounds, Pacing.Queue, Pacing.Rounds, null, null];
+    /// <summary>The first schedules are all fresh, since there is little yet to go on from.</summary>
+    private const int WarmUp = 6;
 
     private readonly Frontier frontier = new();
     private readonly List<Move> moves = [];
+    private Run? last;
     private int count;
+    private long steadies;
 
     /// <summary>What repeats a few steps hundreds of times, if any schedule is to.</summary>
     public Marathons? Marathons { get; init; }
 
+    /// <summary>Plays a schedule. The run before it is of no more use, unless that failed.</summary>
     public Run Next()
     {
-        var run = new Run(session, effort);
+        var run = last = new Run(session, effort, log: last is { Verdict: null } ? last.Log.Cleared() : null);
         var isMarathon = Marathons?.IsDue(session) == true;
-        var (from, notes) = count < WarmUp.Length ? (null, true) : frontier.Pick(count, random);
+
+        // A bug that a healthy network shows is shown soon or not at all, so the gap between steady schedules grows by one each time.
+        var isSteady = count == steadies * (steadies + 1) / 2;
+        var (from, notes) = isSteady || count < WarmUp ? (null, true) : frontier.Pick(count, random);
+        (count, steadies) = (count + 1, isSteady ? steadies + 1 : steadies);
         var choices = from?.Choices ?? 0;
         run.Play(from is null ? [] : from.Way.AsSpan(0, Math.Min(from.Moves, from.Way.Length)));
         frontier.See(run.Simulation.State);
 
         // Stopping early matters: what the outside did last is often what is left wrong once all is quiet.
-        var picker = new MovePicker(random, run, WarmUp.ElementAtOrDefault(count++));
+        var picker = new MovePicker(random, run, isSteady ? Pacing.Steady : null);
         var until = isMarathon ? choices + 1 + random.Below(8) : random.OneIn(2) ? steps : choices + 1 + random.Below(Math.Max(1, steps - choices));
-        var shifts = random.OneIn(2);
+        var shifts = !isSteady && random.OneIn(2);
         while (choices < Math.Min(until, steps) && run.Played.Count < 256 + (steps * MaxMovesPerStep) && Choose(run, picker, outside: true, ref choices))
         {
             if (notes)

@@ -13,7 +13,7 @@ internal static class Searches
         var (failed, tried) = FirstFailure(scenario, Enumerable.Range(0, schedules).Select(_ => search.Next()));
         return Conclude(session, tried, gaps: failed is null, finish: report =>
         {
-            (report.Seed, report.Failure) = (seed, failed is null ? Unchecked(session, tried) : Explain(failed, random));
+            (report.Seed, report.Failure) = (seed, failed is null ? Unchecked(session, tried, report) : Explain(failed, random));
             report.Summary = failed is null
                 ? $"{Show.Count(tried, "random schedule")} passed, with {Show.Count(report.Steps, "step")} in all (seed {seed})."
                 : $"Found in schedule {tried} of seed {seed}, and shrunk from {Show.Count(failed.Verdict!.Moves, "step")}.";
@@ -28,7 +28,7 @@ internal static class Searches
         var (exhausted, limit) = (failed is null && search.IsDone, session.Budget.Lack is null ? $"its limit of {Show.Count(maxSchedules, "schedule")}" : "the end of its budget");
         return Conclude(session, tried, gaps: failed is null, finish: report =>
         {
-            report.Failure = failed is null ? Unchecked(session, tried) : Explain(failed, new(0));
+            report.Failure = failed is null ? Unchecked(session, tried, report) : Explain(failed, new(0));
             report.Exhausted = exhausted && report.Failure is null;
             report.LeftOut = failed is not null ? [] : [.. search.WasCut || !exhausted ? [$"Schedules of more than {Show.Count(search.Depth, "step")}."] : Array.Empty<string>(), .. search.LeftOut];
             report.Summary = failed is not null ? $"Found in schedule {tried} of an exhaustive search."
@@ -67,7 +67,7 @@ internal static class Searches
     }
 
     /// <summary>A property that was never checked has not passed.</summary>
-    private static ExplorationFailure? Unchecked(Session session, long schedules)
+    private static ExplorationFailure? Unchecked(Session session, long schedules, Exploration report)
     {
         Verdict? verdict = session.RulesOf(RuleKind.Quiet) is [var rule, ..] && session.Coverage.Quiet.Moments == 0
             ? new(
@@ -82,7 +82,11 @@ internal static class Searches
                 $"\"{situation.Name}\" was never reached in {Show.Count(schedules, "schedule")}",
                 "Describe the inputs and failures that lead there, or allow more steps or schedules. If the app can no longer get there, that may be the bug.")
             : null;
-        return verdict is null ? null : new(new Run(session, PurityEffort.None), verdict with { State = session.Scenario.System.Initial });
+        return verdict is null ? null : new(new Run(session, PurityEffort.None), verdict with
+        {
+            State = session.Scenario.System.Initial,
+            Advice = report.RanOutOfBudget ? report.Warnings[^1] : verdict.Advice,
+        });
     }
 
     /// <summary>Takes the coverage first, so that the runs of shrinking are not in it.</summary>
