@@ -7,14 +7,11 @@ namespace Ferp.Testing;
 /// by side, which an even choice at each step seldom lets them do for long. The times only give an order, and never move the clock.
 /// </summary>
 /// <param name="random">Draws the times.</param>
-/// <param name="hasSlowLinks">Whether some pieces take several times as long as the rest.</param>
-internal sealed class Latencies(SeededRandom random, bool hasSlowLinks)
+/// <param name="pacing">How much they vary.</param>
+internal sealed class Latencies(SeededRandom random, Pacing pacing)
 {
     /// <summary>A piece takes from one to two times this.</summary>
     private const int Least = 1 << 10;
-
-    private const int SlowOneIn = 3;
-    private const int Slowness = 6;
 
     private readonly Dictionary<(long Birth, int Ordinal), long> ends = [];
     private long now;
@@ -48,6 +45,13 @@ internal sealed class Latencies(SeededRandom random, bool hasSlowLinks)
     private long EndOf(in Move move)
     {
         ref var end = ref CollectionsMarshal.GetValueRefOrAddDefault(ends, (move.Birth, move.Ordinal), out var isKnown);
-        return isKnown ? end : end = now + ((Least + random.Below(Least)) * (hasSlowLinks && random.OneIn(SlowOneIn) ? Slowness : 1));
+        return isKnown ? end : end = now + ((Least + random.Below(Least)) * Slowness());
     }
+
+    private int Slowness() => pacing switch
+    {
+        Pacing.SlowLinks => random.OneIn(3) ? 6 : 1,
+        Pacing.Erratic => 1 << (random.Below(5) + random.Below(5)),
+        _ => 1,
+    };
 }

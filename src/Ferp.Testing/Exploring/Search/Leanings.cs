@@ -15,40 +15,48 @@ internal readonly struct Leanings(ulong seed, Pacing pacing)
     private static readonly int[] Pace = [1, 1, 64, 64, 64, 64, 64, 256];
 
     private static readonly Pacing[] Pacings =
-        [Pacing.Even, Pacing.Even, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Priorities, Pacing.Priorities, Pacing.SlowLinks, Pacing.Queue];
+    [
+        Pacing.Even, Pacing.Even, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers, Pacing.Stragglers,
+        Pacing.Priorities, Pacing.Priorities, Pacing.Priorities, Pacing.SlowLinks, Pacing.Erratic, Pacing.Erratic,
+    ];
 
     public Pacing Pacing => pacing;
+
+    public bool HasLatencies => pacing is Pacing.Steady or Pacing.SlowLinks or Pacing.Erratic;
 
     public static Leanings Any(SeededRandom random) => new(random.Next(), Pacings[random.Below(Pacings.Length)]);
 
     /// <summary>The weight of one kind of value of an input or an event.</summary>
-    public int OfOutside(in Move move, int kind) => pacing is Pacing.Even ? 4 : Optional[Sort(move, kind)] * 64;
+    public int OfOutside(in Move move, int kind) => pacing switch
+    {
+        Pacing.Even => 4,
+        Pacing.Steady => 256,
+        _ => Optional[Sort(move, kind)] * 64,
+    };
 
     /// <param name="move">Any other move.</param>
-    /// <param name="place">Where it is in the list, which has the oldest of each sort first.</param>
     /// <param name="isDue">Whether it acts on the work that <see cref="Latencies"/> would end next.</param>
-    public int Of(in Move move, int place, bool isDue) => move.Kind switch
+    public int Of(in Move move, bool isDue) => move.Kind switch
     {
         MoveKind.Roll or MoveKind.Resume => 0,
         _ when pacing is Pacing.Even => move.Kind is MoveKind.Pass or MoveKind.Crash ? 1 : 4,
         MoveKind.Pass or MoveKind.Crash => Rare[Sort(move, 0)] * 32,
-        MoveKind.Answer or MoveKind.Fire or MoveKind.Deliver => Needed[Sort(move, 0)] * PaceOf(move, seed, place, isDue),
-        MoveKind.Serve => Optional[Sort(move, 0)] * PaceOf(move, seed + 1, place, isDue),
-        _ => Rare[Sort(move, 0)] * PaceOf(move, seed, place, isDue),
+        MoveKind.Answer or MoveKind.Fire or MoveKind.Deliver => Needed[Sort(move, 0)] * PaceOf(move, seed, isDue),
+        MoveKind.Serve => Optional[Sort(move, 0)] * PaceOf(move, seed + 1, isDue),
+        _ => Rare[Sort(move, 0)] * PaceOf(move, seed, isDue),
     };
 
     private static ulong Own(in Move move, ulong leg) => SeededRandom.Mix(leg, ((ulong)move.Birth << 8) ^ (ulong)move.Ordinal);
 
     private int Sort(in Move move, int kind) => (int)(SeededRandom.Mix(seed, ((ulong)kind << 56) ^ ((ulong)move.Kind << 48) ^ ((ulong)move.Rule << 24) ^ (uint)move.Tag) & 7);
 
-    private int PaceOf(in Move move, ulong leg, int place, bool isDue)
+    private int PaceOf(in Move move, ulong leg, bool isDue)
     {
         var own = Own(move, leg);
         return pacing switch
         {
             Pacing.Priorities => 1 << (int)(own % Priorities),
-            Pacing.Steady or Pacing.SlowLinks => isDue ? 256 : Latencies.IsEnd(move) ? 0 : 32,
-            Pacing.Queue => own % 16 == 0 ? 1 : 4 << Math.Max(0, 9 - (place / (1 + (int)((seed >> 8) % 3)))),
+            _ when HasLatencies => isDue ? 16 : Latencies.IsEnd(move) ? 0 : 4,
             _ => Pace[own & 7],
         };
     }
@@ -72,6 +80,6 @@ internal enum Pacing
     /// <summary>The same, but some take several times as long.</summary>
     SlowLinks,
 
-    /// <summary>Work ends in about the order that it began, but for a few pieces that are held up.</summary>
-    Queue,
+    /// <summary>The same, but one piece may take hundreds of times as long as another.</summary>
+    Erratic,
 }

@@ -32,7 +32,7 @@ internal sealed class MovePicker
     public void Shift(Pacing? pacing = null)
     {
         (leanings, overtakes, balances) = (pacing is { } given ? new(random.Next(), given) : Leanings.Any(random), random.OneIn(3), random.OneIn(3));
-        latencies = leanings.Pacing is Pacing.Steady or Pacing.SlowLinks ? new(random, hasSlowLinks: leanings.Pacing is Pacing.SlowLinks) : null;
+        latencies = leanings.HasLatencies ? new(random, leanings.Pacing) : null;
     }
 
     public Move Pick(List<Move> listed)
@@ -49,7 +49,7 @@ internal sealed class MovePicker
         var (outside, inside) = (0L, 0L);
         for (var i = 0; i < weights.Length; i++)
         {
-            _ = IsOutside(moves[i]) ? outside += weights[i] = OutsideWeight(moves[i]) : inside += weights[i] = leanings.Of(moves[i], i, due >= 0 && (moves[i].Birth, moves[i].Ordinal) == (moves[due].Birth, moves[due].Ordinal));
+            _ = IsOutside(moves[i]) ? outside += weights[i] = OutsideWeight(moves[i]) : inside += weights[i] = leanings.Of(moves[i], due >= 0 && (moves[i].Birth, moves[i].Ordinal) == (moves[due].Birth, moves[due].Ordinal));
         }
 
         // Time passes so that something can come from outside then. But an app with many inputs would seldom hear from what it has in flight.

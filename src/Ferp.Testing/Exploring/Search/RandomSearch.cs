@@ -11,6 +11,9 @@ internal sealed class RandomSearch(Session session, SeededRandom random, int ste
     /// <summary>The first schedules are all fresh, since there is little yet to go on from.</summary>
     private const int WarmUp = 6;
 
+    /// <summary>After them, ever fewer are fresh whatever the frontier offers: half, by this many schedules.</summary>
+    private const int HalfFreshAt = 50;
+
     private readonly Frontier frontier = new();
     private readonly List<Move> moves = [];
     private Run? last;
@@ -28,7 +31,7 @@ internal sealed class RandomSearch(Session session, SeededRandom random, int ste
 
         // A bug that a healthy network shows is shown soon or not at all, so the gap between steady schedules grows by one each time.
         var isSteady = count == steadies * (steadies + 1) / 2;
-        var (from, notes) = isSteady || count < WarmUp ? (null, true) : frontier.Pick(count, random);
+        var (from, notes) = isSteady || count < WarmUp || random.Below(count + HalfFreshAt) < HalfFreshAt ? (null, !isSteady) : frontier.Pick(count, random);
         (count, steadies) = (count + 1, isSteady ? steadies + 1 : steadies);
         var choices = from?.Choices ?? 0;
         run.Play(from is null ? [] : from.Way.AsSpan(0, Math.Min(from.Moves, from.Way.Length)));
