@@ -25,7 +25,8 @@ internal abstract class PlantedApp<TState> : PlantedApp
 {
     public abstract Explorer<TState> Explorer { get; }
 
-    public sealed override Exploration Search(int seed) => Explorer.Search(seed: seed);
+    /// <summary>The settings are the defaults but for the time, so that a busy machine changes no result.</summary>
+    public sealed override Exploration Search(int seed) => Explorer.Within(TimeSpan.FromHours(1)).Search(seed: seed);
 
     public sealed override Exploration SearchAll(int steps) => Explorer.SearchAll(steps);
 
