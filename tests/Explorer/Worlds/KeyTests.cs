@@ -68,7 +68,7 @@ public class KeyTests
         var explorer = Bank.Send(Accounts, "a", new Pay("b", 1), id: "one", times: 1).Send(Accounts, "b", new TopUp(), times: 1).Answer((Collect _) => 5).MayCrash(times: 1);
         var (all, some) = (new SortedSet<string>(), new SortedSet<string>());
 
-        Assert.Empty(Noting(all).CheckAll(30).LeftOut);
+        Assert.Empty(Noting(all).Within(TimeSpan.FromHours(1)).CheckAll(30).LeftOut);
         Noting(some).Check(1_000, seed: 1);
 
         Assert.Superset(some, all);
