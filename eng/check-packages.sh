@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Packs the libraries, then builds and runs the programs in tests/Packages on those packages, outside the checkout.
+# Packs the libraries, then follows the tutorial and runs the programs in tests/Packages on those packages, outside the checkout.
 # Arguments go to `dotnet pack`.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -19,9 +19,14 @@ for project in src/*/; do
   [ -f "$work/feed/$name.$version.snupkg" ] || { echo "The package $name has no symbols."; exit 1; }
 done
 
+export FerpVersion=$version RestoreAdditionalProjectSources=$work/feed
+root=$PWD
+mkdir "$work/csharp" "$work/fsharp"
+(cd "$work/csharp" && "$root/eng/follow-tutorial.sh" "$root"/docs/tutorial/[1-9]*.md)
+(cd "$work/fsharp" && "$root/eng/follow-tutorial.sh" "$root/docs/tutorial/fsharp.md")
+
 cp -r tests/Packages "$work/use"
 cd "$work/use"
-export FerpVersion=$version RestoreAdditionalProjectSources=$work/feed
 
 # expect TEXT COMMAND...: the command succeeds, and the last line that it prints is TEXT.
 expect() {
