@@ -69,7 +69,7 @@ public class OrdersTests(ITestOutputHelper output)
 
     private static void AssertSound(Explorer<KeyStates> shop, int schedules)
     {
-        var report = shop.Sometimes("a refund after a crash", (keys, world) => world.Crashes > 0 && keys.All(Order.Kind).Values.Any(order => order.Status is Status.Refunded)).Check(schedules, seed: 1);
+        var report = shop.Within(TimeSpan.FromHours(1)).Sometimes("a refund after a crash", (keys, world) => world.Crashes > 0 && keys.All(Order.Kind).Values.Any(order => order.Status is Status.Refunded)).Check(schedules, seed: 1);
 
         Assert.Empty(report.Warnings);
         Assert.Contains("Transitions: 12 of 12 taken", $"{report}");
