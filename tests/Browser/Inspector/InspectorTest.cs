@@ -13,7 +13,21 @@ public abstract class InspectorTest(Chromium chromium) : IAsyncLifetime
 
     protected Inspector Inspector { get; private set; } = null!;
 
-    public Task InitializeAsync() => ServeAsync(new());
+    /// <summary>A test may restart the inspector on its port. This one is below those that the system gives out, so nobody takes it meanwhile.</summary>
+    public async Task InitializeAsync()
+    {
+        for (var tries = 1; Inspector is null; tries++)
+        {
+            try
+            {
+                await ServeAsync(new() { Port = Random.Shared.Next(28_000, 32_000) });
+            }
+            catch (IOException) when (tries < 20)
+            {
+                // It is in use.
+            }
+        }
+    }
 
     public async Task DisposeAsync()
     {
@@ -24,7 +38,9 @@ public abstract class InspectorTest(Chromium chromium) : IAsyncLifetime
 
         await Inspector.DisposeAsync();
         folder.Delete(recursive: true);
-        Assert.DoesNotContain(tabs.SelectMany(tab => tab.Problems), problem => !problem.Contains("net::ERR_CONNECTION", StringComparison.Ordinal));
+
+        // A poll can meet a server that is stopping at any stage.
+        Assert.All(tabs.SelectMany(tab => tab.Problems), problem => Assert.Matches("net::ERR_(CONNECTION|SOCKET_NOT_CONNECTED|EMPTY_RESPONSE|CONTENT_LENGTH_MISMATCH)", problem));
     }
 
     protected string PathOf(string file) => Path.Combine(folder.FullName, file);

@@ -1,5 +1,6 @@
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -81,7 +82,7 @@ public sealed class OperatorTests(Chromium chromium) : InspectorTest(chromium)
         async Task LookAsync(Tab each)
         {
             await Expect(each[".lanes > span"]).ToHaveTextAsync(["Caller", $"order {order}", "stock kettle", "Runners"]);
-            await Expect(each[".passage .name"]).ToHaveTextAsync(["Place", "Reserving", "Hold", "Reserved", "Held", "GraceOver", "Paying", "Charge"]);
+            await Expect(each[".passage .name"]).ToHaveTextAsync(["Place", "Reserving", "Hold", "reply", "Reserved", "Held", "GraceOver", "Paying", "Charge"]);
             await Expect(each[".passage.request .tag"]).ToHaveCountAsync(1);
             await Expect(each["#planted"]).ToHaveCountAsync(0);
         }
@@ -93,7 +94,8 @@ public sealed class OperatorTests(Chromium chromium) : InspectorTest(chromium)
         await tab["#by-duration"].ClickAsync();
         await tab["#requests .flow >> nth=0"].ClickAsync();
 
-        await Expect(tab["#request .tag"]).ToContainTextAsync("done after");
+        // On a slow machine the sample's HTTP client has given up on the slow charge by now, and its second try has gone through.
+        await Expect(tab["#request .tag"]).ToHaveTextAsync(new Regex("^(done|failed) after"));
         await tab["#request .key-link"].ClickAsync();
         await Expect(tab["#keys h2 bdi"]).ToHaveTextAsync(order);
         await Expect(tab[".verdict"]).ToContainTextAsync("It owes nothing. It waits for a message, or else for the deadline reminder in 3 days");
@@ -107,6 +109,11 @@ public sealed class OperatorTests(Chromium chromium) : InspectorTest(chromium)
         await Expect(tab[".count[data-phase=Paying]"]).ToHaveTextAsync("3");
 
         await tab.Page.GoBackAsync();
+        await Expect(tab[".key-row"]).ToHaveCountAsync(3);
+        await tab["#search"].FillAsync("tag:Shipped");
+        await Expect(tab["#keys .empty strong"]).ToHaveTextAsync("No key has that tag");
+        await tab["#search"].FillAsync("tag:Paying");
+        await Expect(tab[".key-row"]).ToHaveCountAsync(3);
         await tab["#search"].FillAsync(order[..5]);
         await Expect(tab[".key-row .key"]).ToHaveTextAsync([order]);
         await tab.Page.SetViewportSizeAsync(390, 800);

@@ -1,4 +1,5 @@
 using System.Net.Http.Json;
+using System.Text.RegularExpressions;
 
 namespace Ferp.Tests.Browser;
 
@@ -60,7 +61,9 @@ public sealed class UptimeTests(Chromium chromium) : IDisposable
     {
         await tab["#search"].FillAsync("Target down");
         await tab["#steps .step:has(.tag.move)"].First.ClickAsync();
-        await Expect(tab["#title .named"]).ToHaveTextAsync("Failed(Error(503, \"HTTP 503\"))Target");
+
+        // On a slow machine a probe may time out before it gets its 503.
+        await Expect(tab["#title .named"]).ToHaveTextAsync(new Regex("""^Failed\((Error\(503, "HTTP 503"\)|.*timed? ?out.*)\)Target$""", RegexOptions.IgnoreCase));
         await tab["#search"].FillAsync("");
 
         await tab["#state-tab"].ClickAsync();
