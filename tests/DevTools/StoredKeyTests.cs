@@ -12,6 +12,8 @@ public sealed class StoredKeyTests : IDisposable
     private static readonly Machine<Safe, bool, string> Door = new(
         "Door", Lens<Safe, bool>.New(s => s.IsOpen, open => s => s with { IsOpen = open }), (machine, _) => machine.Configure(false).Permit("Open", true));
 
+    private static readonly Kind<Locker, Stow> Lockers = new("locker") { Tags = s => [$"by {s.Code}", .. s.Lid.Map(lid => $"{lid.Latch}".ToLowerInvariant())] };
+
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("ferp-devtools-");
     private readonly TaskCompletionSource parked = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
@@ -35,6 +37,42 @@ public sealed class StoredKeyTests : IDisposable
         Assert.Equal(
             ["Safe(IsOpen: true, Code: ***)", "Safe(IsOpen: true, Code: ***)", "Note(Code: ***, Charges: true, PassTo: null)", "Charge(Amount: 1, Card: ***)", "Safe(IsOpen: true, Code: ***)"],
             new[] { list.All("keys")[0]["state"], turn["state"], turn["message"], turn.All("sent")[0]["what"], turn["reply"] }.Select(stored => stored!["value"].Show()));
+    }
+
+    [Fact]
+    public async Task A_secret_is_hidden_in_tags_and_in_what_passes_between_two_keys_whichever_of_them_holds_it()
+    {
+        await using (var first = await StartAsync())
+        {
+            var stores = first.Services.GetRequiredService<IStores>();
+            await stores.GetStore(Lockers, "receiver").SendAsync(new Stow("code-of-receiver", Items: 900));
+            await stores.GetStore(Lockers, "sender").SendAsync(new Stow("code-of-sender", Items: 900, Tells: "receiver"));
+            await parked.Task.WaitAsync(Recorded.Patience);
+        }
+
+        await using var site = await StartAsync();
+        var answers = await Task.WhenAll(((string[])["key&key=sender", "key&key=receiver", "stuck", "counts", "list"]).Select(each => AskAsync(site, $"{each}&kind=locker")));
+
+        Assert.DoesNotContain("code-of", string.Concat(answers.Select(answer => $"{answer}")));
+        Assert.All([answers[0].All("owed"), answers[1].All("owed"), answers[2].All("stuck")], work => Assert.Equal("[redacted] does not fit [redacted].", Assert.Single(work).Word("error")));
+        Assert.Equal(("shut", "2"), (Assert.Single(answers[3].All("tags")).Word("name"), answers[3].Word("secretTags")));
+        Assert.Equal(["by [redacted]", "shut"], answers[4].All("keys")[0].All("tags").Select(tag => $"{tag}").Order(StringComparer.Ordinal));
+    }
+
+    [Fact]
+    public async Task Tags_that_each_have_few_keys_crowd_out_neither_a_common_tag_nor_a_rare_phase_of_a_child()
+    {
+        await using var site = await StartAsync();
+        var stores = site.Services.GetRequiredService<IStores>();
+        await Task.WhenAll(Enumerable.Range(0, 600).Select(n => stores.GetStore(Lockers, $"{n:000}").SendAsync(new Stow($"{n / 3}", n is 1 ? null : n is 599 ? Latch.Forced : Latch.Shut)).AsTask()));
+
+        var (counts, machine) = (await AskAsync(site, "counts&kind=locker"), Assert.Single((await AskAsync(site, "phases&kind=locker")).All("machines")));
+
+        Assert.Equal((100, "true"), (counts.All("tags").Count, counts.Word("isCut")));
+        Assert.Equal("shut=598", $"{counts.All("tags")[0]["name"]}={counts.All("tags")[0]["count"]}");
+        Assert.Equal(["Forced=1", "Shut=598"], machine.All("counts").Select(each => $"{each["name"]}={each["count"]}").Order(StringComparer.Ordinal));
+        Assert.Null(machine["sampled"]);
+        Assert.Equal("Forced", Assert.Single((await AskAsync(site, "key&kind=locker&key=599")).All("machines")).Word("phase"));
     }
 
     [Fact]
@@ -104,10 +142,32 @@ public sealed class StoredKeyTests : IDisposable
         ? (next, Kind.Tell(to, note with { PassTo = rest.FirstOrDefault() }))
         : (next, Effects.Batch(note.Charges ? Effects.Outbox(new Charge(1, note.Code)) : Effects.None, Effects.Reply(next)));
 
-    private Task<Site> StartAsync() => Site.StartAsync(add: services => services.AddFerpStores(Path.Combine(folder.FullName, "keys.db"))
-        .AddFerp(Kind, _ => new App<Safe, Note>(new(false, ""), Update))
-        .AddRunner<Charge, string>((charge, _) => throw new IOException($"The bank refused {charge.Card}."))
-        .Configure(options => (options.Outbox, options.OnFault) = (new() { Retry = Schedule.Never }, _ => parked.TrySetResult())));
+    private static (Locker, Eff) Update(Stow stow, Locker s) => stow.Copy is not null ? throw new InvalidOperationException($"{stow.Copy} does not fit {s.Code}.") : (
+        new([.. Enumerable.Range(0, stow.Items)], stow.Code, stow.Latch is { } latch ? new Lid(latch) : None),
+        stow.Tells is null ? Effects.None : Lockers.Tell(stow.Tells, new Stow("", Copy: stow.Code)));
+
+    private Task<Site> StartAsync() => Site.StartAsync(add: services =>
+    {
+        services.AddFerpStores(Path.Combine(folder.FullName, "keys.db"))
+            .AddFerp(Kind, _ => new App<Safe, Note>(new(false, ""), Update))
+            .AddRunner<Charge, string>((charge, _) => throw new IOException($"The bank refused {charge.Card}."))
+            .Configure(options => (options.Outbox, options.OnFault) = (new() { Retry = Schedule.Never }, _ => parked.TrySetResult()));
+        services.AddFerp(Lockers, _ => new App<Locker, Stow>(new([], "", None), Update))
+            .Configure(options => options.OnFault = fault => _ = fault.Exception.Message.Contains("is parked", StringComparison.Ordinal) && parked.TrySetResult());
+    });
+
+    internal enum Latch { Shut, Forced }
+
+    /// <summary>Its contents may be more than a row of a list shows, and they come before its secret.</summary>
+    internal sealed record Locker(int[] Contents, [Sensitive] string Code, Option<Lid> Lid);
+
+    internal sealed record Lid(Latch Latch)
+    {
+        public static readonly Machine<Lid, Latch, string> Machine = new(
+            "Lid", Lens<Lid, Latch>.New(s => s.Latch, latch => _ => new(latch)), (machine, _) => machine.Configure(Latch.Shut).Permit("Force", Latch.Forced));
+    }
+
+    internal sealed record Stow([Sensitive] string Code, Latch? Latch = Latch.Shut, int Items = 0, string? Tells = null, string? Copy = null);
 
     internal sealed record Safe(bool IsOpen, [Sensitive] string Code);
 

@@ -5,7 +5,7 @@ namespace Ferp.DevTools;
 
 /// <summary>
 /// Writes one answer about keys, as Page/types.js describes it. Each method reads its values at once, and gives what writes them, so that
-/// every secret is known before any text leaves. Keys and tags are addresses, which the page sends back, so those go as they are.
+/// every secret is known before any text leaves. Keys are addresses, which the page sends back, so those go as they are.
 /// </summary>
 internal sealed class KeysWriter(Utf8JsonWriter json, Secrets recorded) : ValueWriter(json, new())
 {
@@ -15,7 +15,8 @@ internal sealed class KeysWriter(Utf8JsonWriter json, Secrets recorded) : ValueW
 
     private readonly Dictionary<StoredValue, Node> nodes = new(ReferenceEqualityComparer.Instance);
 
-    public void Learn(object? value) => new NodeBuilder(Secrets, ValueBytes).Read(value);
+    /// <summary>Finds the secrets in as much of a state as any view shows.</summary>
+    public void Learn(object? state) => new NodeBuilder(Secrets, StateBytes).Read(state);
 
     public void Problem(string why) => Error("problem", why);
 
@@ -33,9 +34,13 @@ internal sealed class KeysWriter(Utf8JsonWriter json, Secrets recorded) : ValueW
 
     public Action Counts(KeyCounts counts) => () =>
     {
+        // A short list is in the order of its names, so that it keeps still while the counts change.
+        var isCut = counts.Tags.Count > IKeyBrowser.MaxRows;
         Json.WriteNumber("total", counts.Total);
-        Tallies("tags", counts.Tags.Take(IKeyBrowser.MaxRows));
-        Flag("isCut", counts.Tags.Count > IKeyBrowser.MaxRows);
+        var tags = counts.Tags.Take(IKeyBrowser.MaxRows).ToLookup(each => Secrets.Hide(each.Tag) == each.Tag);
+        Tallies("tags", isCut ? tags[true] : tags[true].OrderBy(each => each.Tag, StringComparer.Ordinal));
+        Count("secretTags", tags[false].Count());
+        Flag("isCut", isCut);
     };
 
     public Action Phases(List<PhaseCounts> machines) => () => Objects("machines", machines, always: true, write: machine =>
@@ -47,6 +52,7 @@ internal sealed class KeysWriter(Utf8JsonWriter json, Secrets recorded) : ValueW
 
     public Action List(List<BrowsedKey> keys, int limit)
     {
+        keys.ForEach(key => Learn(key.State.Value));
         Read(SummaryBytes, keys.Select(key => key.State));
         return () =>
         {
@@ -72,11 +78,11 @@ internal sealed class KeysWriter(Utf8JsonWriter json, Secrets recorded) : ValueW
                 Flag("changesSecret", index > 0 && past.Turns[index - 1].Key == of && ChangesSecret(past.Turns[index - 1].Values.State, values.State));
             });
             Flag("isCut", past.IsCut);
-            var machines = key is not { State.Problem: null } ? [] : KindMachines.Of(kind.State).Where(machine => !Secrets.Covers(machine.GetType().GenericTypeArguments[1]));
+            var machines = key is not { State.Problem: null } ? [] : KindMachines.Of(kind.State).Where(machine => !Secrets.Covers(machine.PhaseType));
             Objects("machines", machines, always: true, write: machine =>
             {
-                Chart(ChartLayout.Of(machine));
-                Text("phase", KindMachines.PhaseOf(machine, key!));
+                Chart(ChartLayout.Of(machine.Machine));
+                Text("phase", machine.PhaseOf(key!));
             });
         };
     }
@@ -191,7 +197,7 @@ internal sealed class KeysWriter(Utf8JsonWriter json, Secrets recorded) : ValueW
         Json.WriteStartArray(name);
         foreach (var word in words)
         {
-            Json.WriteStringValue(word);
+            Json.WriteStringValue(Secrets.Hide(word));
         }
 
         Json.WriteEndArray();
@@ -199,7 +205,7 @@ internal sealed class KeysWriter(Utf8JsonWriter json, Secrets recorded) : ValueW
 
     private void Tallies(string name, IEnumerable<(string Name, long Count)> tallies) => Objects(name, tallies, always: true, write: tally =>
     {
-        Own("name", tally.Name);
+        Text("name", tally.Name);
         Json.WriteNumber("count", tally.Count);
     });
 }

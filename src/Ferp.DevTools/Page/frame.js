@@ -16,7 +16,7 @@ export function renderFrame(view, sections) {
   if (field('search').value !== view.filter.text) {
     field('search').value = view.filter.text;
   }
-  field('search').placeholder = view.section === 'keys' && view.browsing.key === undefined ? 'Find a key by how it begins' : 'Filter by any words, or by name:  child:  key:';
+  field('search').placeholder = view.section === 'keys' && view.browsing.key === undefined ? 'Find a key by how it begins, or by tag:' : 'Filter by any words, or by name:  child:  key:';
   byId('faults').setAttribute('aria-pressed', `${view.filter.failuresOnly}`);
   fill(byId('notice'), view.notice && h('bdi', '', view.notice), view.notice && h('button', { class: 'plain', 'data-do': 'dismiss', 'aria-label': 'Dismiss' }, '×'));
   document.title = view.store && view.section === 'steps' ? `${view.store.about.name} · Ferp inspector` : 'Ferp inspector';

@@ -51,11 +51,13 @@ export function keyPage(view, kind, answer, isClustered) {
 function verdict({ stored: [key], owed, now }) {
   const worst = owed.find(work => work.status === 'parked') ?? owed.find(work => work.error) ?? owed.at(0);
   const deadline = key?.deadlines.find(each => !each.hasFired);
-  /** @type {(tone: string, ...words: (string | HTMLElement)[]) => HTMLElement} */
+  /** @type {(tone: string, ...words: (string | false | HTMLElement)[]) => HTMLElement} */
   const say = (tone, ...words) => h('p', `verdict ${tone}`, ...words);
+  const others = owed.filter(work => work !== worst && work.status === 'parked').length;
   const name = h('b', '', worst?.what.name ?? deadline?.name);
   return key?.state.problem ? say('failed', 'Stuck: its state cannot be read.')
-    : worst?.status === 'parked' ? say('failed', `Stuck: the ${worst.sort} `, name, ` was given up on after ${count(worst.tries, 'try', 'tries')}.`)
+    : worst?.status === 'parked' ? say('failed', `Stuck: the ${worst.sort} `, name, ` was given up on after ${count(worst.tries, 'try', 'tries')}.`,
+      others > 0 && ` So ${others === 1 ? 'was' : 'were'} ${count(others, 'other')}.`)
     : worst?.error ? say('retry', `Held up: the ${worst.sort} `, name, ' has failed, and is being tried again.')
     : worst ? say('', `It waits for the ${worst.sort} `, name, '.')
     : deadline ? say('', 'It owes nothing. It waits for a message, or else for the deadline ', name, ' ', moment(deadline.due, now), '.')
@@ -70,12 +72,19 @@ function overview(view, address, answer) {
   return h('div', 'panel split',
     h('div', 'padded stack', verdict(answer),
       h('section', '', h('h3', '', 'Outbox and stuck work'), shown.length === 0 && h('p', 'quiet', owed.length > 0 ? 'None matches the filter.' : 'None.'),
-        ...shown.map(work => card(view, work, now, address)), note(answer.owesMore && `Only the first ${owed.length} are listed.`)),
+        ...shown.map(work => card(view, work, now, address)), note(answer.owesMore && `Only the first ${owed.length} are listed.`),
+        key?.isInMemory && h('p', 'facts', 'Jobs and effects that are still running are not stored. The recorded steps show those.')),
       h('section', '', h('h3', '', 'Deadlines'), deadlines.length === 0 && h('p', 'quiet', key?.deadlines.length ? 'None matches the filter.' : 'None.'),
         ...deadlines.map(each => h('p', 'deadline', h('bdi', 'name', each.name), h('bdi', 'place', each.child), each.hasFired && h('span', 'tag', 'fired'), moment(each.due, now))),
         note(key?.hasMoreDeadlines && `Only the first ${key.deadlines.length} are listed.`))),
     h('aside', '', contents('State', key?.state),
       key && h('p', 'facts', h('span', '', 'changed ', moment(key.changed, now)), !!key.expires && h('span', '', 'to be deleted ', moment(key.expires, now)))));
+}
+
+/** A time of day, under its date if that is not the day of the time before. @param {number} at @param {number} before */
+function when(at, before) {
+  const [day, earlier] = [at, before].map(each => new Date(each).toLocaleDateString('en', { dateStyle: 'medium' }));
+  return day === earlier ? clock(at) : `${day}\n${clock(at)}`;
 }
 
 /** @param {Kind} kind @param {Turn[]} turns @param {boolean} [isCut] */
@@ -102,7 +111,7 @@ function sequence(view, kind, address, { turns, owed, now, isCut }) {
     const isLit = view.filter.passes({ name: what.name, key: `${idOf(from)}\n${idOf(to)}`, failed: !!work?.error, words: () => `${sort} ${work?.error ?? ''} ${textOf([what.value])}`.toLowerCase() });
     return {
       from: laneOf(from), to: to ? laneOf(to) : undefined, classes: `${sort} ${work?.status ?? ''} ${isLit ? '' : 'dimmed'}`,
-      gutter: at && at !== passages[index - 1]?.at ? clock(at) : '',
+      gutter: at && at !== passages[index - 1]?.at ? when(at, passages[index - 1]?.at ?? now) : '',
       attributes: { 'data-line': index, 'aria-pressed': passage === picked, 'aria-label': `${sort} ${what.name}, ${idOf(from)}${to ? ` to ${idOf(to)}` : ''}` },
       label: [sort === 'deadline' && h('span', 'kind', 'deadline'), sort === 'state' ? h('bdi', 'name', what.name) : call(sort === 'reply' ? { ...what, name: 'reply' } : what), work && status(work)],
     };
@@ -124,8 +133,8 @@ function history(view, kind, address, { turns, now }) {
     const [was, state] = [own[i - 1]?.state.value, turn.state.value];
     const changes = was && state ? [...differences({ label: 'state', was, now: state })] : [];
     const words = () => `${turn.source} ${turn.trace} ${turn.tags.join(' ')} ${textOf([turn.message?.value, ...turn.sent.map(sent => sent.what.value), ...changes.map(each => each.now)])}`.toLowerCase();
-    return !view.filter.passes({ name: turn.name, key: `${address.key}\n${turn.from?.key ?? ''}`, words }) ? [] : h('article', 'card turn',
-      h('header', '', call(turn.message ?? { name: turn.name }), ...turn.tags.map(tag => h('bdi', 'tag move', tag)), moment(turn.at, now)),
+    return !view.filter.passes({ name: turn.name, child: changes.map(each => each.label).join('\n'), key: `${address.key}\n${turn.from?.key ?? ''}`, words }) ? [] : h('article', 'card turn',
+      h('header', '', call(turn.message ?? { name: turn.name }), ...turn.tags.filter(tag => !own[i - 1]?.tags.includes(tag)).map(tag => h('bdi', 'tag move', tag)), moment(turn.at, now)),
       h('p', 'facts', turn.source && h('span', '', 'from ', turn.from ? keyLink(view, turn.from) : turn.source),
         turn.sent.length > 0 && h('span', '', `sent ${turn.sent.map(sent => sent.what.name).join(', ')}`), turn.trace && h('span', '', 'trace ', h('code', '', turn.trace))),
       ...changes.slice(0, MAX_CHANGES).map(change),

@@ -1,3 +1,4 @@
+/** @import { Filter } from './filter.js' */
 /** @import { KeyStorage } from './storage.js' */
 /** @import { Answer, Key, Kind } from './types.js' */
 /** @import { View } from './view.js' */
@@ -12,10 +13,20 @@ import { brief, count, inBrackets, moment, note } from './print.js';
 /** What a link to another list of keys leaves behind. */
 const AFRESH = /** @type {const} */ ({ key: false, after: false, pane: false, line: false });
 
+/** From this many keys on, the app uses a count again for a while. */
+const MANY = 10_000;
+
 /** A state on one line, less what its row says already. @param {Key} key */
 function summary({ key, tags, state: { value } }) {
   const rest = value?.kind === 'record' && value.items?.filter(item => ![key, 'null', ...tags].includes(item.text ?? ''));
   return rest ? rest.map(item => `${item.key ?? ''}: ${item.kind === 'record' ? inBrackets(item.items ?? [], 1) : brief(item, 40)}`).join(', ') : brief(value, 200);
+}
+
+/** What a filter asks of storage. A key or a tag may have spaces and quotes in it, so plain text is taken whole. @param {Filter} filter */
+function sought({ text, terms }) {
+  const typed = text.trim();
+  return /^tag:./is.test(typed) ? { prefix: '', tag: typed.slice(4) }
+    : { prefix: typed.startsWith('"') || terms.some(term => term.field) ? terms.filter(term => (term.field ?? 'key') === 'key').map(term => term.typed).join(' ') : typed };
 }
 
 /** The sections that are read from storage: each kind's keys, and stuck work. */
@@ -71,7 +82,10 @@ export class StoredKeys {
       { share: ((amount ?? 0) / (counts?.total || 1)).toFixed(3) });
     return [
       link(undefined, counts?.total),
-      ...isChosen ? [...(counts?.tags ?? []).map(tag => link(tag.name, tag.count)), note(counts?.isCut && `Only the first ${counts.tags.length} tags are counted.`)] : [],
+      ...isChosen ? [...(counts?.tags ?? []).map(tag => link(tag.name, tag.count)), note(
+        (counts?.total ?? 0) >= MANY && 'With so many keys, the counts may lag.',
+        counts?.isCut && 'Only the 100 commonest tags are counted. Find any other with tag: in the filter.',
+        !!counts?.secretTags && `${count(counts.secretTags, 'tag holds', 'tags hold')} a sensitive member, and ${counts.secretTags === 1 ? 'is' : 'are'} left out.`)] : [],
     ];
   }
 
@@ -92,8 +106,8 @@ export class StoredKeys {
   /** @param {Kind} kind @param {boolean} isClustered */
   #list(kind, isClustered) {
     const view = this.#view;
-    const { tag = '', after = '' } = view.browsing;
-    const prefix = view.filter.terms.filter(term => (term.field ?? 'key') === 'key').map(term => term.typed).join(' ');
+    const { prefix, tag = view.browsing.tag ?? '' } = sought(view.filter);
+    const { after = '' } = view.browsing;
     const fresh = this.#storage.get('list', { kind: kind.name, tag, prefix, after });
     const { answer } = (this.#listed = fresh ? { kind, answer: fresh } : this.#listed?.kind === kind ? this.#listed : undefined) ?? {};
     return answer && h('div', { class: 'panel scrolls', 'aria-busy': !fresh },
@@ -101,7 +115,8 @@ export class StoredKeys {
       ...answer.keys.map(key => h('a', { class: 'key-row', href: addressOf(view, { kind: kind.name, key: key.key, filter: false }) },
         h('bdi', 'key', key.key), h('span', 'tags', ...key.tags.slice(0, 3).map(each => h('bdi', 'tag move', each)), key.isInMemory && sleep(key, isClustered)),
         h('bdi', `summary ${key.state.problem ? 'failed' : ''}`, key.state.problem ?? summary(key)), moment(key.changed, answer.now))),
-      answer.keys.length === 0 && (prefix ? empty('No key begins like that', 'A key is found by its start, and capitals matter.') : empty('No keys', 'A key is stored once a message has changed it.')),
+      answer.keys.length === 0 && (prefix ? empty('No key begins like that', 'A key is found by its start, and capitals matter.')
+        : tag ? empty('No key has that tag', 'Give all of the tag. Capitals matter.') : empty('No keys', 'A key is stored once a message has changed it.')),
       (answer.isCut || after) && h('p', 'pages',
         after && h('a', { class: 'button', href: addressOf(view, { after: false }) }, 'First page'),
         answer.isCut && h('a', { class: 'button', href: addressOf(view, { after: answer.keys.at(-1)?.key }) }, `Next ${answer.keys.length}`)));
@@ -113,7 +128,7 @@ export class StoredKeys {
     const sampled = machines?.find(machine => machine.sampled)?.sampled;
     return machines && h('div', 'panel column',
       h('div', 'limits', note(!!sampled && `These are the phases of the first ${count(sampled, 'key')} only. Give the kind its phase as a tag, and every key is counted.`)),
-      h('div', 'chart', machines.length === 0 && empty('No machine was found', "One is drawn if a static field holds it, and it is over the kind's whole state."),
+      h('div', 'chart', machines.length === 0 && empty('No machine was found', "One is drawn if a static field holds it, and it is over the kind's state, or over a child of which a key has only one."),
         ...machines.map(machine => machine.problem ? empty('This machine is not drawn', machine.problem) : drawChart(machine, undefined, undefined, machine.counts))));
   }
 }

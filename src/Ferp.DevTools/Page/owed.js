@@ -30,10 +30,10 @@ export function status(work) {
   return h('span', `tag ${TONES[work.status] ?? ''}`, work.status === 'behind' ? 'waits its turn' : work.status);
 }
 
-/** @param {View} view @param {Owed} work */
+/** The name of a child's job or deadline ends with that child. @param {View} view @param {Owed} work */
 export function passes(view, work) {
   return view.filter.passes({
-    name: work.what.name, key: `${work.key ?? ''}\n${work.to?.key ?? ''}`, failed: !!work.error,
+    name: work.what.name, child: / in (.+)$/s.exec(work.what.name)?.[1], key: `${work.key ?? ''}\n${work.to?.key ?? ''}`, failed: !!work.error,
     words: () => `${work.store} ${work.sort} ${work.status} ${work.error} ${textOf([work.what.value])}`.toLowerCase(),
   });
 }

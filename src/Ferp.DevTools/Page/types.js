@@ -98,7 +98,7 @@
 /**
  * @typedef {object} Answers Each question, by its name.
  * @property {{ isDurable?: boolean, isClustered?: boolean, kinds: Kind[] }} kinds
- * @property {{ total: number, tags: Tally[] }} counts
+ * @property {{ total: number, tags: Tally[], secretTags?: number }} counts
  * @property {{ machines: (Chart & { counts: Tally[], sampled?: number })[] }} phases
  * @property {{ keys: Key[] }} list
  * @property {{ stored: Key[], owed: Owed[], owesMore?: boolean, turns: Turn[], machines: (Chart & { phase: string })[] }} key

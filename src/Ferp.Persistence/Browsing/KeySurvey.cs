@@ -28,7 +28,7 @@ internal sealed class KeySurvey(ISqlReader reader)
 
     private readonly ConcurrentDictionary<(string Kind, bool ByTag), (KeyCounts Counts, long Since, TimeSpan For)> counted = [];
 
-    /// <summary>Counting reads an index from end to end.</summary>
+    /// <summary>Counting reads an index from end to end. It gives the commonest tags, in that order.</summary>
     public async Task<KeyCounts> CountAsync(string kind, bool byTag)
     {
         if (counted.TryGetValue((kind, byTag), out var last) && last.Counts.Total >= Many && Stopwatch.GetElapsedTime(last.Since) < last.For)
@@ -39,7 +39,7 @@ internal sealed class KeySurvey(ISqlReader reader)
         var began = Stopwatch.GetTimestamp();
         var total = await reader.SelectAsync("SELECT count(*) FROM @.keys WHERE kind = $1", 1, kind).ConfigureAwait(false);
         var tags = !byTag ? [] : await reader.SelectAsync(
-            "SELECT tag, count(*) FROM @.tags WHERE kind = $1 GROUP BY tag ORDER BY tag LIMIT $2", 2, kind, IKeyBrowser.MaxRows + 1).ConfigureAwait(false);
+            "SELECT tag, count(*) FROM @.tags WHERE kind = $1 GROUP BY tag ORDER BY count(*) DESC, tag LIMIT $2", 2, kind, IKeyBrowser.MaxRows + 1).ConfigureAwait(false);
         var counts = new KeyCounts(Number(total[0][0]) ?? 0, tags.ConvertAll(row => (row[0]!, Number(row[1]) ?? 0)));
         counted[(kind, byTag)] = (counts, Stopwatch.GetTimestamp(), Rest * Stopwatch.GetElapsedTime(began));
         return counts;
