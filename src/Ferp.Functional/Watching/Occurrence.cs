@@ -59,6 +59,9 @@ public sealed class Occurrence
     /// <summary>Whether it is a run of a job, which is the one sort of subscription that does a piece of work and ends.</summary>
     public bool IsJob => Subject is JobSub;
 
+    /// <summary>Whether it is the wait for a deadline.</summary>
+    public bool IsDeadline => Subject is DeadlineSub;
+
     /// <summary>A step's message, a request, a job's key, or the feed or argument of another subscription. Otherwise null.</summary>
     public object? Input => Subject switch
     {

@@ -107,8 +107,13 @@ internal sealed class KeyCommits<TState, TMessage>
         {
             var posted = write.Posted.Count;
 
-            // A deadline's turn follows from no span, and what it sends on should still be one trace.
+            // A deadline's turn follows from no span, and its steps and what it sends on should still be one trace.
             using var own = turn is { Span: null, Notes: [DeadlineNote, ..] } ? KeySpans.StartIfNone("deadline", kind, name.Key) : null;
+            if (own is not null && turn.Turn is EventTurn fired)
+            {
+                fired.Sender = own;
+            }
+
             AddNotes(turn, write, turn.Span ?? own);
             if (kind.Definition.History is { } limits)
             {

@@ -179,7 +179,9 @@ internal sealed class Spans(StoreWatcher watcher, FerpTelemetryOptions options)
         ActivityLink[]? links = null;
         if (depth >= options.MaxTraceDepth)
         {
-            (links, parent, depth) = (Links(parent, occurrence?.Sender ?? default), default, 0);
+            // A key's deadline has begun the new trace already, since its turn was stored first.
+            var sender = occurrence?.Sender ?? default;
+            (links, parent, depth) = occurrence is { Key: not null, Cause.IsDeadline: true } ? (Links(parent, default), sender, 0) : (Links(parent, sender), default, 0);
         }
 
         depth++;

@@ -53,6 +53,24 @@ public sealed class SubjectTests : IDisposable
         Assert.Matches("^send basket > action .* > request GetPrice > receive basket > outbox basket > request GetLabel$", spans.PathTo("request GetLabel"));
     }
 
+    [Fact]
+    public async Task A_deadlines_step_and_what_it_sends_on_are_one_trace()
+    {
+        var app = new App<Basket, string>(new(None), (message, s) => message == "start" ? (new(new Shop(Empty)), Effects.None) : (s, Effects.None))
+        {
+            Subscribe = s => [s.Shop.IsSome ? Subscriptions.Deadline<Basket>("due", DateTimeOffset.UnixEpoch, Expire) : null],
+        };
+        await using var host = await TestHost.StartAsync(services => services.AddFerpStores(Path.Combine(folder.FullName, "keys.db")).AddFerp(Kind, _ => app).AddRunner<Catalogue>()
+            .Services.AddOpenTelemetry().WithTracing(tracing => spans.Collect(tracing.AddFerpInstrumentation())));
+
+        await host.Services.GetRequiredService<IStores>().GetStore(Kind, "ann").SendAsync("start");
+
+        Assert.Equal(["deadline basket > action Expire", "deadline basket > outbox basket > request GetLabel"], [spans.PathTo("action Expire"), spans.PathTo("request GetLabel")]);
+        Assert.Equal(spans["action Expire"].TraceId, spans["request GetLabel"].TraceId);
+    }
+
+    private static (Basket, Eff) Expire(Basket s) => (new(None), Effects.Outbox(new GetLabel("tea")));
+
     private static string Describe(string name, IEnumerable<KeyValuePair<string, object?>>? tags) =>
         $"{name}: {tags?.FirstOrDefault(tag => tag.Key == "ferp.store.key").Value} {tags?.FirstOrDefault(tag => tag.Key == "ferp.child").Value}";
 

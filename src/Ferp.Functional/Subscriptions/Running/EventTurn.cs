@@ -5,8 +5,8 @@ namespace Ferp.Functional;
 /// <summary>A turn from a subscription: an effect, or else an event for its handler. It is dropped if the source stops first.</summary>
 internal sealed class EventTurn(SourceRun run, Eff? effect, object? raised = null) : DispatchTurn(null)
 {
-    /// <summary>The span that was current where the event was raised.</summary>
-    public Activity? Sender { get; } = run.Loop.Watchers is null ? null : Activity.Current;
+    /// <summary>The span that was current where the event was raised, or that a key's deadline was stored under.</summary>
+    public Activity? Sender { get; set; } = run.Loop.Watchers is null ? null : Activity.Current;
 
     public SourceRun Run => run;
 
