@@ -9,6 +9,10 @@ internal abstract record ActionEffect : BuiltInEffect
     internal abstract (TState, Eff) Apply<TState>(TState state, Update<TState>? update);
 
     internal sealed override Eff? Start(TurnLoop loop, ref EffectCursor at) => loop.Interpreter.TryTakeStep(this, at) ? loop.Steps.Step(this, ref at) : null;
+
+    private protected InvalidOperationException WrongState(Type own, Type found) => new(
+        $"The action '{Names.Of(this)}' is for {Names.Of(own)}, but was run where the state is " +
+        $"{Names.Of(found)}. Dispatch it to its own store, or lift it with a Child.");
 }
 
 internal sealed record ActEffect<TState>(Func<TState, (TState, Eff)> Action) : ActionEffect
@@ -18,11 +22,7 @@ internal sealed record ActEffect<TState>(Func<TState, (TState, Eff)> Action) : A
     internal override Delegate Function => Action;
 
     internal override (TOwner, Eff) Apply<TOwner>(TOwner state, Update<TOwner>? update) =>
-        this is ActEffect<TOwner> own
-            ? own.Action(state)
-            : throw new InvalidOperationException(
-                $"The action '{Names.Of(this)}' is for {Names.Of(typeof(TState))}, but was run where the state is " +
-                $"{Names.Of(typeof(TOwner))}. Dispatch it to its own store, or lift it with a Child.");
+        this is ActEffect<TOwner> own ? own.Action(state) : throw WrongState(typeof(TState), typeof(TOwner));
 
     internal override string Print(Printer print) => $"Act({Names.Of(this)})";
 

@@ -1,4 +1,6 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 
 namespace Ferp.Functional;
 
@@ -9,6 +11,9 @@ internal sealed class LimitException(string message) : InvalidOperationException
 internal static class Faults
 {
     private static readonly TimeSpan LongTimer = TimeSpan.FromMinutes(10);
+
+    // It is kept apart from the store, since few stores ever need it.
+    private static readonly ConditionalWeakTable<TurnLoop, ConcurrentDictionary<string, bool>> Warned = [];
 
     [ThreadStatic]
     private static bool refusing;
@@ -62,6 +67,15 @@ internal static class Faults
     {
         using var span = Correlate(cause);
         loop.Tell(loop.Options.OnWarning, loop.Key is { } key ? $"In the key '{Names.OfKey(key)}': {warning}" : warning);
+    }
+
+    /// <summary>Gives a warning once for a hosted app, or else once for a store. A rehearsal, which nobody hears, does not use it up.</summary>
+    public static void WarnOnce(this TurnLoop loop, string warning, object? cause = null)
+    {
+        if (loop.Script is not { IsRecording: true } && (loop.Options.Findings?.Warned ?? Warned.GetOrAdd(loop, static _ => [])).TryAdd(warning, true))
+        {
+            loop.Warn(warning, cause);
+        }
     }
 
     /// <summary>Warns, once for an app, of a timer that a durable store is likely to lose to a restart.</summary>

@@ -38,7 +38,12 @@ internal sealed record OutboxEntry(string Id, string Name, Eff? Request)
 /// </summary>
 internal sealed record OutboxNote(OutboxEntry Entry, OutboxStage Stage, object? Message = null) : TurnNote
 {
-    public override Eff? Then => Message is null ? null : Effects.Send(Message);
+    public override Eff? Then => Message switch
+    {
+        null => null,
+        Delegate action => YieldedAction.Of(action),
+        _ => Effects.Send(Message),
+    };
 
     /// <summary>Takes up a request that was stored before a restart. Giving up has its own turn, so that a message which throws cannot fail the start.</summary>
     public static Eff Resume(OutboxEntry entry, StoreOptions options) =>

@@ -5,7 +5,7 @@ namespace Ferp.Functional;
 
 /// <summary>
 /// An effect that ends with a value or an <see cref="Error"/>. When one is run as an effect, a value that is itself an
-/// effect is run in turn, and an error is a fault.
+/// effect is run in turn, a value that is an action is applied, and an error is a fault.
 /// </summary>
 public abstract record Fx<T> : Eff
 {
@@ -36,7 +36,7 @@ public static class Fx
         return source.Bind(first => (next(first) ?? throw Effects.NullFrom("function", next)).Map(second => project(first, second)));
     }
 
-    /// <summary>Turns both the value and the error into a result, most often the effect to run next. The parameters are named as LanguageExt names them.</summary>
+    /// <summary>Turns both the value and the error into a result, most often the action or effect that comes next. The parameters are named as LanguageExt names them.</summary>
     public static Fx<TResult> Match<T, TResult>(this Fx<T> source, Func<T, TResult> Succ, Func<Error, TResult> Fail)
     {
         ArgumentNullException.ThrowIfNull(Succ);
@@ -53,6 +53,10 @@ public static class Fx
 
     /// <summary>Runs another effect if any part of this one fails, once its other parts have finished.</summary>
     public static Eff Catch(this Eff source, Func<Error, Eff> recover) => source.ToFx().Match(static _ => Effects.None, recover);
+
+    /// <summary>Applies an action if any part of this effect fails, once its other parts have finished.</summary>
+    public static Eff Catch<TState>(this Eff source, Func<Error, Func<TState, (TState, Eff)>> recover) =>
+        source.ToFx().Match<Unit, object>(static _ => Effects.None, recover);
 
     /// <summary>
     /// Runs an effect and ends when all of it has: its waits, and the actions that they yield, but not the effects that

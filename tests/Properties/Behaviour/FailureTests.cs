@@ -92,18 +92,20 @@ public class FailureTests
         var rig = new Rig(app: new(0) { Subscribe = _ => [Subscriptions.Of<int>(Listen)] });
 
         rig.Run(Effects.Pure(Task.FromResult(Effects.None)))
-            .Run(Effects.Pure(Seq1(rig.Action(1))))
+            .Run(Effects.Pure(Seq1<Func<int, Eff>>(Forward)))
             .Run(Effects.Defer(async (_, _) => await Task.Yield(), name: "Load"));
 
         Assert.Equal(
         [
             "fault The source of 'Listen' returns a task but takes no CancellationToken, so nothing could stop it. Add one as its last parameter.",
             "fault An effect's result is a Task<Eff>, whose effects nothing runs. Return the effect itself. To await something first, use Effects.Defer.",
-            "fault An effect's result is the function 'Action', which nothing calls. If it is an action, wrap it in Effects.Act.",
+            "fault An effect's result is the function 'Forward', a Func<Int32, Eff>, which nothing calls. To be applied as an action, it must be a Func<TState, (TState, Eff)>.",
             "fault The deferred work 'Load' is async void, so a throw in it would end the process. Write Defer(async cancel => effect) instead.",
         ], rig.Trace);
 
         static Task Listen(IDispatcher<int> dispatcher) => Task.CompletedTask;
+
+        static Eff Forward(int number) => Effects.None;
     }
 
     [Fact]

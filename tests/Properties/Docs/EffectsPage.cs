@@ -11,7 +11,7 @@ public class EffectsPage
         public static (Cart, Eff) Refresh(Cart s) =>
             (s, from price in new GetPrice(s.Sku)
                 from stock in new GetStock(s.Sku)
-                select Effects.Act(Priced(price, stock)));
+                select Priced(price, stock));
 
         public static Func<Cart, (Cart, Eff)> Priced(decimal price, int stock) =>
             s => (s with { Price = price, Stock = stock }, Effects.None);
@@ -20,7 +20,7 @@ public class EffectsPage
             s => (s with { Problem = error.Message }, Effects.None);
     }
 
-    class PriceRunner(Map<string, decimal> prices) : IEffectRunner<GetPrice, decimal>
+    class PriceRunner(HashMap<string, decimal> prices) : IEffectRunner<GetPrice, decimal>
     {
         public ValueTask<decimal> RunAsync(GetPrice request, CancellationToken cancel) => new(prices[request.Sku]);
     }
@@ -31,7 +31,7 @@ public class EffectsPage
     {
         #region runners
         var runners = EffectRunners.Default
-            .With(new PriceRunner(Map(("tea", 3.5m))))
+            .With(new PriceRunner(HashMap(("tea", 3.5m))))
             .With<GetStock, int>((request, cancel) => new(12));
 
         await using var store = new App<Cart>(new Cart("tea")).Start(new StoreOptions { Runners = runners });
@@ -62,7 +62,7 @@ public class EffectsPage
         Eff lookUp = new GetPrice(sku)
             .Timeout(TimeSpan.FromSeconds(2))
             .Retry(Schedule.exponential(100 * ms) | Schedule.recurs(3), when: error => error.Is(Errors.TimedOut))
-            .Match(price => Effects.Act(Cart.Priced(price, 0)), error => Effects.Act(Cart.Failed(error)))
+            .Match(price => Cart.Priced(price, 0), Cart.Failed)
             .Debounce("price", TimeSpan.FromMilliseconds(300));
         #endregion
 

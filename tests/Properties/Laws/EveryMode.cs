@@ -18,7 +18,9 @@ public sealed class DurableReplyLaws() : ReplyLaws(Mode.Durable);
 public sealed class BareDeadlineLaws() : DeadlineLaws(Mode.Bare);
 public sealed class DurableDeadlineLaws() : DeadlineLaws(Mode.Durable);
 public sealed class BareOutboxLaws() : OutboxLaws(Mode.Bare);
+public sealed class BareYieldLaws() : YieldLaws(Mode.Bare);
 public sealed class DurableOutboxLaws() : OutboxLaws(Mode.Durable);
+public sealed class DurableYieldLaws() : YieldLaws(Mode.Durable);
 
 #if !MUTATION
 public sealed class ObservedOrderingLaws() : OrderingLaws(Mode.Observed);
@@ -54,7 +56,11 @@ public sealed class WatchedDeadlineLaws() : DeadlineLaws(Mode.Watched);
 public sealed class TracedDeadlineLaws() : DeadlineLaws(Mode.Traced);
 public sealed class ChildDeadlineLaws() : DeadlineLaws(Mode.Child);
 public sealed class ObservedOutboxLaws() : OutboxLaws(Mode.Observed);
+public sealed class ObservedYieldLaws() : YieldLaws(Mode.Observed);
 public sealed class WatchedOutboxLaws() : OutboxLaws(Mode.Watched);
+public sealed class WatchedYieldLaws() : YieldLaws(Mode.Watched);
 public sealed class TracedOutboxLaws() : OutboxLaws(Mode.Traced);
+public sealed class TracedYieldLaws() : YieldLaws(Mode.Traced);
 public sealed class ChildOutboxLaws() : OutboxLaws(Mode.Child);
+public sealed class ChildYieldLaws() : YieldLaws(Mode.Child);
 #endif

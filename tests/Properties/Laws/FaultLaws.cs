@@ -43,7 +43,7 @@ public abstract class FaultLaws(Mode mode) : InMode(mode)
             3 => (Effects.Act<string>(text => (text, Effects.None), "Trim"), "The action 'Trim' is for String, but was run where the state is Int32. Dispatch it"),
             4 => (new Unserved(), "Unserved has no runner. Write an IEffectRunner<Unserved, String>, and register it"),
             5 => (Effects.Send(new Version()), "The message 'Version' was sent to Int32, which has no update function. Make the app"),
-            6 => (Effects.Pure(Rig.Count), "is the function 'Count', which nothing calls. If it is an action, wrap it in Effects.Act"),
+            6 => (Effects.Pure(Guid.NewGuid), "is the function 'NewGuid', a Func<Guid>, which nothing calls. To be applied as an action, it must be a Func<TState, (TState, Eff)>"),
             _ => (Effects.Pure(0).Map<int, Eff>(_ => null!), "gave a null effect. Use Effects.None"),
         };
         var rig = new Rig();
