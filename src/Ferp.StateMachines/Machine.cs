@@ -12,7 +12,7 @@ namespace Ferp.StateMachines;
 /// <typeparam name="TState">The state of the app, or the child, that the machine belongs to.</typeparam>
 /// <typeparam name="TPhase">What Stateless calls the machine's state.</typeparam>
 /// <typeparam name="TTrigger">What moves it.</typeparam>
-public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
+public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine, IHasSubscriptions
     where TPhase : notnull
     where TTrigger : notnull
 {
@@ -26,6 +26,8 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
     // An F# union prints by reflection, at many times the cost of a step, so each declared name is worked out once.
     private readonly Dictionary<TTrigger, string> triggerNames;
     private readonly ConcurrentDictionary<(object, object, object), int> indexes = [];
+    private readonly Lazy<bool> mayBeListed = new(static () => SubscribeCallers.MayExist(typeof(Machine<TState, TPhase, TTrigger>)));
+    private bool wasListed;
 
     /// <summary>Defines a machine, and checks its configuration.</summary>
     /// <param name="name">What graphs, refusals and the inspector call it.</param>
@@ -86,6 +88,12 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
     /// <summary>The subscriptions that the context's <c>While</c> gave to the current phase and its superstates.</summary>
     public IEnumerable<Sub?> Subscribe(TState state)
     {
+        // Every store shares the machine, so the field is written only once.
+        if (!wasListed)
+        {
+            wasListed = true;
+        }
+
         var current = lens.Get(state);
         List<Sub?> listed = [];
         foreach (var (index, (phase, subscribe, restarts)) in subscriptions.Index())
@@ -110,6 +118,26 @@ public sealed class Machine<TState, TPhase, TTrigger> : IGraphedMachine
         return indexes.TryGetValue(move, out var index) ? index
             : (index = blueprint.TransitionIndex.IndexOf($"{move.From}", $"{move.Trigger}", $"{move.Target}")) >= 0 ? indexes[move] = index
             : index;
+    }
+
+    string? IHasSubscriptions.UnlistedWarning(Transition move, bool appSubscribes) =>
+        (appSubscribes && wasListed) || !(HasSubscriptionsIn(move.To) || HasSubscriptionsIn(move.From)) || (appSubscribes && mayBeListed.Value)
+            ? null
+            : $"The machine '{Name}' has subscriptions While it is in {string.Join(" or ", subscriptions.Select(each => each.Phase).Distinct())}, " +
+                $"but they never start, because {(appSubscribes ? "nothing calls its Subscribe" : "the app has no Subscribe")}. " +
+                "Set the app's Subscribe to the machine's, or add .. machine.Subscribe(state) to its list. If the machine is a child's, list it through the child's Subscribe.";
+
+    private bool HasSubscriptionsIn(object phase)
+    {
+        foreach (var each in subscriptions)
+        {
+            if (blueprint.Includes(each.Phase, (TPhase)phase))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>Whether a move leaves a phase. If the phase is listed all the same, the step has come back to it.</summary>

@@ -172,6 +172,11 @@ internal sealed class Interpreter(TurnLoop loop)
         try
         {
             loop.Watchers?.Reach(effect);
+            if (effect.Transitions is { } moves)
+            {
+                IHasSubscriptions.WarnOfUnlisted(loop, moves, at.Cause);
+            }
+
             return loop.Commits is { } commits ? commits.Start(effect, ref at) : effect.Start(loop, ref at);
         }
         catch (Exception exception)

@@ -24,7 +24,7 @@ public record Order(Status Status, decimal Total, string? Tracking = null)
             .Permit(Trigger.Cancel, Status.Cancelled);
         machine.Configure(Status.Paying)
             .SubstateOf(Status.Checkout)
-            .OnEntry(() => order.Run(new Charge(order.State.Total).Map(_ => Effects.Act(Flow.Fire(Trigger.Paid)))))
+            .OnEntry(() => order.Run(new Charge(order.State.Total).Map(_ => Flow.Fire(Trigger.Paid))))
             .Permit(Trigger.Paid, Status.Packing);
         machine.Configure(Status.Packing)
             .SubstateOf(Status.Checkout)
