@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using LanguageExt;
 
 namespace Ferp.Functional;
@@ -33,6 +34,34 @@ public static class Child
             static (map, key, child) => map.AddOrUpdate(key, child),
             static map => map);
 
+    /// <summary>A child for each key of a dictionary, whose comparer says which keys are one. A child's effects are cancelled when its key is removed.</summary>
+    public static Children<TParent, TKey, TChild> Keyed<TParent, TKey, TChild>(Lens<TParent, ImmutableDictionary<TKey, TChild>> lens)
+        where TKey : notnull =>
+        Children<TParent, TKey, TChild>.In(
+            Identity(lens),
+            lens,
+            static (map, key) => (map.TryGetValue(key, out var child), child!),
+            Put,
+            static map => map.Select(static entry => (entry.Key, entry.Value)))
+        .Comparing(new(
+            (parent, key) => lens.Get(parent) is var map && !UsesEquals(map) ? AsHeld(map, (TKey)key) : key,
+            static map => UsesEquals((ImmutableDictionary<TKey, TChild>)map)));
+
+    private static ImmutableDictionary<TKey, TChild> Put<TKey, TChild>(ImmutableDictionary<TKey, TChild> map, TKey key, TChild child)
+        where TKey : notnull
+    {
+        // SetItem would respell the key, and keeps the old value if that equals the new, as an entity with the same id may.
+        key = UsesEquals(map) ? key : AsHeld(map, key);
+        var next = map.SetItem(key, child);
+        return ReferenceEquals(next, map) && !Sameness.Identical(map[key], child) ? map.Remove(key).Add(key, child) : next;
+    }
+
+    private static TKey AsHeld<TKey, TChild>(ImmutableDictionary<TKey, TChild> map, TKey key)
+        where TKey : notnull => map.TryGetKey(key, out var held) ? held : key;
+
+    private static bool UsesEquals<TKey, TChild>(ImmutableDictionary<TKey, TChild> map)
+        where TKey : notnull => ReferenceEquals(map.KeyComparer, EqualityComparer<TKey>.Default) || ReferenceEquals(map.KeyComparer, StringComparer.Ordinal);
+
     private static (bool, T) Found<T>(Option<T> child) => child.IsSome ? (true, (T)child) : default;
 
     private static Func<TParent, TPart> Identity<TParent, TPart>(Lens<TParent, TPart> lens) =>
@@ -57,14 +86,17 @@ public sealed class Child<TParent, TChild>
     /// Puts a new child in this place and runs its first effect. Any child that was here is gone: its effects are
     /// cancelled and its subscriptions stopped.
     /// </summary>
-    public (TParent, Eff) Start(TParent parent, TChild initial, Eff initialEffect) =>
-        (slot.Put(parent, initial), Effects.Batch(new ReplaceEffect(slot), Lift(initialEffect)));
+    public (TParent, Eff) Start(TParent parent, TChild initial, Eff initialEffect)
+    {
+        var held = slot.AsHeldBy(parent);
+        return (held.Put(parent, initial), Effects.Batch(new ReplaceEffect(held), held.Lift(Effects.Required(initialEffect))));
+    }
 
     /// <summary>The child's subscriptions as one of the parent's. They are listed again only when the child's state changes.</summary>
     public Sub? Subscribe(TParent parent, Func<TChild, IEnumerable<Sub?>> subscribe)
     {
         ArgumentNullException.ThrowIfNull(subscribe);
-        return slot.Find(parent) is (true, var child) ? new SliceSub<TChild>(child, subscribe, slot) : null;
+        return slot.Find(parent) is (true, var child) ? new SliceSub<TChild>(child, subscribe, slot.AsHeldBy(parent)) : null;
     }
 
     /// <summary>This child, with an effect of the parent's for each event of one type that it raises.</summary>
@@ -103,7 +135,7 @@ public sealed class Child<TParent, TChild>
             }
 
             var (next, effect) = Action(child);
-            return (Child.slot.Put(parent, next), Child.slot.Lift(effect ?? throw Effects.NullFrom("action", Action)));
+            return (Child.slot.Put(parent, next), Child.slot.AsHeldBy(parent).Lift(effect ?? throw Effects.NullFrom("action", Action)));
         }
     }
 }

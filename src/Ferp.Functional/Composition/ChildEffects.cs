@@ -18,7 +18,7 @@ internal sealed record LiftedEffect(ChildSlot Slot, Eff Inner) : BuiltInEffect
     internal override IReadOnlyList<Eff> StartsWith => [Inner];
 
     internal override Eff? Start(TurnLoop loop, ref EffectCursor at) =>
-        ChildScopes.TryEnter(loop, ChildPath.Under(loop, at.Owner.Place, Slot), ref at) ? Inner : null;
+        ChildScopes.TryEnter(loop, ChildPath.Under(loop, at.Owner.Place, Slot.AsHeldAt(loop, at.Owner.Place)), ref at) ? Inner : null;
 
     internal override string Print(Printer print) => $"{Slot}.Lift({print.Print(Inner)})";
 }

@@ -14,6 +14,9 @@ internal sealed record ChildAccess<TParent, TChild>(
     /// <summary>Gets the map that keyed children live in.</summary>
     public Func<TParent, object?>? Map { get; init; }
 
+    /// <summary>How that map compares keys, if it has a comparer of its own.</summary>
+    public KeyComparison<TParent>? Keys { get; init; }
+
     /// <summary>The parent's effect for a key and an event, or null if it has no handler for that event.</summary>
     public Func<object?, object, Eff?> Handle { get; private init; } = static (_, _) => null;
 
@@ -23,6 +26,11 @@ internal sealed record ChildAccess<TParent, TChild>(
             ?? (raised is TEvent typed ? handler(key, typed) ?? throw Effects.NullFrom("handler of", typeof(TEvent)) : null),
     };
 }
+
+/// <summary>A map's comparer may take keys for one that are not equal, such as "a" and "A". The store knows a child by the one that the map holds.</summary>
+/// <param name="AsHeld">The key that a parent's map holds for a given one, or the given one if it holds none.</param>
+/// <param name="UsesEquals">Whether a map's comparer is just the keys' own equality.</param>
+internal sealed record KeyComparison<TParent>(Func<TParent, object, object> AsHeld, Func<object, bool> UsesEquals);
 
 /// <summary>One child's position in its parent, with the types hidden.</summary>
 internal abstract class ChildSlot(object identity, object? key)
@@ -38,6 +46,12 @@ internal abstract class ChildSlot(object identity, object? key)
     public abstract bool TryFind(object? parent, out object? child);
 
     public abstract object? MapIn(object? parent);
+
+    /// <summary>Whether a map compares keys by their own equality, or null if it has no comparer to ask.</summary>
+    public abstract bool? UsesEquals(object map);
+
+    /// <summary>This slot, under the key that its map holds, in the store's current state.</summary>
+    public abstract ChildSlot AsHeldAt(TurnLoop loop, ChildPath? parent);
 
     public abstract object? PutInto(object? parent, object? child);
 
@@ -65,6 +79,13 @@ internal sealed class ChildSlot<TParent, TChild>(ChildAccess<TParent, TChild> ac
     public (bool, TChild) Find(TParent parent) => access.Find(parent, Key);
 
     public TParent Put(TParent parent, TChild child) => access.Put(parent, Key, child);
+
+    public ChildSlot<TParent, TChild> AsHeldBy(TParent parent) => access.Keys?.AsHeld(parent, Key!) is { } held && !held.Equals(Key) ? new(access, held) : this;
+
+    public override ChildSlot AsHeldAt(TurnLoop loop, ChildPath? parent) =>
+        access.Keys is not null && ChildScopes.TryFind(loop, parent, out var state) && state is TParent own ? AsHeldBy(own) : this;
+
+    public override bool? UsesEquals(object map) => access.Keys?.UsesEquals(map);
 
     public override bool TryFind(object? parent, out object? child)
     {

@@ -150,10 +150,11 @@ internal sealed class ChildTable(TurnLoop loop)
         }
 
         /// <summary>
-        /// An ordered map may take keys for one that are not equal, if the user wrote their comparison. Work may then be under
+        /// A map may take keys for one that are not equal, if the user wrote their comparison. Work may then be under
         /// another spelling of a changed key, which matters when a child or a grandchild may have gone.
         /// </summary>
         private bool FindsItsNodes(MapDifference.Change change) =>
-            (!change.IsRemoval && !HasGrandchildren) || change.Key is IConvertible or Guid || map!.GetType().GetGenericTypeDefinition() == typeof(LanguageExt.HashMap<,>);
+            (!change.IsRemoval && !HasGrandchildren)
+            || (slot.UsesEquals(map!) ?? (change.Key is IConvertible or Guid || map!.GetType().GetGenericTypeDefinition() == typeof(LanguageExt.HashMap<,>)));
     }
 }

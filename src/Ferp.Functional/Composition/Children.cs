@@ -56,6 +56,9 @@ public sealed class Children<TParent, TKey, TChild>
             },
             (parent, access, subscribe) => new EachChildSub<TMap>(lens.Get(parent), access, subscribe, list));
 
+    /// <summary>These children, in a map that has a comparer of its own.</summary>
+    internal Children<TParent, TKey, TChild> Comparing(KeyComparison<TParent> keys) => new(access with { Keys = keys }, subscribeAll);
+
     private sealed class EachChildSub<TMap>(
         TMap map,
         ChildAccess<TParent, TChild> access,

@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Collections.Concurrent;
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
@@ -6,12 +7,15 @@ using System.Runtime.CompilerServices;
 namespace Ferp.Functional;
 
 /// <summary>
-/// Finds the keys that differ between two versions of an immutable map, by skipping the nodes that they share. LanguageExt
-/// and F# keep their nodes private, so they are read by name. Where that fails, as after trimming, callers visit every key.
+/// Finds the keys that differ between two versions of an immutable map, by skipping the nodes that they share. LanguageExt,
+/// F# and .NET keep their nodes private, so they are read by name. Where that fails, as after trimming, callers visit every key.
 /// </summary>
 [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = "A field that has been trimmed makes the map unreadable, which callers allow for.")]
 internal sealed class MapDifference
 {
+    /// <summary>A node of an <c>ImmutableDictionary</c>, which holds all the entries that have one hash.</summary>
+    private const string BucketNode = "SortedInt32KeyNode`1";
+
     /// <summary>For each type on the way, its fields that hold entries and its fields that hold nodes.</summary>
     private static readonly Dictionary<string, (string[] Entries, string[] Nodes)> Known = new()
     {
@@ -26,6 +30,9 @@ internal sealed class MapDifference
         ["FSharpMap`2"] = ([], ["tree"]),
         ["MapTree`2"] = (["k", "v"], []),
         ["MapTreeNode`2"] = (["k", "v"], ["left", "right"]),
+        ["ImmutableDictionary`2"] = ([], ["_root"]),
+        [BucketNode] = (["_value"], ["_left", "_right"]),
+        ["KeyValuePair`2"] = (["key", "value"], []),
     };
 
     private static readonly ConcurrentDictionary<Type, Layout?> Layouts = [];
@@ -58,7 +65,7 @@ internal sealed class MapDifference
     }
 
     private static Layout? LayoutOf(Type type) =>
-        Known.TryGetValue(type.Name, out var names) && Fields(type, names.Entries) is { } entries && Fields(type, names.Nodes) is { } nodes ? new(entries, nodes) : null;
+        Known.TryGetValue(type.Name, out var names) && Fields(type, names.Entries) is { } entries && Fields(type, names.Nodes) is { } nodes ? new(entries, nodes, type.Name == BucketNode) : null;
 
     private static FieldInfo[]? Fields(Type type, string[] names) =>
         Array.ConvertAll(names, name => Field(type, name)) is var fields && !fields.Contains(null) ? (FieldInfo[])fields! : null;
@@ -78,11 +85,33 @@ internal sealed class MapDifference
 
         node = new(Read(layout.Nodes, 0), Read(layout.Nodes, 1), Read(layout.Entries, 0), Read(layout.Entries, 1), layout.Entries.Length == 2);
 
-        // LanguageExt's empty tree is a node with no branches, and an entry that means nothing.
+        // An empty tree may be a node with no branches, and an entry that means nothing.
         node = layout.Nodes.Length == 2 && node is { Left: null, IsKeyAndValue: false } ? default : node;
-        return true;
+        return !layout.HoldsBucket || node.Left is null || TryOpenBucket(ref node);
 
         object? Read(FieldInfo[] fields, int index) => index < fields.Length ? fields[index].GetValue(held) : null;
+    }
+
+    private static bool TryOpenBucket(ref Node node)
+    {
+        if (node.Entries is not IEnumerable bucket)
+        {
+            return false;
+        }
+
+        List<ITuple> pairs = [];
+        foreach (var entry in bucket)
+        {
+            if (!TryRead(entry, out var pair))
+            {
+                return false;
+            }
+
+            pairs.Add((pair.Entries, pair.Value));
+        }
+
+        node = new(node.Left, node.Right, pairs.ToArray(), null, IsKeyAndValue: false);
+        return true;
     }
 
     private bool TryWalk(object? before, object? after)
@@ -150,7 +179,7 @@ internal sealed class MapDifference
     /// <summary>What became of a key. One that was added had no old value.</summary>
     internal readonly record struct Change(object Key, object? Old, object? New, bool IsRemoval = false);
 
-    private sealed record Layout(FieldInfo[] Entries, FieldInfo[] Nodes);
+    private sealed record Layout(FieldInfo[] Entries, FieldInfo[] Nodes, bool HoldsBucket);
 
     /// <param name="Left">A branch, or an array of all the branches.</param>
     /// <param name="Right">The other branch.</param>

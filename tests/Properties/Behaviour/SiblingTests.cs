@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Microsoft.FSharp.Collections;
 
 namespace Ferp.Tests.Properties.Behaviour;
@@ -14,16 +15,18 @@ public class SiblingTests
         var after = new Dictionary<Clashing, int>(before);
         var pairs = before.Select(entry => (entry.Key, entry.Value)).ToArray();
         var (map, hashed, fsharp) = (toMap(pairs), toHashMap(pairs), new FSharpMap<Clashing, int>(pairs.Select(pair => pair.ToTuple())));
-        object[] first = [map, hashed, fsharp];
+        var immutable = before.ToImmutableDictionary();
+        object[] first = [map, hashed, fsharp, immutable];
 
         foreach (var (key, value) in edits.Select(edit => (new Clashing(edit.Key), edit.Value.N / 2)))
         {
             (map, hashed, fsharp) = value == 0 ? (map.Remove(key), hashed.Remove(key), fsharp.Remove(key)) : (map.AddOrUpdate(key, value), hashed.AddOrUpdate(key, value), fsharp.Add(key, value));
+            immutable = value == 0 ? immutable.Remove(key) : immutable.SetItem(key, value);
             after[key] = value;
         }
 
         var changed = after.Where(entry => before.GetValueOrDefault(entry.Key) != entry.Value).Select(entry => (entry.Key, entry.Value)).Order();
-        Assert.All(first.Zip([map, hashed, (object)fsharp]), maps => Assert.Equal(changed, MapDifference.Between(maps.Item1, maps.Item2)!.Select(change => ((Clashing)change.Key, (int?)change.New ?? 0)).Order()));
+        Assert.All(first.Zip([map, hashed, fsharp, (object)immutable]), maps => Assert.Equal(changed, MapDifference.Between(maps.Item1, maps.Item2)!.Select(change => ((Clashing)change.Key, (int?)change.New ?? 0)).Order()));
     }
 
     [Fact]
