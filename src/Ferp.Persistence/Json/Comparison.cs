@@ -37,7 +37,7 @@ internal sealed class Comparison
         if (type != copy.GetType() && !IsStandIn(value, copy, stored))
         {
             return new("", $"it is a {Names.Of(type)}, and would come back as a {Names.Of(copy.GetType())}. " +
-                "Declare it as its own type, or give its base type a [JsonDerivedType] for it.");
+                "Declare it as its own type, make its base type an abstract record, or give that a [JsonDerivedType] for it.");
         }
 
         if (stored.IsFlat && Sameness.Unchanged(value, copy))

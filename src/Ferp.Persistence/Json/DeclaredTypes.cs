@@ -25,10 +25,10 @@ internal sealed class DeclaredTypes
         }
     }
 
-    /// <summary>The concrete types that derive from one, if their JSON does not say which they are.</summary>
+    /// <summary>The concrete types that derive from one, unless the app has told the serializer how to tell them apart.</summary>
     public static IEnumerable<Type> CasesOf(Type root, JsonSerializerOptions options) =>
         root.IsSealed || root == typeof(object)
-        || (options.TryGetTypeInfo(root, out var contract) && contract is not { Kind: JsonTypeInfoKind.Object, PolymorphismOptions: null })
+        || (options.TryGetTypeInfo(root, out var contract) && contract is not { Kind: JsonTypeInfoKind.Object, PolymorphismOptions: null or RecordCases })
             ? []
             : TypesIn(root.Assembly).Select(type => Close(type, root))
                 .Where(type => type is { IsAbstract: false, ContainsGenericParameters: false } && type != root && type.IsAssignableTo(root));

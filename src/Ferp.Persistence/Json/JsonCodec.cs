@@ -17,13 +17,19 @@ internal sealed class JsonCodec
     public JsonCodec(JsonSerializerOptions given, int maxBytes)
     {
         this.maxBytes = maxBytes;
-        Options = new(given)
+        var plain = new JsonSerializerOptions(given)
         {
             AllowOutOfOrderMetadataProperties = true,
             TypeInfoResolver = (given.TypeInfoResolver ?? new DefaultJsonTypeInfoResolver()).WithAddedModifier(LeaveOutComputed),
             Converters = { new JsonStringEnumConverter(), new FSharpConverters() },
         };
-        Options.AddLanguageExt().MakeReadOnly();
+        plain.AddLanguageExt().MakeReadOnly();
+        Options = new(plain)
+        {
+            TypeInfoResolver = plain.TypeInfoResolver.WithAddedModifier(contract => RecordCases.Attach(contract, plain)),
+            Converters = { new DictionaryConverters(plain) },
+        };
+        Options.MakeReadOnly();
         reading = ForReading(locates: false);
     }
 
@@ -160,14 +166,16 @@ internal sealed class JsonCodec
     /// <summary>The serializer's own path ends at the first converter, so the member is found by trying each part alone.</summary>
     private UnstorableException Refusal(object? value, Type type, Exception failure, bool reads)
     {
-        var (path, part, seen) = ("$", value, new HashSet<object>(ReferenceEqualityComparer.Instance));
+        var (path, part, declared, seen) = ("$", value, type, new HashSet<object>(ReferenceEqualityComparer.Instance));
         while (part is not null && seen.Add(part) && seen.Count <= Options.MaxDepth && FailingIn(part) is { Path: not null } inner)
         {
-            (path, part) = (path + inner.Path, inner.Value);
+            (path, part, declared) = (path + inner.Path, inner.Value, inner.Type);
         }
 
-        var mend = reads
-            ? "it could not be read back. Give an abstract type a [JsonDerivedType] for each case, and a class one public constructor whose parameters are named as its properties."
+        var mend = part is not null && RecordCases.Lacks(declared, part.GetType(), Options)
+            ? $"{Names.Of(part)} is not a case that {Names.Of(declared)} is stored with. Declare it in the same assembly, with plain members and no converter, " +
+                "and list it in the source-generated context if there is one."
+            : reads ? "it could not be read back. Give an interface or an abstract class a [JsonDerivedType] for each case, and a class one public constructor whose parameters are named as its properties."
             : "it could not be written as JSON. Keep plain data there, or add a converter.";
         return new(type, path, $"{mend} {failure.GetBaseException().Message}", failure);
 

@@ -61,6 +61,9 @@ internal sealed class StoredShape
 
     public static StoredShape Of(Type type) => Known.GetOrAdd(type, static type => new(type));
 
+    public static bool IsLibrary(Type type) =>
+        type.Assembly.GetName().Name is { } name && (name is "FSharp.Core" or "LanguageExt.Core" || name.StartsWith("System.", StringComparison.Ordinal));
+
     /// <summary>How a collection tells its keys apart, or null for the usual way.</summary>
     public object? ComparerOf(object collection) =>
         comparer?.GetValue(collection) is { } given && !usualComparers.Contains(given) ? given : null;
@@ -90,9 +93,6 @@ internal sealed class StoredShape
     private static bool IsAtomic(Type type) =>
         type == typeof(string) || type.IsEnum || type.IsAssignableTo(typeof(JsonNode)) || type.IsAssignableTo(typeof(Delegate))
         || (IsLibrary(type) && !type.IsGenericType && type != typeof(object) && !type.IsAssignableTo(typeof(IEnumerable)));
-
-    private static bool IsLibrary(Type type) =>
-        type.Assembly.GetName().Name is { } name && (name is "FSharp.Core" or "LanguageExt.Core" || name.StartsWith("System.", StringComparison.Ordinal));
 
     private static Member Describe(FieldInfo field)
     {
