@@ -60,7 +60,8 @@ public partial class CaseTests
         {
             json["Value"]!["$type"] = "Voucher";
             return json;
-        }));
+        }
+        ));
 
         Assert.Equal(new Voucher(3), restored.Value);
     }
