@@ -27,6 +27,7 @@ public static class GrainCopy
             $"The keys of '{kind}' can be copied only in a silo that has AddFerpStores, AddFerpPostgres and that kind.");
         var storage = new KindStorage(kind.Name, storageName, hosted.Runtime.Services) is { Exists: true } found ? found : throw new InvalidOperationException(
             $"The silo has no grain storage named '{storageName}' to copy from. Keep it until the copy is done.");
+        await hosted.BeginAdoptingAsync().ConfigureAwait(false);
         var missing = new System.Collections.Concurrent.ConcurrentBag<string>();
         await Parallel.ForEachAsync(keys.Distinct(), new ParallelOptions { MaxDegreeOfParallelism = 64, CancellationToken = cancel }, async (key, token) =>
         {

@@ -44,7 +44,7 @@ public sealed class StoreRef<TState, TMessage>
     {
         Check(message, id, cancel);
         var call = kind.Kind.Sending(message, id, typeof(TReply));
-        var (reply, failure) = await Routing.CallAsync(() => grain.CallAsync(kind.Kind, message, call, default), id is not null).WaitAsync(cancel).ConfigureAwait(false);
+        var (reply, failure) = await Routing.CallAsync(() => grain.CallAsync(kind.Kind, message, call, default), id is not null, cancel).WaitAsync(cancel).ConfigureAwait(false);
         return failure is null ? kind.Kind.Codec.ReplyTo<TState, TReply>(message, reply!) : throw failure.ToException(null);
     }
 
@@ -72,7 +72,8 @@ public sealed class StoreRef<TState, TMessage>
 
     private async ValueTask<TState> StateAsync(Func<Task<Reply>> call, bool isRepeatable, string opening, CancellationToken cancel)
     {
-        var (version, json, failure) = await Routing.CallAsync(call, isRepeatable, static reply => reply.Failure).WaitAsync(cancel).ConfigureAwait(false);
+        // These callers are told of a conflict with another activation, and send again themselves.
+        var (version, json, failure) = await Routing.CallAsync(call, isRepeatable, static reply => reply.Failure is { WasStale: false } own ? own : null, cancel).WaitAsync(cancel).ConfigureAwait(false);
         return failure is null ? kind.Kind.Codec.StateAfter(version, json, this, opening) : throw failure.ToException(null);
     }
 }

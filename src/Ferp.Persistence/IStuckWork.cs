@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Ferp.Persistence;
 
 /// <summary>The work that a host's durable stores and keys have given up on. It is a service of the host. While there is any, health is degraded.</summary>
@@ -38,16 +40,36 @@ public enum StuckSort
 }
 
 /// <summary>One piece of work that will not go on by itself.</summary>
-/// <param name="Id">What to retry or discard it by.</param>
-/// <param name="Sort">What sort of work it is.</param>
-/// <param name="Store">The name of its kind, or of its single store.</param>
-/// <param name="Key">Its key, which for a message is the receiver. Null in a single store.</param>
-/// <param name="Name">The name of the request, the message, the job or the deadline.</param>
-/// <param name="Error">What went wrong the last time.</param>
-/// <param name="Tries">How often it was tried.</param>
-/// <param name="Since">When it was given up on.</param>
-public sealed record StuckItem(string Id, StuckSort Sort, string Store, string? Key, string Name, string Error, int Tries, DateTimeOffset Since)
+public sealed record StuckItem
 {
+    [JsonConstructor]
+    internal StuckItem(string id, StuckSort sort, string store, string? key, string name, string error, int tries, DateTimeOffset since, string? from = null) =>
+        (Id, Sort, Store, Key, Name, Error, Tries, Since, From) = (id, sort, store, key, name, error, tries, since, from);
+
+    /// <summary>What to retry or discard it by.</summary>
+    public string Id { get; }
+
+    /// <summary>What sort of work it is.</summary>
+    public StuckSort Sort { get; }
+
+    /// <summary>The name of its kind, or of its single store.</summary>
+    public string Store { get; }
+
+    /// <summary>Its key, which for a message is the receiver. Null in a single store.</summary>
+    public string? Key { get; }
+
+    /// <summary>The name of the request, the message, the job or the deadline.</summary>
+    public string Name { get; }
+
+    /// <summary>What went wrong the last time.</summary>
+    public string Error { get; }
+
+    /// <summary>How often it was tried.</summary>
+    public int Tries { get; }
+
+    /// <summary>When it was given up on.</summary>
+    public DateTimeOffset Since { get; }
+
     /// <summary>The sender of a message, such as <c>order 'A-1'</c>.</summary>
-    public string? From { get; init; }
+    public string? From { get; }
 }

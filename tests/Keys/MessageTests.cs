@@ -112,6 +112,25 @@ public sealed class MessageTests
         Assert.Equal((42, 1), (await bank["a"].AskAsync(new Count(IsLate: true), "once"), bank.Calls.Count));
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task An_ask_that_repeats_a_send_waits_for_the_late_reply_or_until_none_can_come(bool replies)
+    {
+        await using var bank = await Bank.OpenAsync();
+        var result = new TaskCompletionSource<Eff>();
+        var late = new Do(s => (s with { Counted = s.Counted + 1 }, Effects.Defer(result.Task)));
+        await bank["a"].SendAsync(late, "once").AsTask().WaitAsync(KeyHost.Patience);
+        await bank["a"].SendAsync(late, "once").AsTask().WaitAsync(KeyHost.Patience);
+
+        var repeat = bank["a"].AskAsync<int>(late, "once").AsTask().WaitAsync(KeyHost.Patience);
+        Assert.Equal(2, await bank["a"].AskAsync(new Count()));
+        result.SetResult(replies ? Effects.Reply(42) : Effects.None);
+
+        Assert.Equal(replies ? null : typeof(ReplyException), (await Xunit.Record.ExceptionAsync(() => repeat))?.GetType());
+        Assert.Equal((replies ? 42 : 0, 2), (replies ? await repeat : 0, (await bank["a"].ReadAsync()).Counted));
+    }
+
     [Fact]
     public async Task A_reply_that_is_missing_or_of_another_type_is_the_same_error_for_a_repeat()
     {

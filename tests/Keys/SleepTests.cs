@@ -153,6 +153,22 @@ public sealed class SleepTests
     }
 
     [Fact]
+    public async Task A_stuck_deadline_keeps_its_key_from_expiring_until_it_is_discarded()
+    {
+        await using var bank = await Bank.OpenAsync();
+        await bank["stuck"].SendAsync(new Arm("throws", TimeSpan.Zero));
+        await bank["stuck"].SendAsync(new Finish());
+        await bank["quiet"].SendAsync(new Finish());
+        await bank.Host.UntilAsync(() => bank.Host.Stuck.ListAsync().AnyAsync());
+
+        bank.Host.Time.Advance(TimeSpan.FromDays(8));
+        await bank.Host.UntilAsync(async () => (await bank["quiet"].FindAsync()).IsNone);
+        Assert.True(await bank.Host.Stuck.DiscardAsync((await bank.Host.Stuck.ListAsync().SingleAsync()).Id));
+
+        await bank.Host.UntilAsync(async () => (await bank["stuck"].FindAsync()).IsNone);
+    }
+
+    [Fact]
     public async Task A_key_whose_deletion_fails_carries_on_with_its_job()
     {
         await using var bank = await Bank.OpenAsync();

@@ -1,3 +1,4 @@
+using Ferp.Tests.Keys;
 using Microsoft.Extensions.Configuration;
 
 namespace Ferp.Tests.Orders;
@@ -20,6 +21,21 @@ public sealed class ProgramTests
         Assert.DoesNotContain(sample.Lines, line => line.Split(':')[0] is "fail" or "warn");
 
         Task<Answer> GetAsync(string path) => RunningShop.CallAsync(new(address, path), HttpMethod.Get);
+    }
+
+    [ServerFact]
+    [Trait("Category", "Long")]
+    public async Task A_standby_that_is_told_to_stop_exits_cleanly()
+    {
+        string[] arguments = ["--urls", "http://127.0.0.1:0", "--postgres", Server.Shared.ConnectionString];
+        using var owner = new SampleProcess("Orders", arguments);
+        await owner.AddressAsync();
+        using var standby = new SampleProcess("Orders", arguments);
+        await standby.LineAsync("waits as a standby");
+
+        using var signal = System.Diagnostics.Process.Start("sh", ["-c", $"kill -TERM {standby.Id}"]);
+
+        Assert.Equal(0, await standby.ExitAsync());
     }
 
     [Theory]

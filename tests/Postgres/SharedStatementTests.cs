@@ -27,6 +27,23 @@ public sealed class SharedStatementTests
         object? Stamps() => Server.Shared.Sql(where.Schema, "SELECT string_agg(key || ' ' || stamp, ', ' ORDER BY key) FROM keys JOIN tags USING (kind, key) JOIN ids USING (kind, key)");
     }
 
+    [Fact]
+    public async Task A_commit_that_the_server_picks_to_end_a_deadlock_is_made_again()
+    {
+        var where = Server.Shared.NewSchema();
+        await using var keys = new PostgresKeys(new(where, null));
+        await keys.OpenAsync(null, default);
+        Server.Shared.Sql(where.Schema, $"""
+            CREATE SEQUENCE tries;
+            CREATE FUNCTION lose() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN IF nextval('{where.Schema}.tries') <= 2 THEN RAISE deadlock_detected; END IF; RETURN NULL; END $$;
+            CREATE TRIGGER lose AFTER INSERT ON ids EXECUTE FUNCTION lose()
+            """);
+
+        keys.Commit([Write("a", 0), Write("b", 0)], stamp: 1);
+
+        Assert.Equal("2 keys, 3 tries", Server.Shared.Sql(where.Schema, "SELECT (SELECT count(*) FROM keys) || ' keys, ' || last_value || ' tries' FROM tries"));
+    }
+
     private static KeyWrite Write(string key, long expected, string json = "{}") =>
         new(new("kind", key), now: 0) { Expected = expected, Row = new(new("kind", key), 1, json), Tags = [$"after {expected}"], Ids = { new("id", 1, null) } };
 }

@@ -77,14 +77,23 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
         var keys = Enumerable.Range(0, 30).Select(index => first.Account($"k{index}")).ToList();
         var done = keys.ConvertAll(key => key.UntilAsync(s => s.Counted == 2));
         await Task.WhenAll(keys.Select(async key => (await key.SendAsync(new Work(1)), await key.SendAsync(new Post(2, Reports: true)))));
-        await Silos.EventuallyAsync(() => new(calls.Count == 60));
+        var started = 60;
+        await Silos.EventuallyAsync(() => new(calls.Count == started));
+
+        // Either silo may claim a request, and the first may have claimed them all.
+        while (started < 260 && !calls.Any(each => each is ("second", { Number: 2 })))
+        {
+            await first.Account($"k{started++}").SendAsync(new Post(2, Reports: true));
+            await Silos.EventuallyAsync(() => new(calls.Count == started));
+        }
+
         var moved = calls.Where(each => each.Silo == "second").Select(each => each.Call).ToList();
         partner = (call, _) => new(call.Number);
 
         await silos.StopAsync(second);
 
         Assert.Equal([1, 2], moved.Select(call => call.Number).Distinct().Order());
-        await Silos.EventuallyAsync(() => new(calls.Count == 60 + moved.Count));
+        await Silos.EventuallyAsync(() => new(calls.Count == started + moved.Count));
         await Task.WhenAll(moved.Select(call => first.Account(call.Key).UntilAsync(s => s.Numbers.Contains(call.Number))));
         await Task.WhenAll(keys.Select(key => key.SendAsync(new Count()).AsTask()).Concat(done));
     }
@@ -185,7 +194,6 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
         await fresh.Account("a").DeleteAsync();
         await fresh.Account("a").SendAsync(new Log(2));
 
-        await Assert.ThrowsAsync<StorageException>(() => stale.Account("a").SendAsync(new Log()).AsTask());
 
         Assert.Equal(2, Assert.Single((await stale.Account("a").SendAsync(new Log())).Numbers));
     }
@@ -201,6 +209,25 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
         var state = await stale.Account("a").SendAsync(new Log(3), "third");
 
         Assert.Equal([1, 2, 3], state.Numbers.ToList());
+    }
+
+    [Fact]
+    public async Task A_message_with_no_id_is_sent_again_only_if_none_of_it_was_stored()
+    {
+        await using var other = new Silos();
+        var (stale, fresh) = (await AddAsync(silos, "one"), await AddAsync(other, "another"));
+        await stale.Account("a").SendAsync(new Log(1));
+        await fresh.Account("a").SendAsync(new Log(2));
+        await stale.Account("a").SendAsync(new Log(3));
+        var divided = new Do(s => (s with { Counted = s.Counted + 1 }, Effects.Thunk(() =>
+        {
+            Server.Shared.Sql(where.Schema, "UPDATE keys SET stamp = stamp + 1");
+            return Effects.Send(new Log(4));
+        })));
+
+        await Assert.ThrowsAsync<StorageException>(() => stale.Account("a").SendAsync(divided).AsTask());
+
+        Assert.Equal(("1 2 3", 1), await stale.Account("a").ReadAsync() is var state ? (string.Join(' ', state.Numbers), state.Counted) : default);
     }
 
     [Fact]

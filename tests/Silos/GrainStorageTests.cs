@@ -31,6 +31,33 @@ public sealed class GrainStorageTests
     }
 
     [Fact]
+    public async Task An_ask_that_repeats_a_send_waits_for_the_late_reply()
+    {
+        await using var silos = new Silos();
+        var answer = new TaskCompletionSource<int>();
+        var account = (await AddAsync(silos, partner: (_, _) => new(answer.Task))).Account("a");
+        await account.SendAsync(new Count(IsLate: true), "once");
+
+        var repeat = account.AskAsync(new Count(IsLate: true), "once");
+        Assert.Equal(2, await account.AskAsync(new Count()));
+        answer.SetResult(42);
+
+        Assert.Equal(42, await repeat);
+    }
+
+    [Fact]
+    public async Task A_message_with_an_id_that_meets_an_activation_that_is_out_of_date_is_applied_by_the_next()
+    {
+        await using var silos = new Silos();
+        await using var other = new Silos();
+        var (stale, fresh) = ((await AddAsync(silos)).Account("a"), (await AddAsync(other)).Account("a"));
+        await stale.SendAsync(new Log(1));
+        await fresh.SendAsync(new Log(2));
+
+        Assert.Equal([1, 2, 3], (await stale.SendAsync(new Log(3), "third")).Numbers.ToList());
+    }
+
+    [Fact]
     public async Task A_record_keeps_only_its_latest_replies_and_says_so_of_the_rest()
     {
         await using var silos = new Silos();
@@ -134,6 +161,29 @@ public sealed class GrainStorageTests
         Assert.Contains("already", (await Assert.ThrowsAsync<StorageException>(() => silo.Stores().CopyFromGrainStorageAsync(Account.Kind, ["used"]))).Message);
     }
 
+    [Fact]
+    public async Task Copied_ids_hold_in_a_process_without_Orleans()
+    {
+        var where = Server.Shared.NewSchema();
+        await using (var before = new Silos())
+        {
+            await (await AddAsync(before)).Account("a").AskAsync(new Count(), "asked");
+        }
+
+        await using (var copier = new Silos())
+        {
+            await (await AddAsync(copier, services => services.AddFerpPostgres(where))).Stores().CopyFromGrainStorageAsync(Account.Kind, ["a"]);
+        }
+
+        var builder = Host.CreateEmptyApplicationBuilder(null);
+        builder.Services.AddFerpPostgres(where).AddFerp(Account.Kind, Account.AppOf);
+        using var alone = builder.Build();
+        await alone.StartAsync().WaitAsync(KeyHost.Patience);
+
+        Assert.Equal((1, 2), (await alone.Account("a").AskAsync(new Count(), "asked"), await alone.Account("a").AskAsync(new Count(), "new")));
+        await alone.StopAsync();
+    }
+
     private Task<IHost> AddAsync(Silos silos, Action<IServiceCollection>? more = null, Func<Call, CancellationToken, ValueTask<int>>? partner = null) => silos.AddAsync(silo =>
     {
         silo.AddFerpStores().UseInMemoryReminderService().Services.AddKeyedSingleton<IGrainStorage>("Default", records).AddFerp(Account.Kind, Account.AppOf)
@@ -150,13 +200,19 @@ public sealed class GrainStorageTests
         public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
         {
             grainState.RecordExists = held.TryGetValue($"{grainId}".Length > 150 ? throw new Npgsql.PostgresException("Too long.", "ERROR", "ERROR", "22001") : grainId, out var json);
+            grainState.ETag = json;
             grainState.State = json is null ? grainState.State : System.Text.Json.JsonSerializer.Deserialize<T>(json)!;
             return Task.CompletedTask;
         }
 
         public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
         {
-            held[grainId] = System.Text.Json.JsonSerializer.Serialize(grainState.State) is { Length: < 100_000 } json ? json : throw new ArgumentOutOfRangeException(nameof(grainState), "Too large.");
+            if (held.GetValueOrDefault(grainId) != grainState.ETag)
+            {
+                throw new InconsistentStateException("The ETag is another.");
+            }
+
+            grainState.ETag = held[grainId] = System.Text.Json.JsonSerializer.Serialize(grainState.State) is { Length: < 100_000 } json ? json : throw new ArgumentOutOfRangeException(nameof(grainState), "Too large.");
             return Task.CompletedTask;
         }
 

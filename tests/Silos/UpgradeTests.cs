@@ -68,6 +68,7 @@ public sealed class UpgradeTests
         var old = await silos.AddAsync(silo => Add(Stored(silo, inSql), OldBills, Before.Bill.AppOf));
         await EachAsync(old, OldBills, new Before.Pay(1), Keys[..20]);
         var next = await silos.AddAsync(silo => Add(Add(Stored(silo, inSql), After.Bills, After.Bill.AppOf).Services, invoices, After.Bill.AppOf));
+        await Silos.HandedOverAsync(next);
 
         await Task.WhenAll(EachAsync(next, After.Bills, new After.Convert("SEK"), Keys[10..30]), EachAsync(old, OldBills, new Before.Pay(10)), EachAsync(next, invoices, new After.Pay(5)));
         await next.Services.GetRequiredService<IGrainFactory>().GetGrain<global::Orleans.Runtime.IManagementGrain>(0).ForceActivationCollection(TimeSpan.Zero);

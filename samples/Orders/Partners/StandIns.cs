@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Net;
 using Microsoft.AspNetCore.Mvc;
 
 namespace Orders;
@@ -12,7 +13,7 @@ public sealed class StandIns : IAsyncDisposable
     public static readonly TimeSpan Prompt = TimeSpan.FromSeconds(1);
     public static readonly TimeSpan Late = TimeSpan.FromSeconds(20);
 
-    private const int WebhookTries = 10;
+    private const int WebhookTries = 120;
 
     private static readonly string[] GoodCards = ["prompt", "early", "late", "twice", "flaky", "outage"];
 
@@ -109,6 +110,10 @@ public sealed class StandIns : IAsyncDisposable
             catch (HttpRequestException failure)
             {
                 say($"{outcome.Order} webhook failed: {failure.Message}");
+                if (failure.StatusCode < HttpStatusCode.InternalServerError)
+                {
+                    return;
+                }
             }
         }
     }

@@ -25,6 +25,8 @@ internal sealed class ClusterLink(IServiceProvider services) : ILifecyclePartici
 
     public CancellationToken Stopping => services.GetService<IHostApplicationLifetime>()?.ApplicationStopping ?? default;
 
+    private IClusterManifestProvider? Manifests => field ??= services.GetService<IClusterManifestProvider>();
+
     public void Participate(ISiloLifecycle lifecycle) => Observe(lifecycle);
 
     public void Participate(IClusterClientLifecycle lifecycle) => Observe(lifecycle);
@@ -59,7 +61,23 @@ internal sealed class ClusterLink(IServiceProvider services) : ILifecyclePartici
     }
 
     private async ValueTask<T> TakeAsync<T>(object whom, Func<Task<Answer<T>>> call, bool isRepeatable, CancellationToken cancel) =>
-        await ReachAsync(whom, () => Routing.CallAsync(call, isRepeatable), cancel).ConfigureAwait(false) is var (value, failure) && failure is null ? value! : throw failure!.ToException(Serializer);
+        await ReachAsync(whom, () => Routing.CallAsync(() => TryAsync(call), isRepeatable, cancel), cancel).ConfigureAwait(false) is var (value, failure) && failure is null
+            ? value!
+            : throw failure!.ToException(Serializer);
+
+    /// <summary>A silo that leaves may drop a call that it was passing on, or fail it with whatever its own stop throws.</summary>
+    private async Task<T> TryAsync<T>(Func<Task<T>> call)
+    {
+        var silos = Manifests?.Current.Version;
+        try
+        {
+            return await call().ConfigureAwait(false);
+        }
+        catch (Exception lost) when (lost is TimeoutException or OperationCanceledException or ObjectDisposedException && !hasLeft && Manifests?.Current.Version != silos)
+        {
+            throw new OrleansException(lost.Message, lost);
+        }
+    }
 
     private async Task JoinAsync(CancellationToken cancel)
     {

@@ -11,7 +11,8 @@ internal sealed class RecordKey<TState, TMessage> : Activation<TState, TMessage>
     private readonly App<TState> app;
     private readonly Committer<TState> committer;
     private readonly RecordIds ids;
-    private IdsInFlight? asking;
+    private IdsInFlight? inFlight;
+    private volatile bool isSuperseded;
     private Store<TState>? store;
     private Reminder? reminder;
     private Task? opened;
@@ -23,10 +24,16 @@ internal sealed class RecordKey<TState, TMessage> : Activation<TState, TMessage>
         (this.host, this.grain, this.key, this.app) = (host, grain, key, app);
         committer = new(new KeyStorage(host.Storage, grain.GetGrainId()), host.Codec, grain.GetPrimaryKeyString(), host.Setup.Options)
         {
-            OnSuperseded = () => grain.Abandon("Another activation has stored a newer state."),
+            OnSuperseded = () =>
+            {
+                isSuperseded = true;
+                grain.Abandon("Another activation has stored a newer state.");
+            },
         };
         ids = new(host.Options.IdWindow, host.Options.MaxIds, host.Setup.Options.TimeProvider, host.Codec.Payloads);
     }
+
+    private IdsInFlight InFlight => inFlight ??= new();
 
     public override async Task RestoreAsync(CancellationToken cancel)
     {
@@ -99,7 +106,9 @@ internal sealed class RecordKey<TState, TMessage> : Activation<TState, TMessage>
 
     protected override async Task<Value> SendAsync(TMessage message, string? id)
     {
-        var state = await RunAsync(ids.TurnFor(message, id, id is null ? null : new KeptQuestion(id, null, message))).ConfigureAwait(false);
+        var state = id is null
+            ? await RunAsync(ids.TurnFor(message, null, null)).ConfigureAwait(false)
+            : await InFlight.RunAloneAsync(key, id, OnceAsync, default).ConfigureAwait(false);
         try
         {
             return Value.OfState(host.Codec.Version, committer.JsonOf(state));
@@ -109,14 +118,27 @@ internal sealed class RecordKey<TState, TMessage> : Activation<TState, TMessage>
             // A later step of the same commit replaced what could not be written, so the message was applied all the same.
             return Value.OfState(committer.Stored!.Version, committer.Stored.Json);
         }
+
+        async Task<TState> OnceAsync()
+        {
+            var question = new KeptQuestion(id, null, message);
+            var after = await RunAsync(ids.TurnFor(message, id, question)).ConfigureAwait(false);
+            InFlight.Follow(key, question);
+            return after;
+        }
     }
 
     protected override Task<Payload> AskAsync(TMessage message, string? id, string asked)
     {
-        return id is null ? OnceAsync() : (asking ??= new()).RunAloneAsync(key, id, OnceAsync, default).AsTask();
+        return id is null ? OnceAsync() : InFlight.RunAloneAsync(key, id, OnceAsync, default).AsTask();
 
         async Task<Payload> OnceAsync()
         {
+            if (id is not null)
+            {
+                await InFlight.Answered(key, id);
+            }
+
             var turn = ids.TurnFor(message, id, StoredReplies.QuestionOf(message, id, asked));
             await RunAsync(turn).ConfigureAwait(false);
             return turn.WasRepeat ? ids.ReplyTo(id!) ?? throw StoredReplies.NoneFor(id!) : StoredReplies.Write(host.Codec.Payloads, turn.Question!, message, asked);
@@ -141,11 +163,18 @@ internal sealed class RecordKey<TState, TMessage> : Activation<TState, TMessage>
             place.Dispose();
             return await applied.ConfigureAwait(false);
         }
+        catch (StorageException conflict) when (isSuperseded)
+        {
+            throw Stale(conflict.Message);
+        }
         catch (Exception) when (store!.Loop.Mailbox.IsClosed)
         {
-            throw new StorageException($"The store '{grain.GetPrimaryKeyString()}' stopped before it could answer.");
+            throw Stale($"The store '{grain.GetPrimaryKeyString()}' stopped before it could answer.");
         }
     }
+
+    /// <summary>A failure that the key's next activation would not have.</summary>
+    private StorageException Stale(string message) => new(message, new StaleKeyException(new(host.Name, key)));
 
     /// <summary>Opens the store if nothing has, and throws if it cannot run. The next call then tries afresh.</summary>
     private async ValueTask EnsureOpenAsync()
@@ -154,7 +183,7 @@ internal sealed class RecordKey<TState, TMessage> : Activation<TState, TMessage>
         if ((unrestored ?? opened.Exception?.InnerException) is { } failure)
         {
             grain.Abandon("Its store could not start.");
-            throw failure;
+            throw isSuperseded ? Stale(failure.Message) : failure;
         }
     }
 

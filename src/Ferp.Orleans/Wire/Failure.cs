@@ -26,14 +26,17 @@ internal enum FailureKind
 /// <param name="Detail">The type that an update function threw, or the path that was refused.</param>
 /// <param name="HasMoved">Whether the silo could not read the key or the message, and has passed the key to one of another release.</param>
 /// <param name="Thrown">What an update function threw, if Orleans could write it.</param>
-/// <param name="WasStale">Whether the key had been written by another activation, so that this one has ended.</param>
+/// <param name="WasStale">Whether the key is no longer this activation's, since another has written it or this one has stopped.</param>
+/// <param name="WasRefused">Whether that is known to have kept all of a caller's message from being applied.</param>
 [GenerateSerializer, Immutable, Alias("ferp.failure")]
-internal sealed record Failure(FailureKind Kind, string Message, string Detail, bool HasMoved = false, byte[]? Thrown = null, bool WasStale = false)
+internal sealed record Failure(FailureKind Kind, string Message, string Detail, bool HasMoved = false, byte[]? Thrown = null, bool WasStale = false, bool WasRefused = false)
 {
     public static Failure Of(Exception exception, Serializer serializer) => exception switch
     {
         Refusal refusal => new(refusal.Kind, refusal.Message, ""),
-        StorageException => new(exception.InnerException is UnloadableException ? FailureKind.Unloadable : FailureKind.Storage, exception.Message, "", WasStale: exception.InnerException is StaleKeyException),
+        StorageException { InnerException: StaleKeyException or KeysStoppedException or OwnershipLostException } =>
+            new(FailureKind.Storage, exception.Message, "", WasStale: true, WasRefused: exception.InnerException is StaleKeyException { RefusedWholeMessage: true }),
+        StorageException => new(exception.InnerException is UnloadableException ? FailureKind.Unloadable : FailureKind.Storage, exception.Message, ""),
         UnstorableException refusal => new(FailureKind.Unstorable, refusal.Message, refusal.Path),
         IdReusedException => new(FailureKind.IdReused, exception.Message, ""),
         ReplyException => new(FailureKind.Reply, exception.Message, ""),

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 
 namespace Ferp.Persistence;
 
@@ -6,6 +7,20 @@ namespace Ferp.Persistence;
 internal sealed class IdsInFlight
 {
     private readonly ConcurrentDictionary<(string Key, string Id), Task> first = [];
+    private readonly ConcurrentDictionary<(string Key, string Id), Task> unanswered = [];
+
+    /// <summary>Notes a message that has been applied, if the work that follows from it may still give a reply.</summary>
+    public void Follow(string key, KeptQuestion question)
+    {
+        if (question is { HasReply: false, Waiter.Task: { IsCompletedSuccessfully: false } work } && unanswered.TryAdd((key, question.Id), work))
+        {
+            _ = ForgetAsync((key, question.Id), work);
+        }
+    }
+
+    /// <summary>Ends once the reply to a message that was only sent has been stored, or can no longer come.</summary>
+    public ConfiguredTaskAwaitable Answered(string key, string id) =>
+        (unanswered.TryGetValue((key, id), out var work) ? work : Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     public async ValueTask<T> RunAloneAsync<T>(string key, string id, Func<Task<T>> call, CancellationToken cancel)
     {
@@ -30,5 +45,11 @@ internal sealed class IdsInFlight
                 mine.SetResult();
             }
         }
+    }
+
+    private async Task ForgetAsync((string Key, string Id) name, Task work)
+    {
+        await work.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        unanswered.TryRemove(name, out _);
     }
 }

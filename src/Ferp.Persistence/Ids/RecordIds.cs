@@ -26,6 +26,9 @@ internal sealed class RecordIds(TimeSpan window, int maxIds, TimeProvider time, 
     private bool hasCommitted;
     private volatile Kept stored = new(default, []);
 
+    /// <summary>An id of no key. While a storage has it, it may have ids that were copied from records.</summary>
+    public static (KeyName Name, string Id) SignOfCopies { get; } = (new("", ""), "ferp-record-ids");
+
     private long Now => time.GetUtcNow().ToUnixTimeSeconds();
 
     public static bool IsSound(byte[]? ids) => ids is null || ids.Length % EntrySize == 0;
@@ -48,7 +51,7 @@ internal sealed class RecordIds(TimeSpan window, int maxIds, TimeProvider time, 
     public Payload? ReplyTo(string id) => Find(stored.Replies, HashOf(id));
 
     /// <summary>The turn of a message. It does nothing if one with the same id has been applied.</summary>
-    public MessageTurn TurnFor(object message, string? id, Question? question) =>
+    public RecordTurn TurnFor(object message, string? id, Question? question) =>
         new(id is null ? Effects.Send(message) : new OnceEffect(this, HashOf(id), message)) { Question = question, Settles = question?.Expected is not null };
 
     /// <summary>Has a commit written with the ids and the replies of its turns. If that fails, those are forgotten.</summary>
@@ -118,11 +121,9 @@ internal sealed class RecordIds(TimeSpan window, int maxIds, TimeProvider time, 
 
     private bool Has(byte[] hash) => stored.Ids.Hashes.AsSpan().IndexOf(hash) >= 0 || applied?.Exists(other => other.AsSpan().SequenceEqual(hash)) == true;
 
-    internal sealed class MessageTurn(Eff message) : DispatchTurn(message)
+    internal sealed class RecordTurn(Eff message) : MessageTurn(message)
     {
         public bool WasRepeat => Subject is OnceEffect { WasRepeat: true };
-
-        public override bool IsAllOrNothing => true;
 
         public override void Discarded()
         {

@@ -54,6 +54,11 @@ internal sealed partial class HostedKeys<TState, TMessage>
 
         async Task<(object?, IdRow?)> OnceAsync()
         {
+            if (kept.Expected is not null)
+            {
+                await inFlight.Answered(key, id);
+            }
+
             using var place = lines.Join(key);
             var earlier = await Runtime.Reader.FindIdAsync(new(Name, key), id).ConfigureAwait(false) is { } found && found.Expires > Runtime.Time.Now() ? found : null;
             if (definition.RefusesReusedIds)
@@ -61,7 +66,9 @@ internal sealed partial class HostedKeys<TState, TMessage>
                 KeepOrCompare(key, message, kept, earlier);
             }
 
-            return (earlier is null ? await ApplyAsync(place, message, question, cancel, withdraw: default).ConfigureAwait(false) : null, earlier);
+            var state = earlier is null ? await ApplyAsync(place, message, question, cancel, withdraw: default).ConfigureAwait(false) : null;
+            inFlight.Follow(key, kept);
+            return (state, earlier);
         }
     }
 
@@ -108,6 +115,10 @@ internal sealed partial class HostedKeys<TState, TMessage>
                 {
                     throw Unanswered(turn, loaded);
                 }
+            }
+            catch (StorageException failure) when (failure.InnerException is StaleKeyException && !turn.IsStored)
+            {
+                throw new StorageException(failure.Message, new StaleKeyException(loaded.Name) { RefusedWholeMessage = true });
             }
             finally
             {

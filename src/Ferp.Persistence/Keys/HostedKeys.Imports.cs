@@ -29,6 +29,14 @@ internal sealed partial class HostedKeys<TState, TMessage>
         }
     }
 
+    /// <summary>Tells a later process with no cluster to look for the ids of the records that are about to be copied.</summary>
+    public async Task BeginAdoptingAsync()
+    {
+        await Runtime.ReadyAsync(default).ConfigureAwait(false);
+        var ((name, id), now) = (RecordIds.SignOfCopies, Runtime.Time.Now());
+        await Runtime.Commits.ApplyAsync(new KeyWrite(name, now) { Ids = { new(id, Clock.After(now + 1000, Runtime.Options.IdWindow), null) } }).ConfigureAwait(false);
+    }
+
     /// <summary>Makes a key of one that had a record of its own, unless that very record has been copied already.</summary>
     public async Task AdoptAsync(string key, StoredState record)
     {

@@ -75,7 +75,7 @@ internal sealed partial class KeyRuntime : IDisposable, IAsyncDisposable
 
     public bool IsOpen => opened is { IsValueCreated: true, Value.IsCompletedSuccessfully: true } && !stopping.IsCancellationRequested;
 
-    public static StorageException HasStopped() => new("The host's keys have stopped, because the host has.");
+    public static StorageException HasStopped() => new("The host's keys have stopped, because the host has.", new KeysStoppedException());
 
     public HostedKeys KindNamed(string name) =>
         kinds.GetValueOrDefault(name) ?? throw new InvalidOperationException($"No kind named '{name}' has been added. Call AddFerp with it.");

@@ -1,10 +1,8 @@
 namespace Ferp.Persistence;
 
-/// <summary>The turn of a message to a key. A throw at any of its steps applies none of them.</summary>
-internal class KeyTurn(object message) : DispatchTurn(Effects.Send(message))
+/// <summary>The turn of a message to a key that is a row.</summary>
+internal class KeyTurn(object message) : MessageTurn(Effects.Send(message))
 {
-    public sealed override bool IsAllOrNothing => true;
-
     /// <summary>Whether its first commit has been made, with its id.</summary>
     public bool IsStored { get; set; }
 }

@@ -40,10 +40,8 @@ internal sealed class StuckWork : IStuckWork, IDisposable
 
     public static StuckItem ItemOf(OutboxRow row) => new(
         $"outbox:{row.Row.ToString(CultureInfo.InvariantCulture)}", row.To is null ? StuckSort.Request : StuckSort.Message, (row.To ?? row.From).Kind, (row.To ?? row.From).Key,
-        row.Payload.Type, row.Error ?? "", row.Tries, DateTimeOffset.FromUnixTimeMilliseconds(row.ParkedAt))
-    {
-        From = row.To is null ? null : $"{row.From}",
-    };
+        row.Payload.Type, row.Error ?? "", row.Tries, DateTimeOffset.FromUnixTimeMilliseconds(row.ParkedAt),
+        row.To is null ? null : $"{row.From}");
 
     public static StuckItem ItemOf(UnloadableRow row) =>
         new($"key:{row.Name.Kind}:{row.Name.Key}", StuckSort.Key, row.Name.Kind, row.Name.Key, "init", row.Error, row.Tries, DateTimeOffset.FromUnixTimeMilliseconds(row.Since));

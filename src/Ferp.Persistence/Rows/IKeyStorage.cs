@@ -93,4 +93,11 @@ internal sealed class CommitInDoubtException(Exception cause) : Exception(cause.
 internal sealed class OwnershipLostException() : Exception("Another process has taken over, so this one can commit nothing more.");
 
 /// <summary>A key's row is not the one that its store last saw.</summary>
-internal sealed class StaleKeyException(KeyName name) : Exception($"Something else has written the key {name}, and that has been kept. The key is loaded afresh.");
+internal sealed class StaleKeyException(KeyName name) : Exception($"Something else has written the key {name}, and that has been kept. The key is loaded afresh.")
+{
+    /// <summary>Whether nothing of a caller's message has been stored, so that it can be sent again even with no id.</summary>
+    public bool RefusedWholeMessage { get; init; }
+}
+
+/// <summary>This process runs no more keys, though another in its cluster may.</summary>
+internal sealed class KeysStoppedException() : Exception("This process has closed its storage.");

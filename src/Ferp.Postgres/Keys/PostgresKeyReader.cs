@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ferp.Postgres;
 
 /// <summary>Reads keys on pooled connections.</summary>
@@ -22,6 +24,7 @@ internal sealed class PostgresKeyReader : IKeyReader, ISqlReader
     private readonly SharedReads<(KeyName Name, string Id), IdRow> ids;
     private readonly bool isShared;
     private volatile bool isClosed;
+    private volatile StrongBox<bool>? hasCopiedIds;
 
     public PostgresKeyReader(Database database, bool isShared)
     {
@@ -31,13 +34,7 @@ internal sealed class PostgresKeyReader : IKeyReader, ISqlReader
         keys = new(names => QueryAsync(
             $"SELECT found.*, n - 1 FROM unnest((SELECT $1), (SELECT $2)) WITH ORDINALITY asked (a, b, n), LATERAL ({Keys} @.keys WHERE kind = a AND key = b LIMIT 1) found",
             static row => (row.GetInt64(14), KeyRow(row)), Array.ConvertAll(names, name => name.Kind), Array.ConvertAll(names, name => name.Key)));
-        ids = new(asked => QueryAsync(
-            isShared ? IdsOrTheirCopies : $"SELECT found.*, n - 1 FROM unnest((SELECT $1), (SELECT $2), (SELECT $3)) WITH ORDINALITY asked (a, b, c, n), LATERAL ({Id} c LIMIT 1) found",
-            static row => (row.GetInt64(6), new IdRow(row.Text(0), row.GetInt64(1), row.Payload(2)) { Message = row.TextOrNull(5) }),
-            [
-                Array.ConvertAll(asked, each => each.Name.Kind), Array.ConvertAll(asked, each => each.Name.Key), Array.ConvertAll(asked, each => each.Id),
-                .. isShared ? (object[])[Array.ConvertAll(asked, each => RecordIds.CopiedId(RecordIds.HashOf(each.Id)))] : [],
-            ]));
+        ids = new(FindIdsAsync);
     }
 
     public ISqlReader Sql => this;
@@ -122,6 +119,20 @@ internal sealed class PostgresKeyReader : IKeyReader, ISqlReader
     };
 
     private static WakeRow WakeRow(NpgsqlDataReader row) => new(row.GetInt64(0), row.Name(1), row.NumberOrNull(3) ?? 0, row.NumberOrNull(4));
+
+    private async ValueTask<List<(long Index, IdRow Row)>> FindIdsAsync((KeyName Name, string Id)[] asked)
+    {
+        // Only a cluster copies keys, so a process that owns them alone need ask only once whether one has.
+        var ((kind, key), sign) = RecordIds.SignOfCopies;
+        var copies = (hasCopiedIds ??= new(isShared || await NumberAsync("SELECT count(*) FROM @.ids WHERE kind = $1 AND key = $2 AND id = $3", kind, key, sign).ConfigureAwait(false) > 0)).Value;
+        return await QueryAsync(
+            copies ? IdsOrTheirCopies : $"SELECT found.*, n - 1 FROM unnest((SELECT $1), (SELECT $2), (SELECT $3)) WITH ORDINALITY asked (a, b, c, n), LATERAL ({Id} c LIMIT 1) found",
+            static row => (row.GetInt64(6), new IdRow(row.Text(0), row.GetInt64(1), row.Payload(2)) { Message = row.TextOrNull(5) }),
+            [
+                Array.ConvertAll(asked, each => each.Name.Kind), Array.ConvertAll(asked, each => each.Name.Key), Array.ConvertAll(asked, each => each.Id),
+                .. copies ? (object[])[Array.ConvertAll(asked, each => RecordIds.CopiedId(RecordIds.HashOf(each.Id)))] : [],
+            ]).ConfigureAwait(false);
+    }
 
     private async ValueTask<long> NumberAsync(string sql, params object?[] values) => (await QueryAsync(sql, static row => row.GetInt64(0), values).ConfigureAwait(false))[0];
 

@@ -5,6 +5,8 @@ internal sealed class PostgresKeys(Database database) : IKeyStorage
 {
     public const string Owner = "keys";
 
+    private const int MaxDeadlocks = 5;
+
     private readonly PostgresMembers members = new(database);
     private Ownership? ownership;
     private (long Stamp, Change[] Changes)? inDoubt;
@@ -64,7 +66,7 @@ internal sealed class PostgresKeys(Database database) : IKeyStorage
 
     public override string ToString() => database.ToString();
 
-    private void Commit(IReadOnlyList<Change> changes, long stamp, bool gathers)
+    private void Commit(IReadOnlyList<Change> changes, long stamp, bool gathers, int deadlocks = 0)
     {
         using var writer = new PostgresKeyWriter(database, Ownership, stamp, gathers);
         foreach (var change in changes)
@@ -76,6 +78,11 @@ internal sealed class PostgresKeys(Database database) : IKeyStorage
         {
             writer.Execute();
         }
+        catch (PostgresException deadlock) when (deadlock.SqlState is PostgresErrorCodes.DeadlockDetected && deadlocks < MaxDeadlocks)
+        {
+            // Two members that run the same keys for a moment may write them in different orders. The other's commit has now gone through.
+            Commit(changes, stamp, gathers, deadlocks + 1);
+        }
         catch (PostgresException refusal) when (refusal.InvariantSeverity is "ERROR")
         {
             // Classes 21, 22, 23, 54 and XX are a row that came twice, bad data, a constraint, a limit and a corrupt page.
@@ -83,7 +90,7 @@ internal sealed class PostgresKeys(Database database) : IKeyStorage
             var isOfOneChange = isStale || refusal.SqlState[..2] is "21" or "22" or "23" or "54" or "XX";
             if (isOfOneChange && gathers)
             {
-                Commit(changes, stamp, gathers: false);
+                Commit(changes, stamp, gathers: false, deadlocks);
             }
             else if (isOfOneChange && writer.Unfinished() is { } bad)
             {

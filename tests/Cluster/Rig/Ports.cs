@@ -3,26 +3,57 @@ using System.Net.Sockets;
 
 namespace Ferp.Tests.Cluster;
 
+/// <summary>
+/// Hands out free ports on loopback. They are below those that the system hands out, so no connection takes one before its server
+/// starts. Nor does another test process, since each claims a block of them by holding the UDP port of its first number.
+/// </summary>
 public static class Ports
 {
-    private static int last = 12_000 + (Environment.ProcessId % 150 * 100);
+    private const int First = 12_000;
+    private const int Blocks = 200;
+    private const int BlockLength = 100;
 
-    /// <summary>A free port on loopback. It is below those that the system hands out, so no other test's connection takes it meanwhile.</summary>
+    private static readonly List<Socket> Claims = [];
+    private static readonly Queue<int> Unused = [];
+    private static int block = Environment.ProcessId;
+
     public static int Next()
     {
-        for (var tries = 0; ; tries++)
+        lock (Unused)
         {
-            var port = Interlocked.Increment(ref last);
-            using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
-            try
+            for (var tries = 0; tries < Blocks * BlockLength; tries++)
             {
-                socket.Bind(new IPEndPoint(IPAddress.Loopback, port));
-                return port;
+                if (Unused.TryDequeue(out var port))
+                {
+                    using var probe = TryBind(port, SocketType.Stream, ProtocolType.Tcp);
+                    if (probe is not null)
+                    {
+                        return port;
+                    }
+                }
+                else if (First + (++block % Blocks * BlockLength) is var start && TryBind(start, SocketType.Dgram, ProtocolType.Udp) is { } claim)
+                {
+                    Claims.Add(claim);
+                    Enumerable.Range(start, BlockLength).ToList().ForEach(Unused.Enqueue);
+                }
             }
-            catch (SocketException) when (tries < 100)
-            {
-                // It is taken, so try the next.
-            }
+        }
+
+        throw new InvalidOperationException("No port is free.");
+    }
+
+    private static Socket? TryBind(int port, SocketType type, ProtocolType protocol)
+    {
+        var socket = new Socket(AddressFamily.InterNetwork, type, protocol);
+        try
+        {
+            socket.Bind(new IPEndPoint(IPAddress.Loopback, port));
+            return socket;
+        }
+        catch (SocketException)
+        {
+            socket.Dispose();
+            return null;
         }
     }
 }

@@ -73,7 +73,7 @@ public sealed class Bank : IAsyncDisposable
     /// <summary>Lets storage behave from here on.</summary>
     public async Task HealAsync()
     {
-        fates.Clear();
+        Host.Storage.BetweenCommits(fates.Clear);
         await InsistAsync("probe", new Count());
     }
 

@@ -45,19 +45,23 @@ internal sealed class FaultyStorage
 
     public IKeyStorage Around(IKeyStorage real) => new Wrapper(real, this);
 
-    public void Die()
+    public void Die() => BetweenCommits(() => died.TrySetResult());
+
+    /// <summary>Does something once each commit that has been given its fate has met it.</summary>
+    public void BetweenCommits(Action act)
     {
         committing.EnterWriteLock();
-        died.TrySetResult();
+        act();
         committing.ExitWriteLock();
     }
 
     private void Commit(IKeyStorage real, IReadOnlyList<Change> changes, long stamp)
     {
-        var fate = Fate(changes);
+        CommitFate fate;
         committing.EnterReadLock();
         try
         {
+            fate = Fate(changes);
             _ = fate is CommitFate.CrashesBefore && died.TrySetResult();
             if (Died.IsCompleted || fate is CommitFate.Fails)
             {

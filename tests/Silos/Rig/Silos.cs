@@ -35,6 +35,19 @@ public sealed class Silos : IAsyncDisposable
         }
     }
 
+    /// <summary>
+    /// Waits until a silo that has just joined can find every key that is active, and every grain of Orleans' storage in memory. Until its
+    /// part of the directory has been handed over, it would activate some of them a second time.
+    /// </summary>
+    public static Task HandedOverAsync(IHost joined) => EventuallyAsync(async () =>
+    {
+        var locator = joined.Services.GetRequiredService(Type.GetType("Orleans.Runtime.GrainDirectory.GrainLocator, Orleans.Runtime", throwOnError: true)!);
+        var lookUp = locator.GetType().GetMethod("Lookup", [typeof(GrainId)])!.CreateDelegate<Func<GrainId, ValueTask<GrainAddress?>>>(locator);
+        var active = await joined.Services.GetRequiredService<IGrainFactory>().GetGrain<IManagementGrain>(0).GetDetailedGrainStatistics();
+        var found = await Task.WhenAll(active.Where(grain => $"{grain.GrainId.Type}" is "ferp" or "memorystorage").Select(grain => lookUp(grain.GrainId).AsTask()));
+        return found.Length > 0 && Array.TrueForAll(found, address => address is not null);
+    });
+
     /// <summary>Starts a silo, and waits until all know of it. The first holds the membership and the gateway, so it stays.</summary>
     public async Task<IHost> AddAsync(Action<ISiloBuilder> configure)
     {
