@@ -93,9 +93,30 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
         await silos.StopAsync(second);
 
         Assert.Equal([1, 2], moved.Select(call => call.Number).Distinct().Order());
-        await Silos.EventuallyAsync(() => new(calls.Count == started + moved.Count));
         await Task.WhenAll(moved.Select(call => first.Account(call.Key).UntilAsync(s => s.Numbers.Contains(call.Number))));
         await Task.WhenAll(keys.Select(key => key.SendAsync(new Count()).AsTask()).Concat(done));
+
+        // Orleans also ends those of the first silo's grains that the second kept track of, so their jobs may start again too.
+        var again = calls.Skip(started).ToList();
+        Assert.Empty(moved.Except(again.Where(each => each.Silo == "first").Select(each => each.Call)));
+        Assert.Equal(moved.Where(call => call.Number == 2).OrderBy(call => call.Key), again.Select(each => each.Call).Where(call => call.Number == 2).OrderBy(call => call.Key));
+        Assert.All(await first.Stores().ListAsync(Account.Kind).ToListAsync(), each => Assert.Distinct(each.Value.Numbers));
+    }
+
+    [Fact]
+    public async Task A_watch_does_not_hold_up_the_calls_to_a_key_whose_grain_Orleans_ends()
+    {
+        var silo = await silos.AddAsync(silo => silo.Configure<global::Orleans.Configuration.SiloMessagingOptions>(options => options.ResponseTimeout = 10 * KeyHost.Patience)
+            .AddFerpStores().Services.AddFerpPostgres(where).AddFerp(Account.Kind, Account.AppOf));
+        await using var watch = silo.Account("a").WatchAsync().GetAsyncEnumerator();
+        await watch.MoveNextAsync();
+        var changed = watch.MoveNextAsync().AsTask();
+        await silo.Account("a").SendAsync(new Log());
+
+        await silo.Services.GetRequiredService<IGrainFactory>().GetGrain<global::Orleans.Core.Internal.IGrainManagementExtension>(GrainId.Create("ferp", "account:a")).DeactivateOnIdle();
+
+        Assert.Equal(1, await silo.Account("a").AskAsync(new Count()).AsTask().WaitAsync(KeyHost.Patience));
+        Assert.Equal((true, 1), (await changed.WaitAsync(KeyHost.Patience), watch.Current.Counted));
     }
 
     [Fact]

@@ -50,7 +50,15 @@ internal sealed class ClusterWatcher(ClusterLink link, string kind, string key, 
         try
         {
             states ??= grain.WatchAsync(ended).GetAsyncEnumerator(ended);
-            return answer = await states.MoveNextAsync().ConfigureAwait(false) ? states.Current : default;
+            while (await states.MoveNextAsync().ConfigureAwait(false))
+            {
+                if (states.Current.Value != Value.NoNews)
+                {
+                    return answer = states.Current;
+                }
+            }
+
+            return default;
         }
         catch (EnumerationAbortedException)
         {

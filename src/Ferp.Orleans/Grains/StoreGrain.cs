@@ -12,6 +12,9 @@ internal sealed class StoreGrain : KindGrain, IStoreGrain, IRemindable, IDisposa
 {
     public const string TypeName = "ferp";
 
+    // Orleans does not tell a grain that it has begun to end it, and holds new calls until a watch's read has returned.
+    private static readonly TimeSpan WatchPulse = TimeSpan.FromSeconds(1);
+
     // Orleans waits for the calls of a grain that is leaving, so its watches must end.
     private readonly TaskCompletionSource leaving = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Turnstile turnstile = new();
@@ -51,15 +54,18 @@ internal sealed class StoreGrain : KindGrain, IStoreGrain, IRemindable, IDisposa
     {
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         IAsyncEnumerator<Value>? states = null;
+        Task<Answer<Value?>>? next = null;
         try
         {
-            while (AnswerAsync(NextAsync) is var next)
+            while (true)
             {
-                if (await Task.WhenAny(next, leaving.Task).ConfigureAwait(true) != next)
+                Task news = Task.WhenAny(next = AnswerAsync(NextAsync), leaving.Task);
+                while (await Task.WhenAny(news.WaitAsync(WatchPulse, CancellationToken.None)).ConfigureAwait(true) is { Exception: not null })
                 {
-                    await ended.CancelAsync().ConfigureAwait(true);
+                    yield return new(Value.NoNews);
                 }
 
+                await (next.IsCompleted ? Task.CompletedTask : ended.CancelAsync()).ConfigureAwait(true);
                 var (state, failure) = await next.ConfigureAwait(true);
                 if (state is null && failure is null)
                 {
@@ -71,6 +77,8 @@ internal sealed class StoreGrain : KindGrain, IStoreGrain, IRemindable, IDisposa
         }
         finally
         {
+            await ended.CancelAsync().ConfigureAwait(true);
+            await (next ?? Task.CompletedTask).ConfigureAwait(true);
             await (states?.DisposeAsync().AsTask() ?? Task.CompletedTask).ConfigureAwait(true);
         }
 

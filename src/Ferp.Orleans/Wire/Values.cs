@@ -23,6 +23,9 @@ internal readonly record struct Reply(int Version, string Json, Failure? Failure
 [GenerateSerializer, Immutable, Alias("ferp.value")]
 internal sealed record Value(string Type, int Version, string Json)
 {
+    /// <summary>What a watch gives in place of a state when its key has not changed for a while.</summary>
+    public static Value NoNews { get; } = new("no news", 0, "");
+
     public static Value Of(Payload payload) => new(payload.Type, payload.Version, payload.Json);
 
     public static Value OfState(int version, string json) => new("", version, json);
