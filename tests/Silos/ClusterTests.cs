@@ -77,16 +77,46 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
         var keys = Enumerable.Range(0, 30).Select(index => first.Account($"k{index}")).ToList();
         var done = keys.ConvertAll(key => key.UntilAsync(s => s.Counted == 2));
         await Task.WhenAll(keys.Select(async key => (await key.SendAsync(new Work(1)), await key.SendAsync(new Post(2, Reports: true)))));
-        await Silos.EventuallyAsync(() => new(calls.Count == 60));
+        var started = 60;
+        await Silos.EventuallyAsync(() => new(calls.Count == started));
+
+        // Either silo may claim a request, and the first may have claimed them all.
+        while (started < 260 && !calls.Any(each => each is ("second", { Number: 2 })))
+        {
+            await first.Account($"k{started++}").SendAsync(new Post(2, Reports: true));
+            await Silos.EventuallyAsync(() => new(calls.Count == started));
+        }
+
         var moved = calls.Where(each => each.Silo == "second").Select(each => each.Call).ToList();
         partner = (call, _) => new(call.Number);
 
         await silos.StopAsync(second);
 
         Assert.Equal([1, 2], moved.Select(call => call.Number).Distinct().Order());
-        await Silos.EventuallyAsync(() => new(calls.Count == 60 + moved.Count));
         await Task.WhenAll(moved.Select(call => first.Account(call.Key).UntilAsync(s => s.Numbers.Contains(call.Number))));
         await Task.WhenAll(keys.Select(key => key.SendAsync(new Count()).AsTask()).Concat(done));
+
+        // Orleans also ends those of the first silo's grains that the second kept track of, so their jobs may start again too.
+        var again = calls.Skip(started).ToList();
+        Assert.Empty(moved.Except(again.Where(each => each.Silo == "first").Select(each => each.Call)));
+        Assert.Equal(moved.Where(call => call.Number == 2).OrderBy(call => call.Key), again.Select(each => each.Call).Where(call => call.Number == 2).OrderBy(call => call.Key));
+        Assert.All(await first.Stores().ListAsync(Account.Kind).ToListAsync(), each => Assert.Distinct(each.Value.Numbers));
+    }
+
+    [Fact]
+    public async Task A_watch_does_not_hold_up_the_calls_to_a_key_whose_grain_Orleans_ends()
+    {
+        var silo = await silos.AddAsync(silo => silo.Configure<global::Orleans.Configuration.SiloMessagingOptions>(options => options.ResponseTimeout = 10 * KeyHost.Patience)
+            .AddFerpStores().Services.AddFerpPostgres(where).AddFerp(Account.Kind, Account.AppOf));
+        await using var watch = silo.Account("a").WatchAsync().GetAsyncEnumerator();
+        await watch.MoveNextAsync();
+        var changed = watch.MoveNextAsync().AsTask();
+        await silo.Account("a").SendAsync(new Log());
+
+        await silo.Services.GetRequiredService<IGrainFactory>().GetGrain<global::Orleans.Core.Internal.IGrainManagementExtension>(GrainId.Create("ferp", "account:a")).DeactivateOnIdle();
+
+        Assert.Equal(1, await silo.Account("a").AskAsync(new Count()).AsTask().WaitAsync(KeyHost.Patience));
+        Assert.Equal((true, 1), (await changed.WaitAsync(KeyHost.Patience), watch.Current.Counted));
     }
 
     [Fact]
@@ -185,7 +215,6 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
         await fresh.Account("a").DeleteAsync();
         await fresh.Account("a").SendAsync(new Log(2));
 
-        await Assert.ThrowsAsync<StorageException>(() => stale.Account("a").SendAsync(new Log()).AsTask());
 
         Assert.Equal(2, Assert.Single((await stale.Account("a").SendAsync(new Log())).Numbers));
     }
@@ -201,6 +230,25 @@ public sealed class ClusterTests : IAsyncDisposable, IAsyncLifetime
         var state = await stale.Account("a").SendAsync(new Log(3), "third");
 
         Assert.Equal([1, 2, 3], state.Numbers.ToList());
+    }
+
+    [Fact]
+    public async Task A_message_with_no_id_is_sent_again_only_if_none_of_it_was_stored()
+    {
+        await using var other = new Silos();
+        var (stale, fresh) = (await AddAsync(silos, "one"), await AddAsync(other, "another"));
+        await stale.Account("a").SendAsync(new Log(1));
+        await fresh.Account("a").SendAsync(new Log(2));
+        await stale.Account("a").SendAsync(new Log(3));
+        var divided = new Do(s => (s with { Counted = s.Counted + 1 }, Effects.Thunk(() =>
+        {
+            Server.Shared.Sql(where.Schema, "UPDATE keys SET stamp = stamp + 1");
+            return Effects.Send(new Log(4));
+        })));
+
+        await Assert.ThrowsAsync<StorageException>(() => stale.Account("a").SendAsync(divided).AsTask());
+
+        Assert.Equal(("1 2 3", 1), await stale.Account("a").ReadAsync() is var state ? (string.Join(' ', state.Numbers), state.Counted) : default);
     }
 
     [Fact]
