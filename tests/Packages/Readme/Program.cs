@@ -11,7 +11,7 @@ record Find(string Query) : Request<string>;
 record SearchBox(string Query = "", string Results = "")
 {
     public static Func<SearchBox, (SearchBox, Eff)> Typed(string query) => s =>
-        (s with { Query = query }, new Find(query).Map(results => Effects.Act(Found(results))));
+        (s with { Query = query }, new Find(query).Map(Found));
 
     public static Func<SearchBox, (SearchBox, Eff)> Found(string results) => s =>
         (s with { Results = results }, Effects.None);
