@@ -8,6 +8,11 @@ type Door =
 
     interface IFeed<string * Order.Drink>
 
+type Refund =
+    | Refund of customer: string
+
+    interface IRequest<unit>
+
 type Cafe =
     {
         IsOpen: bool
@@ -35,19 +40,23 @@ let init () =
 
 let update msg cafe =
     match msg with
-    | Ordered(customer, drink) -> cafe |> Child.start orders[customer] (Order.init drink)
+    // After a restart the door may bring the same customers again.
+    | Ordered(customer, _) when cafe.Orders.ContainsKey customer || cafe.Done.ContainsKey customer -> cafe, Effect.none
+    | Ordered(customer, drink) -> cafe |> Child.start orders[customer] (drink, Effect.none)
     | Finished(customer, outcome) ->
         { cafe with
             Orders = cafe.Orders.Remove customer
             Done = cafe.Done.Add(customer, outcome)
         },
-        Effect.none
+        if outcome.IsRefunded then Effect.outbox (Refund customer) else Effect.none
     | Closed -> { cafe with IsOpen = false }, Effect.none
 
 let subscribe cafe =
     [
         if cafe.IsOpen then
             Door |> Sub.ofFeed (Ordered >> Effect.send) |> Sub.onEnd (Effect.send Closed)
+
+        yield! cafe |> Children.subscribe orders Order.subscribe
     ]
 
 let app () =

@@ -4,6 +4,8 @@ module Kitchen
 open System
 open System.Threading
 open Microsoft.Extensions.DependencyInjection
+open Microsoft.Extensions.Logging
+open Ferp.FSharp
 open Order
 
 /// A service that jams the first time that it is used.
@@ -30,6 +32,13 @@ let steam _ (Steam drink) =
         | Espresso -> return "no milk"
         | Latte -> return "steamed milk"
         | Mocha -> return failwith "no chocolate left"
+    }
+
+/// A request in the outbox may be tried twice, so a real till would be given the id, to pay only once.
+let refund (services: IServiceProvider) (Cafe.Refund customer) =
+    async {
+        let id = Outbox.delivery () |> Option.map _.Id
+        services.GetRequiredService<ILogger<Cafe.Refund>>().LogDebug("Refund {Id} for {Customer}", id, customer)
     }
 
 let customers _ Cafe.Door emit =

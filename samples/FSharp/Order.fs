@@ -36,11 +36,13 @@ let private make drink =
         return $"{coffee} with {milk}"
     }
 
-let init (drink: Drink) =
-    drink,
+let prepare drink =
     make drink
     |> Fx.timeout (TimeSpan.FromMinutes 1.0)
     |> Effect.either Made Spoiled
+
+/// A job, unlike a plain effect, starts again after a crash for as long as the order is there.
+let subscribe (drink: Drink) = [ Sub.job "make" (prepare drink) ]
 
 let update msg (drink: Drink) =
     match msg with

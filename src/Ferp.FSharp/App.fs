@@ -21,6 +21,11 @@ module App =
     let withUpdate (update: 'Msg -> 'State -> 'State * Effect) (app: App<'State>) : App<'State> =
         copy app (Ferp.Functional.Update<'State>.Of(Convert.update update)) app.Subscribe app.Observe
 
+    /// Like <c>withUpdate</c>, for the app of a kind's key. The function's state and messages must be the kind's, so F# infers them.
+    let forKind (kind: Kind<'State, 'Msg>) (update: 'Msg -> 'State -> 'State * Effect) (app: App<'State>) : App<'State> =
+        ArgumentNullException.ThrowIfNull(kind, nameof kind)
+        withUpdate update app
+
     /// This app, with the function that lists the subscriptions of a state. It is called after every step.
     let withSubscriptions (subscribe: 'State -> Sub list) (app: App<'State>) : App<'State> =
         copy app app.Messages (Convert.subscriptions subscribe) app.Observe

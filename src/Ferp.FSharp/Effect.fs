@@ -80,6 +80,10 @@ module Effect =
     let perform (toMessage: 'T -> 'Msg) (source: Fx<'T>) : Effect =
         Monad.Map(source, Convert.adapt toMessage (toMessage >> send))
 
+    /// Applies the action that a function makes from the value. A failure is a fault.
+    let apply (toAction: 'T -> 'State -> 'State * Effect) (source: Fx<'T>) : Effect =
+        Monad.Map(source, Convert.adapt toAction (toAction >> act))
+
     /// Sends one message with the value, or another with the failure.
     let either (onValue: 'T -> 'Msg) (onError: exn -> 'Msg) (source: Fx<'T>) : Effect =
         Monad.Match(
@@ -116,6 +120,10 @@ module Effect =
     /// Runs the whole effect again, after the next delay, if any part of it fails.
     let retry (delays: TimeSpan seq) (effect: Effect) : Effect =
         Control.Retry(effect, Convert.schedule delays)
+
+    /// Like <c>retry</c>, but only after a failure that is worth another try.
+    let retryWhen (worthRetrying: exn -> bool) (delays: TimeSpan seq) (effect: Effect) : Effect =
+        Control.Retry(effect, Convert.schedule delays, Convert.onError worthRetrying)
 
     /// The requests of one type that an effect starts with, in order. It runs nothing, so it does not see inside <c>fx { }</c>.
     let requests<'Request, 'T when 'Request :> IRequest<'T>> (effect: Effect) : 'Request list =

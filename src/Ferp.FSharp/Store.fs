@@ -22,6 +22,10 @@ module Store =
     let runAsync (effect: Effect) (store: Store<'State>) : Async<'State> =
         Await.task (fun cancel -> store.RunAsync(effect, cancel).AsTask())
 
+    /// Like <c>runAsync</c>, but it never raises: it gives whether the turn ran and its first action did not fail.
+    let tryRunAsync (effect: Effect) (store: Store<'State>) : Async<bool> =
+        Await.task (fun cancel -> Ferp.Functional.DispatcherExtensions.TryRunAsync(store, effect, cancel).AsTask())
+
     /// Applies an action and gives the state at the end of its turn, or rethrows what the action threw.
     let dispatchAsync (action: 'State -> 'State * Effect) (store: Store<'State>) : Async<'State> =
         Await.task (fun cancel -> store.DispatchAsync(Action.toFunc action, null, cancel).AsTask())
@@ -51,6 +55,10 @@ module Store =
     /// Calls back with a part of the state: its current value, then each change, in order, until disposed.
     let watch (select: 'State -> 'Part) (onChange: 'Part -> unit) (store: Store<'State>) : IDisposable =
         store.Watch(Convert.func select, Action<'Part> onChange)
+
+    /// Writes a durable store's latest state, with its deadlines and outbox, to a new SQLite file.
+    let backUp (path: string) (store: Store<'State>) : Async<unit> =
+        Await.unitTask (fun cancel -> Ferp.Functional.BackupExtensions.BackUpAsync(store, path, cancel))
 
     /// Refuses new dispatches, applies accepted ones, cleans up subscriptions, and gives effects their grace period.
     let stop (store: Store<'State>) : Async<unit> =

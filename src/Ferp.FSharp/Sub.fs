@@ -97,5 +97,9 @@ module Sub =
     /// When the source fails, cleans it up and starts it again after the next delay, until there are no more.
     let retry (delays: TimeSpan seq) (sub: Sub) : Sub = sub.Retry(Convert.schedule delays)
 
+    /// Like <c>retry</c>, but only after a failure that is worth another try.
+    let retryWhen (worthRetrying: exn -> bool) (delays: TimeSpan seq) (sub: Sub) : Sub =
+        sub.Retry(Convert.schedule delays, Convert.onError worthRetrying)
+
     /// Has the delays of <c>retry</c> start afresh when the source fails after running for at least this long.
     let resetRetryAfter (healthy: TimeSpan) (sub: Sub) : Sub = sub.ResetRetryAfter healthy

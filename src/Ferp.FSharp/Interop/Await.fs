@@ -27,3 +27,11 @@ let unitTask (start: CancellationToken -> Task) : Async<unit> = task (start >> w
 /// A source that is written as an async, in the form of one that is written as a task.
 let source (run: ('Event -> Async<bool>) -> Async<unit>) (emit: 'Event -> Task<bool>) cancel =
     toTask (run (fun event -> task (fun _ -> emit event))) cancel
+
+/// The first items of a stream.
+let take (count: int) (stream: Collections.Generic.IAsyncEnumerable<'T>) : Async<'T list> =
+    async {
+        let first = Linq.AsyncEnumerable.Take(stream, count)
+        let! items = task (fun cancel -> Linq.AsyncEnumerable.ToListAsync(first, cancel).AsTask())
+        return List.ofSeq items
+    }
