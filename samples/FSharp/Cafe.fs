@@ -48,7 +48,10 @@ let update msg cafe =
             Orders = cafe.Orders.Remove customer
             Done = cafe.Done.Add(customer, outcome)
         },
-        if outcome.IsRefunded then Effect.outbox (Refund customer) else Effect.none
+        if outcome.IsRefunded then
+            Effect.outbox (Refund customer)
+        else
+            Effect.none
     | Closed -> { cafe with IsOpen = false }, Effect.none
 
 let subscribe cafe =

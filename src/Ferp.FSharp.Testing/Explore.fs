@@ -11,14 +11,19 @@ let private typed (kind: Kind<'State, 'Msg>) (appOf: string -> App<'State>) =
     Func<string, Ferp.Functional.App<'State, 'Msg>>(fun key -> Kind.typed kind (appOf key))
 
 /// Begins with one app.
-let app (app: App<'State>) : Explorer<'State> = Ferp.Testing.Explorer.Explore<'State>(app)
+let app (app: App<'State>) : Explorer<'State> =
+    Ferp.Testing.Explorer.Explore<'State>(app)
 
 /// Begins with the keys of one kind.
 let kind (kind: Kind<'State, 'Msg>) (appOf: string -> App<'State>) : Explorer<KeyStates> =
     Ferp.Testing.KeyExplorer.Explore<'State, 'Msg>(kind, typed kind appOf)
 
 /// Adds the keys of another kind.
-let addKind (kind: Kind<'State, 'Msg>) (appOf: string -> App<'State>) (explorer: Explorer<KeyStates>) : Explorer<KeyStates> =
+let addKind
+    (kind: Kind<'State, 'Msg>)
+    (appOf: string -> App<'State>)
+    (explorer: Explorer<KeyStates>)
+    : Explorer<KeyStates> =
     Ferp.Testing.KeyExplorer.With<'State, 'Msg>(explorer, kind, typed kind appOf)
 
 /// Adds what the outside may do at any moment.
@@ -27,26 +32,38 @@ let inputs (inputs: Input<'State> list) (explorer: Explorer<'State>) : Explorer<
 
 /// Answers a type of request. One whose answer is <c>unit</c> needs none. A function that raises fails the request.
 let answer (answer: 'Request -> 'T when 'Request :> IRequest<'T>) (explorer: Explorer<'State>) : Explorer<'State> =
+    Selection.requireKnown typeof<'Request>
     explorer.Answer<'Request, 'T>(Func<'Request, 'T> answer)
 
 /// Answers a type of request when it is served, which may be long before the answer arrives.
-let answerWith (answer: 'Request -> World -> 'T when 'Request :> IRequest<'T>) (explorer: Explorer<'State>) : Explorer<'State> =
+let answerWith
+    (answer: 'Request -> World -> 'T when 'Request :> IRequest<'T>)
+    (explorer: Explorer<'State>)
+    : Explorer<'State> =
+    Selection.requireKnown typeof<'Request>
     explorer.Answer<'Request, 'T>(Func<'Request, World, 'T> answer)
 
 /// Answers a type of request from a generator.
-let answerGen (answers: 'Request -> Gen<'T> when 'Request :> IRequest<'T>) (explorer: Explorer<'State>) : Explorer<'State> =
+let answerGen
+    (answers: 'Request -> Gen<'T> when 'Request :> IRequest<'T>)
+    (explorer: Explorer<'State>)
+    : Explorer<'State> =
+    Selection.requireKnown typeof<'Request>
     explorer.Answer<'Request, 'T>(Func<'Request, Gen<'T>> answers)
 
 /// Stands in for the async or the task of a name, which is then never run.
-let stub (name: string) (result: 'T) (explorer: Explorer<'State>) : Explorer<'State> =
-    explorer.Stub(name, box result)
+let stub (name: string) (result: 'T) (explorer: Explorer<'State>) : Explorer<'State> = explorer.Stub(name, box result)
 
 /// Like <c>stub</c>, with results from a generator.
 let stubGen (name: string) (results: Gen<'T>) (explorer: Explorer<'State>) : Explorer<'State> =
     explorer.Stub<'T>(name, results)
 
 /// Runs a function each time that a request of a type is served, such as one that sends a webhook.
-let onServed (act: 'Request -> World -> unit when 'Request :> IRequest<'T>) (explorer: Explorer<'State>) : Explorer<'State> =
+let onServed
+    (act: 'Request -> World -> unit when 'Request :> IRequest<'T>)
+    (explorer: Explorer<'State>)
+    : Explorer<'State> =
+    Selection.requireKnown typeof<'Request>
     explorer.OnServed<'Request>(Action<'Request, World> act)
 
 let private failing (failures: Gen<exn> option) (case: 'Data -> 'T) (explorer: Explorer<'State>) =
@@ -55,20 +72,17 @@ let private failing (failures: Gen<exn> option) (case: 'Data -> 'T) (explorer: E
     | Error name -> explorer.MayFail(name, Option.toObj failures)
 
 /// Requests of a case may fail without being served, or feeds of a case may fail.
-let mayFail (case: 'Data -> 'T) (explorer: Explorer<'State>) : Explorer<'State> =
-    failing None case explorer
+let mayFail (case: 'Data -> 'T) (explorer: Explorer<'State>) : Explorer<'State> = failing None case explorer
 
 /// Like <c>mayFail</c>, with exceptions from a generator.
 let mayFailGen (failures: Gen<exn>) (case: 'Data -> 'T) (explorer: Explorer<'State>) : Explorer<'State> =
     failing (Some failures) case explorer
 
 /// The request, the async, the task or the subscription of a name may fail.
-let mayFailNamed (name: string) (explorer: Explorer<'State>) : Explorer<'State> =
-    explorer.MayFail(name)
+let mayFailNamed (name: string) (explorer: Explorer<'State>) : Explorer<'State> = explorer.MayFail(name)
 
 /// Every request may fail without being served.
-let mayFailAny (explorer: Explorer<'State>) : Explorer<'State> =
-    explorer.MayFail<Effect>()
+let mayFailAny (explorer: Explorer<'State>) : Explorer<'State> = explorer.MayFail<Effect>()
 
 /// Requests of a case may fail and be served all the same, as behind a gateway that gives up on a slow server.
 let mayLoseAnswer (case: 'Data -> 'Request) (explorer: Explorer<'State>) : Explorer<'State> =
@@ -79,12 +93,10 @@ let mayLoseAnswerGen (failures: Gen<exn>) (case: 'Data -> 'Request) (explorer: E
     (Selection.ofCase case).MayLoseAnswer(explorer, Some failures)
 
 /// Every request may fail and be served all the same.
-let mayLoseAnyAnswer (explorer: Explorer<'State>) : Explorer<'State> =
-    explorer.MayLoseAnswer<Effect>()
+let mayLoseAnyAnswer (explorer: Explorer<'State>) : Explorer<'State> = explorer.MayLoseAnswer<Effect>()
 
 /// The subscription of a name, such as <c>nameof Door</c> for a feed, may end by itself.
-let mayEnd (name: string) (explorer: Explorer<'State>) : Explorer<'State> =
-    explorer.MayEnd(name)
+let mayEnd (name: string) (explorer: Explorer<'State>) : Explorer<'State> = explorer.MayEnd(name)
 
 /// Messages of a case, from the world or a caller, may arrive again so many times.
 let mayRepeat (times: int) (case: 'Data -> 'Msg) (explorer: Explorer<'State>) : Explorer<'State> =
@@ -104,8 +116,7 @@ let inOrder (case: 'Data -> 'T) (lane: 'Data -> 'Lane) (explorer: Explorer<'Stat
     (Selection.ofCase case).InOrder(explorer, laneOf)
 
 /// Makes the app or the keys durable, and lets a schedule have so many crashes and as many failed commits.
-let mayCrash (times: int) (explorer: Explorer<'State>) : Explorer<'State> =
-    explorer.MayCrash times
+let mayCrash (times: int) (explorer: Explorer<'State>) : Explorer<'State> = explorer.MayCrash times
 
 /// Like <c>mayCrash</c>, for one app that is stored with options. A kind has its own.
 let mayCrashStored (stored: Stored<'State>) (times: int) (explorer: Explorer<'State>) : Explorer<'State> =
@@ -116,8 +127,7 @@ let timePasses (times: TimeSpan list) (explorer: Explorer<'State>) : Explorer<'S
     explorer.TimePasses(Array.ofList times)
 
 /// Sets the time at which each schedule begins.
-let startingAt (time: DateTimeOffset) (explorer: Explorer<'State>) : Explorer<'State> =
-    explorer.StartingAt time
+let startingAt (time: DateTimeOffset) (explorer: Explorer<'State>) : Explorer<'State> = explorer.StartingAt time
 
 /// A rule that holds after every step.
 let always (name: string) (holds: 'State -> bool) (explorer: Explorer<'State>) : Explorer<'State> =
@@ -148,7 +158,11 @@ let eventuallyAlways (name: string) (holds: 'State -> bool) (explorer: Explorer<
     explorer.EventuallyAlways(name, Func<'State, bool> holds)
 
 /// Like <c>eventuallyAlways</c>, over the world too.
-let eventuallyAlwaysWith (name: string) (holds: 'State -> World -> bool) (explorer: Explorer<'State>) : Explorer<'State> =
+let eventuallyAlwaysWith
+    (name: string)
+    (holds: 'State -> World -> bool)
+    (explorer: Explorer<'State>)
+    : Explorer<'State> =
     explorer.EventuallyAlways(name, Func<'State, World, bool> holds)
 
 /// A situation that the search must reach at least once.
@@ -160,7 +174,11 @@ let sometimesWith (name: string) (holds: 'State -> World -> bool) (explorer: Exp
     explorer.Sometimes(name, Func<'State, World, bool> holds)
 
 /// A rule over each step, with the states before and after it.
-let everyStep (name: string) (holds: Ferp.Functional.Step<'State> -> bool) (explorer: Explorer<'State>) : Explorer<'State> =
+let everyStep
+    (name: string)
+    (holds: Ferp.Functional.Step<'State> -> bool)
+    (explorer: Explorer<'State>)
+    : Explorer<'State> =
     explorer.EveryStep(name, Func<Ferp.Functional.Step<'State>, bool> holds)
 
 /// A rule over each request of a type, or each message to a key, with the state that made it.
@@ -176,8 +194,7 @@ let allowFaults (which: Ferp.Functional.Fault -> bool) (explorer: Explorer<'Stat
     explorer.AllowFaults(Func<Ferp.Functional.Fault, bool> which)
 
 /// Gives each search a time, in place of a minute. One that runs out stops without failing.
-let within (time: TimeSpan) (explorer: Explorer<'State>) : Explorer<'State> =
-    explorer.Within time
+let within (time: TimeSpan) (explorer: Explorer<'State>) : Explorer<'State> = explorer.Within time
 
 /// Gives what the search covered, or the shortest schedule found that breaks a rule.
 let search (search: Search) (explorer: Explorer<'State>) : Result<Coverage, ExplorationFailure> =

@@ -16,10 +16,14 @@ type internal InputLimits<'State> =
 /// Something that the outside may do at any moment.
 [<Sealed>]
 type Input<'State>
-    internal (limits: InputLimits<'State>, takes: string list, add: InputLimits<'State> -> Explorer<'State> -> Explorer<'State>) =
+    internal
+    (limits: InputLimits<'State>, takes: string list, add: InputLimits<'State> -> Explorer<'State> -> Explorer<'State>)
+    =
     member internal _.Limited(limit: string, change: InputLimits<'State> -> InputLimits<'State>) =
         if limit <> "fair" && not (List.contains limit takes) then
-            invalidArg "input" $"""This sort of input cannot have Input.{limit}. It can have: {String.concat ", " ("fair" :: takes)}."""
+            invalidArg
+                "input"
+                $"""This sort of input cannot have Input.{limit}. It can have: {String.concat ", " ("fair" :: takes)}."""
 
         Input<'State>(change limits, takes, add)
 
@@ -71,7 +75,8 @@ module Input =
 
     /// Sends messages from a generator, which may depend on the state.
     let sendGen (messages: 'State -> Gen<'Msg>) : Input<'State> =
-        create (fun limits explorer -> explorer.Send<'Msg>(Func<'State, Gen<'Msg>> messages, guard limits, limits.Times))
+        create (fun limits explorer ->
+            explorer.Send<'Msg>(Func<'State, Gen<'Msg>> messages, guard limits, limits.Times))
 
     /// Applies an action.
     let dispatch (action: 'State -> 'State * Effect) : Input<'State> =
@@ -115,10 +120,18 @@ module Input =
     /// Sends a key messages from a generator.
     let sendGenTo (kind: Kind<'State, 'Msg>) (key: string) (messages: Gen<'Msg>) : Input<KeyStates> =
         create (fun limits explorer ->
-            Ferp.Testing.KeyExplorer.Send<'State, 'Msg, 'Msg>(explorer, kind, key, messages, guard limits, limits.Times))
+            Ferp.Testing.KeyExplorer.Send<'State, 'Msg, 'Msg>(
+                explorer,
+                kind,
+                key,
+                messages,
+                guard limits,
+                limits.Times
+            ))
 
     /// Raises an event of a running feed. The function runs once for each event, and may act in the world.
     let emit (events: 'Feed -> World -> Gen<'Event> when 'Feed :> IFeed<'Event>) : Input<'State> =
+        Selection.requireKnown typeof<'Feed>
         taking [] (fun _ explorer -> explorer.Emit<'Feed, 'Event>(Func<'Feed, World, Gen<'Event>> events))
 
     /// Raises an event of the running subscription of a name.
@@ -137,9 +150,16 @@ module Input =
     /// Only in some states. Leave it out if a caller could be acting on an older state.
     let onlyWhen (condition: 'State -> bool) (input: Input<'State>) : Input<'State> =
         let both (limits: InputLimits<'State>) (state: 'State) =
-            condition state && limits.Condition |> Option.forall (fun earlier -> earlier state)
+            condition state
+            && limits.Condition |> Option.forall (fun earlier -> earlier state)
 
-        input.Limited("onlyWhen", fun limits -> { limits with Condition = Some(both limits) })
+        input.Limited(
+            "onlyWhen",
+            fun limits ->
+                { limits with
+                    Condition = Some(both limits)
+                }
+        )
 
     /// Gives <c>sendTo</c> an id. Each sending is then a repeat, and a caller that is left in doubt sends again.
     let withId (id: string) (input: Input<KeyStates>) : Input<KeyStates> =

@@ -7,12 +7,21 @@ open FsCheck
 open Ferp.FSharp
 
 let private isWholeType (case: 'Data -> 'T) =
-    typeof<'Data> = typeof<'T> && (typeof<'T>.IsValueType || isNull (Cases.sample case))
+    typeof<'Data> = typeof<'T>
+    && (typeof<'T>.IsValueType || isNull (Cases.sample case))
+
+/// A function that ignores its request or its feed leaves F# to choose the marker interface, which would pick nothing.
+let requireKnown (subject: Type) : unit =
+    if subject.IsInterface then
+        raise (
+            ArgumentException
+                "Nothing tells F# which request or feed this function is for. Match on its case, or give the parameter a type."
+        )
 
 /// Gives the fields of a value, if it is of the case.
 let reader (case: 'Data -> 'T) : 'T -> 'Data option =
     if isWholeType case then
-        fun value -> Some(unbox<'Data> (box value))
+        fun value -> Some(unbox<'Data>(box value))
     else
         let found = Cases.ofConstructor case
         let union = Cases.unionOf typeof<'T>
@@ -46,7 +55,7 @@ type private Selected<'T>() =
             explorer.InOrder<'T>(Func<'T, objnull>(fun item -> lane (box item)))
 
 let ofType (selected: Type) : ISelected =
-    unbox<ISelected> (Activator.CreateInstance(typedefof<Selected<_>>.MakeGenericType selected, true))
+    unbox<ISelected>(Activator.CreateInstance(typedefof<Selected<_>>.MakeGenericType selected, true))
 
 /// The case's own type, or else its name.
 let tryOfCase (case: 'Data -> 'T) : Result<ISelected, string> =

@@ -39,7 +39,9 @@ let runDurable (stored: Stored<'State>) (steps: (TestStore<'State> -> unit) list
 /// Runs a test that waits for something. It pipes the store into each step itself.
 let runAsync (options: TestStoreOptions) (test: TestStore<'State> -> Async<unit>) (app: App<'State>) : Async<unit> =
     Await.unitTask (fun cancel ->
-        let start = Func<TestStore<'State>, Task>(fun store -> Await.toTask (test store) cancel)
+        let start =
+            Func<TestStore<'State>, Task>(fun store -> Await.toTask (test store) cancel)
+
         Ferp.Testing.TestStore.TestAsync(app, start, options))
 
 /// Sends a message, and asserts the state after it.

@@ -22,7 +22,11 @@ module App =
         copy app (Ferp.Functional.Update<'State>.Of(Convert.update update)) app.Subscribe app.Observe
 
     /// Like <c>withUpdate</c>, for the app of a kind's key. The function's state and messages must be the kind's, so F# infers them.
-    let forKind (kind: Kind<'State, 'Msg>) (update: 'Msg -> 'State -> 'State * Effect) (app: App<'State>) : App<'State> =
+    let forKind
+        (kind: Kind<'State, 'Msg>)
+        (update: 'Msg -> 'State -> 'State * Effect)
+        (app: App<'State>)
+        : App<'State> =
         ArgumentNullException.ThrowIfNull(kind, nameof kind)
         withUpdate update app
 

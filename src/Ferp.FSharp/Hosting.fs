@@ -66,7 +66,11 @@ let addKindFrom
     Keys.AddFerp<'State, 'Msg>(services, kind, typed)
 
 /// Adds a kind, with the function that makes the app of a key.
-let addKind (kind: Kind<'State, 'Msg>) (appOf: string -> App<'State>) (services: IServiceCollection) : FerpBuilder<'State> =
+let addKind
+    (kind: Kind<'State, 'Msg>)
+    (appOf: string -> App<'State>)
+    (services: IServiceCollection)
+    : FerpBuilder<'State> =
     addKindFrom kind (fun _ -> appOf) services
 
 /// Splits the state that a single durable store left in the keys' file into this kind's keys, once.
@@ -76,7 +80,8 @@ let importFrom
     (builder: FerpBuilder<'State>)
     : FerpBuilder<'State> =
     let keys =
-        Func<'Old, struct (string * 'State) seq>(fun old -> split old |> Seq.map (fun (key, state) -> struct (key, state)))
+        Func<'Old, struct (string * 'State) seq>(fun old ->
+            split old |> Seq.map (fun (key, state) -> struct (key, state)))
 
     Keys.ImportFrom<'State, 'Old>(builder, keys, Stored.toAction stored)
 
@@ -173,7 +178,8 @@ let checkRunners (builder: FerpBuilder<'State>) : FerpBuilder<'State> =
     builder |> checkRunnersWhere (fun _ -> true)
 
 /// The builder of the app that has been added with this one's type of state, so that a test can change its runners.
-let builderOf (_app: App<'State>) (services: IServiceCollection) : FerpBuilder<'State> = services.ConfigureFerp<'State>()
+let builderOf (_app: App<'State>) (services: IServiceCollection) : FerpBuilder<'State> =
+    services.ConfigureFerp<'State>()
 
 /// The store of the app that has been added with this one's type of state.
 let storeOf (_app: App<'State>) (services: IServiceProvider) : Store<'State> =

@@ -135,6 +135,22 @@ let ``retryWhen gives up on other errors`` () =
     |> equal (typeof<FormatException>, 0)
 
 [<Fact>]
+let ``a whole effect is retried only after an error that is worth it`` () =
+    let retryOn (kind: Type) =
+        flaky 1
+        |> Fx.map ignore
+        |> Effect.ofUnit
+        |> Effect.retryWhen kind.IsInstanceOfType [ seconds 1 ]
+        |> Fx.ofEffect
+        |> outcome
+
+    retryOn typeof<FormatException> |> equal (Ok(), 1)
+
+    retryOn typeof<TimeoutException>
+    |> failure
+    |> equal (typeof<FormatException>, 0)
+
+[<Fact>]
 let ``all keeps the order, within its limit, and a race takes the first`` () =
     let three = [ echo "a" 3; echo "b" 2; echo "c" 2 ]
     Fx.all three |> outcome |> equal (Ok [ "a"; "b"; "c" ], 3)

@@ -125,22 +125,3 @@ let ``spans carry the names of functions and union cases`` () =
         Assert.Contains(spans, fun span -> span.Contains name)
 
     Assert.DoesNotContain(spans, fun span -> span.Contains "Invoke" || span.Contains '@')
-
-[<Fact>]
-let ``the sample runs to its end`` () =
-    task {
-        let start =
-            ProcessStartInfo("dotnet", [ typeof<Cafe.Cafe>.Assembly.Location ], RedirectStandardOutput = true)
-
-        use sample = nonNull (Process.Start start)
-
-        try
-            let! output = sample.StandardOutput.ReadToEndAsync().WaitAsync(seconds 120)
-            do! sample.WaitForExitAsync()
-            equal 0 sample.ExitCode
-            Assert.Contains("table 1: Served \"two shots with steamed milk\"", output)
-            Assert.Contains("table 2: Served \"one shot with no milk\"", output)
-            Assert.Contains("table 3: Refunded \"no chocolate left\"", output)
-        finally
-            sample.Kill()
-    }

@@ -21,6 +21,13 @@ let wait (work: Async<'T>) =
 let signalled (signal: TaskCompletionSource<'T>) =
     signal.Task.WaitAsync(TimeSpan.FromMinutes 1.0).GetAwaiter().GetResult()
 
+type Folder() =
+    let folder = IO.Directory.CreateTempSubdirectory "ferp-"
+    member _.File(name: string) = IO.Path.Combine(folder.FullName, name)
+
+    interface IDisposable with
+        member _.Dispose() = folder.Delete true
+
 type Note = Note of string
 
 let note text = Effect.send (Note text)

@@ -84,3 +84,29 @@ let ``a message of another type is a fault that names both`` () =
     use rig = new Rig<_>(notebook ())
     rig.Run(Effect.send NameTests.Tick)
     Assert.Contains("whose update function takes Note", (Assert.Single rig.Faults).Exception.Message)
+
+[<Fact>]
+let ``a failed step is false for tryRunAsync, and an exception for a watcher`` () =
+    let failures = ResizeArray<string>()
+
+    let watcher =
+        { new Ferp.Functional.Watching.StoreWatcher() with
+            member _.OnEnded occurrence =
+                Occurrence.failure occurrence
+                |> Option.iter (fun failure -> failures.Add failure.Message)
+        }
+
+    let store =
+        notebook ()
+        |> App.startWith (StoreOptions(Watchers = [| watcher |], OnFault = fun _ -> ()))
+
+    let broken (_: string list) : string list * Effect = failwith "broken"
+
+    equal
+        [ true; false ]
+        [
+            for effect in [ note "a"; Effect.act broken ] -> store |> Store.tryRunAsync effect |> wait
+        ]
+
+    Store.stop store |> wait
+    equal [ "broken" ] (List.ofSeq failures)

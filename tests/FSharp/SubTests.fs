@@ -209,6 +209,25 @@ let ``a failed source restarts after each delay, and then says so`` () =
     equal [ "start 3" ] rig.State
 
 [<Fact>]
+let ``a source restarts only after an error that is worth it`` () =
+    let starts = ref 0
+
+    let broken (_: string -> unit) : IDisposable =
+        starts.Value <- starts.Value + 1
+        failwith $"start {starts.Value}"
+
+    use rig =
+        subscribed (fun _ ->
+            [
+                Sub.ofCallback "broken" note broken
+                |> Sub.retryWhen (fun error -> error.Message = "start 1") [ seconds 1; seconds 1; seconds 1 ]
+                |> Sub.onError (_.Message >> note)
+            ])
+
+    rig.Advance 5
+    equal [ "start 2" ] rig.State
+
+[<Fact>]
 let ``a subscription is named for the first part of its key`` () =
     let broken key =
         Sub.ofCallback key note (fun _ -> failwith "no")

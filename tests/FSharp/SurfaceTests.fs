@@ -17,15 +17,18 @@ let rec show (shown: Type) : string =
     | name when arguments.Length > 0 -> $"""{name}<{String.concat ", " arguments}>"""
     | name -> name
 
-let surface () =
-    let declared =
-        BindingFlags.Public
-        ||| BindingFlags.Static
-        ||| BindingFlags.Instance
-        ||| BindingFlags.DeclaredOnly
+let declared =
+    BindingFlags.Public
+    ||| BindingFlags.Static
+    ||| BindingFlags.Instance
+    ||| BindingFlags.DeclaredOnly
 
+let packages =
+    [ typeof<FxBuilder>.Assembly; typeof<Ferp.FSharp.Testing.Search>.Assembly ]
+
+let surface (package: string) =
     [
-        for owner in typeof<FxBuilder>.Assembly.GetExportedTypes() do
+        for owner in Assembly.Load(package).GetExportedTypes() do
             show owner
 
             for method in owner.GetMethods declared do
@@ -37,11 +40,8 @@ let surface () =
     ]
     |> List.sort
 
-let listed file =
-    use reader =
-        new StreamReader(nonNull (Assembly.GetExecutingAssembly().GetManifestResourceStream(file: string)))
-
-    reader.ReadToEnd().Split([| '\r'; '\n' |], StringSplitOptions.RemoveEmptyEntries)
+let listed (package: string) (file: string) =
+    File.ReadAllLines(Path.Combine(AppContext.BaseDirectory, "Listed", package, file))
     |> List.ofArray
 
 /// Lines show types by their short names, so two overloads may share one. Each is taken away once.
@@ -50,23 +50,23 @@ let without (taken: string list) (lines: string list) =
     taken |> List.iter (rest.Remove >> ignore)
     List.ofSeq rest
 
-[<Fact>]
-let ``every released member is still there`` () =
-    match listed "PublicAPI.Shipped.txt" |> without (surface ()) with
+[<Theory; InlineData "Ferp.FSharp"; InlineData "Ferp.FSharp.Testing">]
+let ``every released member is still there`` (package: string) =
+    match listed package "PublicAPI.Shipped.txt" |> without (surface package) with
     | [] -> ()
     | gone -> Assert.Fail $"Released members have changed or gone. Restore them: %A{gone}"
 
-[<Fact>]
-let ``every new member is listed as unshipped`` () =
-    let approved = listed "PublicAPI.Unshipped.txt"
-    let actual = surface () |> without (listed "PublicAPI.Shipped.txt")
+[<Theory; InlineData "Ferp.FSharp"; InlineData "Ferp.FSharp.Testing">]
+let ``every new member is listed as unshipped`` (package: string) =
+    let approved = listed package "PublicAPI.Unshipped.txt"
+    let actual = surface package |> without (listed package "PublicAPI.Shipped.txt")
 
     if actual <> approved then
-        let received = Path.Combine(AppContext.BaseDirectory, "PublicAPI.Unshipped.txt")
+        let received = Path.Combine(AppContext.BaseDirectory, $"{package}.Unshipped.txt")
         File.WriteAllLines(received, actual)
 
         Assert.Fail
-            $"Added: %A{without approved actual}\nRemoved: %A{without actual approved}\nIf that is meant, copy {received} to src/Ferp.FSharp."
+            $"Added: %A{without approved actual}\nRemoved: %A{without actual approved}\nIf that is meant, copy {received} to src/{package}/PublicAPI.Unshipped.txt."
 
 [<Fact>]
 let ``an app has no property that the App module does not copy`` () =

@@ -71,13 +71,16 @@ module Key =
         // A struct cannot be null, so an absent one is the default under the name of something else.
         let messageOf (turn: Ferp.Persistence.PastTurn<'State, 'Msg>) =
             // F# takes a C# `TMessage?` for a type that cannot be null, and warns.
-#nowarn 3261
+            #nowarn 3261
             let message = box turn.Message
-#warnon 3261
+            #warnon 3261
 
             match message with
             | null -> None
-            | message when message.Equals(box Unchecked.defaultof<'Msg>) && ValueNames.ofValue message <> turn.Name ->
+            | message when
+                message.Equals(box Unchecked.defaultof<'Msg>)
+                && ValueNames.ofValue message <> turn.Name
+                ->
                 None
             | message -> Some(unbox<'Msg> message)
 

@@ -24,16 +24,20 @@ module Kind =
 
     /// This kind, with the function that says what a key can be listed and counted by.
     let withTags (tags: 'State -> string list) (kind: Kind<'State, 'Msg>) : Kind<'State, 'Msg> =
-        kind |> copyWith (nameof kind.Tags) (box (Func<'State, string seq>(fun state -> tags state)))
+        kind
+        |> copyWith (nameof kind.Tags) (box (Func<'State, string seq>(fun state -> tags state)))
 
     /// This kind, with the function that says how long after its last change a finished key is deleted. <c>None</c> keeps it.
     let keepFor (time: 'State -> TimeSpan option) (kind: Kind<'State, 'Msg>) : Kind<'State, 'Msg> =
-        let keep = Func<'State, Nullable<TimeSpan>>(fun state -> Option.toNullable (time state))
+        let keep =
+            Func<'State, Nullable<TimeSpan>>(fun state -> Option.toNullable (time state))
+
         kind |> copyWith (nameof kind.KeepFor) (box keep)
 
     /// This kind, keeping each key's last turns, up to a number and an age.
     let withHistory (turns: int) (age: TimeSpan) (kind: Kind<'State, 'Msg>) : Kind<'State, 'Msg> =
-        kind |> copyWith (nameof kind.History) (box (Ferp.Persistence.HistoryLimits(turns, age)))
+        kind
+        |> copyWith (nameof kind.History) (box (Ferp.Persistence.HistoryLimits(turns, age)))
 
     /// This kind, raising <c>IdReusedException</c> when an id comes again with another message.
     let refuseReusedIds (kind: Kind<'State, 'Msg>) : Kind<'State, 'Msg> =

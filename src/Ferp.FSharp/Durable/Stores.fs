@@ -21,7 +21,9 @@ module Stores =
             invalidArg (nameof size) $"A page must have room for at least one key, but the size is {size}."
 
         async {
-            let! found = Await.take size (stores.ListAsync(kind, Option.toObj tag, Option.toObj after))
+            let! found =
+                Await.take size (stores.ListAsync(kind, Option.toObj tag, Option.toObj after))
+
             return found |> List.map (fun entry -> entry.Key, entry.Value)
         }
 

@@ -32,6 +32,9 @@ let source (run: ('Event -> Async<bool>) -> Async<unit>) (emit: 'Event -> Task<b
 let take (count: int) (stream: Collections.Generic.IAsyncEnumerable<'T>) : Async<'T list> =
     async {
         let first = Linq.AsyncEnumerable.Take(stream, count)
-        let! items = task (fun cancel -> Linq.AsyncEnumerable.ToListAsync(first, cancel).AsTask())
+
+        let! items =
+            task (fun cancel -> Linq.AsyncEnumerable.ToListAsync(first, cancel).AsTask())
+
         return List.ofSeq items
     }

@@ -82,7 +82,10 @@ let ofConstructor (constructor: 'Data -> 'Union) : Case =
     | value ->
         let case = union.CaseOf value
 
-        if case.DataType = typeof<'Data> then case else notACase typeof<'Union>
+        if case.DataType = typeof<'Data> then
+            case
+        else
+            notACase typeof<'Union>
 
 /// The fields of a value that is known to be of a case.
 let dataOf (case: Case) (value: 'Union) : 'Data =

@@ -8,6 +8,7 @@ open Microsoft.Extensions.Hosting
 open Microsoft.Extensions.Time.Testing
 open Xunit
 open Ferp.FSharp
+open Ferp.FSharp.Testing
 open Ferp.Testing
 open Ferp.Tests.FSharp.Rig
 
@@ -65,6 +66,21 @@ let ``the test store plays replies, deadlines and the outbox`` () =
             store.Receive(Reminded, fun _ -> Chased))
 
 [<Fact>]
+let ``a reminder outlives a crash`` () =
+    app ()
+    |> Test.runDurable
+        Stored.defaults
+        [
+            Test.relax
+            Test.ask Borrow id
+            Test.expectReply true
+            Test.restart (TimeSpan.FromDays 91.0)
+            Test.receive Lapsed (fun _ -> Overdue)
+            Test.restart TimeSpan.Zero
+            Test.expectRequests [ Effect.outbox (Remind "Please bring it back.") ]
+        ]
+
+[<Fact>]
 let ``a reply may be None or unit, and must have the type that is asked for`` () =
     use rig = new Rig<_>(app ())
 
@@ -109,7 +125,7 @@ let ``a deadline and a request in the outbox outlive restarts`` () =
             |> Hosting.answer (fun _ -> remind)
             |> Hosting.configure (fun options -> options.ShutdownGrace <- TimeSpan.Zero)
 
-        added.Persist(Path.Combine(folder.FullName, "loan.db")) |> ignore
+        added |> Hosting.persist (Path.Combine(folder.FullName, "loan.db")) |> ignore
         use host = builder.Build()
         host.Start()
         let result = test (host.Services.GetRequiredService<Store<Loan>>()) |> wait
