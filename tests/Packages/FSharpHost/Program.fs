@@ -68,6 +68,7 @@ let checkOut (host: IHost) =
 
 [<EntryPoint>]
 let main _ =
+    Lockers.check ()
     let builder = Host.CreateEmptyApplicationBuilder(HostApplicationBuilderSettings())
 
     builder.Services
