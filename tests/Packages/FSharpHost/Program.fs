@@ -75,7 +75,7 @@ let main _ =
     |> Hosting.addApp app
     |> Hosting.answer (fun _ (GetPrice sku) -> async { return prices[sku] })
     |> Hosting.serve scan
-    |> Hosting.checkRunners
+    |> Hosting.checkRunnersWhere (fun request -> request <> typeof<Lockers.Notify>)
     |> ignore
 
     use host = builder.Build()
