@@ -303,6 +303,9 @@ let tillOnPostgres (connectionString: string) services =
     let added = services |> Hosting.addApp till
     added.PersistToPostgres("till", PostgresOptions(ConnectionString = connectionString), Stored.apply stored)
 
+[<assembly: Orleans.ApplicationPart "Ferp.Orleans">]
+do ()
+
 let inCluster (builder: HostApplicationBuilder) =
     builder.UseOrleans(fun silo -> silo.UseLocalhostClustering().AddFerpStores() |> ignore)
     |> ignore
