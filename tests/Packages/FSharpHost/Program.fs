@@ -68,13 +68,14 @@ let checkOut (host: IHost) =
 
 [<EntryPoint>]
 let main _ =
+    Lockers.check ()
     let builder = Host.CreateEmptyApplicationBuilder(HostApplicationBuilderSettings())
 
     builder.Services
     |> Hosting.addApp app
     |> Hosting.answer (fun _ (GetPrice sku) -> async { return prices[sku] })
     |> Hosting.serve scan
-    |> Hosting.checkRunners
+    |> Hosting.checkRunnersWhere (fun request -> request <> typeof<Lockers.Notify>)
     |> ignore
 
     use host = builder.Build()
