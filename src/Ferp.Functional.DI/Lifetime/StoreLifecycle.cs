@@ -31,7 +31,7 @@ internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleSe
         && root.GetService(type) is IOptions<object> options
         && Type.GetType("Microsoft.Extensions.Hosting.HostOptions, Microsoft.Extensions.Hosting")?.GetProperty("ServicesStopConcurrently")?.GetValue(options.Value) is true;
 
-    /// <summary>Whether a host will open an app's store. None will in a bare container, or after a test has removed the hosted services.</summary>
+    /// <summary>Whether a host will open an app's store. None will in a bare container, which Blazor WebAssembly's is, or after a test has removed the hosted services.</summary>
     public bool WillOpen(AppRegistration app) =>
         app.Lifetime is StoreLifetime.Host && root.GetService<IHostApplicationLifetime>() is not null && app.Services.Contains(HostedService);
 
@@ -69,7 +69,8 @@ internal sealed class StoreLifecycle(IServiceProvider root) : IHostedLifecycleSe
 
     public Task StoppedAsync(CancellationToken cancellationToken)
     {
-        if ((IsFirst && !StopsConcurrently) || root.GetService<IHostApplicationLifetime>() is not { } host)
+        // A browser's one thread cannot block, so there the stores stop beside the other services.
+        if (OperatingSystem.IsBrowser() || (IsFirst && !StopsConcurrently) || root.GetService<IHostApplicationLifetime>() is not { } host)
         {
             return StopStoresAsync(cancellationToken);
         }

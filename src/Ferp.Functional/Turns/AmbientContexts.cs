@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Versioning;
+
 namespace Ferp.Functional;
 
 /// <summary>The ambient contexts that user code runs in: its own caller's, or none, but never a bystander's.</summary>
@@ -10,7 +13,7 @@ internal static class AmbientContexts
     private static WeakReference<Marked>? latest;
 
     /// <summary>A context with no values in it.</summary>
-    public static ExecutionContext Empty { get; } = new Fresh().Capture();
+    public static ExecutionContext Empty { get; } = OperatingSystem.IsBrowser() ? RuntimesOwn(null) : new Fresh().Capture();
 
     public static ExecutionContext Current => ExecutionContext.Capture() ?? Empty;
 
@@ -42,9 +45,14 @@ internal static class AmbientContexts
         return Current;
     }
 
+    /// <summary>A browser has no second thread to ask. The runtime is published with the app there, and the trimmer keeps this field.</summary>
+    [UnsafeAccessor(UnsafeAccessorKind.StaticField, Name = "Default")]
+    private static extern ref ExecutionContext RuntimesOwn(ExecutionContext? owner);
+
     private sealed record Marked(TurnLoop Loop, ExecutionContext Caller, ExecutionContext Inside);
 
     /// <summary>The runtime gives out its empty context only on a thread that has never had another.</summary>
+    [UnsupportedOSPlatform("browser")]
     private sealed class Fresh
     {
         private ExecutionContext? context;
