@@ -15,24 +15,24 @@ internal sealed class LanguageExtConverters : JsonConverterFactory
 
     private readonly Dictionary<Type, Type> _generic = new()
     {
-        [typeof(Seq<>)] = typeof(SeqConverter<>),
-        [typeof(Lst<>)] = typeof(LstConverter<>),
-        [typeof(Arr<>)] = typeof(ArrConverter<>),
-        [typeof(Que<>)] = typeof(QueConverter<>),
-        [typeof(Stck<>)] = typeof(StckConverter<>),
-        [typeof(Set<>)] = typeof(SetConverter<>),
-        [typeof(Set<,>)] = typeof(SetConverter<,>),
-        [typeof(LanguageExt.HashSet<>)] = typeof(HashSetConverter<>),
-        [typeof(HashSet<,>)] = typeof(HashSetConverter<,>),
-        [typeof(Map<,>)] = typeof(MapConverter<,>),
-        [typeof(Map<,,>)] = typeof(MapConverter<,,>),
-        [typeof(HashMap<,>)] = typeof(HashMapConverter<,>),
-        [typeof(HashMap<,,>)] = typeof(HashMapConverter<,,>),
-        [typeof(Option<>)] = typeof(OptionConverter<>),
-        [typeof(Either<,>)] = typeof(EitherConverter<,>),
-        [typeof(Fin<>)] = typeof(FinConverter<>),
-        [typeof(Validation<,>)] = typeof(ValidationConverter<,>),
-        [typeof(Validation<,,>)] = typeof(ValidationConverter<,,>),
+        [typeof(Seq<>)] = Kept(typeof(SeqConverter<>)),
+        [typeof(Lst<>)] = Kept(typeof(LstConverter<>)),
+        [typeof(Arr<>)] = Kept(typeof(ArrConverter<>)),
+        [typeof(Que<>)] = Kept(typeof(QueConverter<>)),
+        [typeof(Stck<>)] = Kept(typeof(StckConverter<>)),
+        [typeof(Set<>)] = Kept(typeof(SetConverter<>)),
+        [typeof(Set<,>)] = Kept(typeof(SetConverter<,>)),
+        [typeof(LanguageExt.HashSet<>)] = Kept(typeof(HashSetConverter<>)),
+        [typeof(HashSet<,>)] = Kept(typeof(HashSetConverter<,>)),
+        [typeof(Map<,>)] = Kept(typeof(MapConverter<,>)),
+        [typeof(Map<,,>)] = Kept(typeof(MapConverter<,,>)),
+        [typeof(HashMap<,>)] = Kept(typeof(HashMapConverter<,>)),
+        [typeof(HashMap<,,>)] = Kept(typeof(HashMapConverter<,,>)),
+        [typeof(Option<>)] = Kept(typeof(OptionConverter<>)),
+        [typeof(Either<,>)] = Kept(typeof(EitherConverter<,>)),
+        [typeof(Fin<>)] = Kept(typeof(FinConverter<>)),
+        [typeof(Validation<,>)] = Kept(typeof(ValidationConverter<,>)),
+        [typeof(Validation<,,>)] = Kept(typeof(ValidationConverter<,,>)),
     };
 
     // An array reports its element's assembly. A converter in the options would outrank an attribute on the type.
@@ -47,13 +47,16 @@ internal sealed class LanguageExtConverters : JsonConverterFactory
     private Type ConverterOf(Type type)
     {
         if (type == typeof(Unit))
-            return typeof(UnitConverter);
+            return Kept(typeof(UnitConverter));
         if (IsLanguageExt(type) && type.IsAssignableTo(typeof(Error)))
-            return typeof(ErrorConverter<>).MakeGenericType(type);
+            return Kept(typeof(ErrorConverter<>)).MakeGenericType(type);
         return type.IsGenericType && _generic.TryGetValue(type.GetGenericTypeDefinition(), out var converter)
             ? converter.MakeGenericType(type.GetGenericArguments())
-            : typeof(RefusingConverter<>).MakeGenericType(type);
+            : Kept(typeof(RefusingConverter<>)).MakeGenericType(type);
     }
+
+    /// <summary>Has the trimmer keep a converter's constructor, which is called only by reflection. Blazor trims when it publishes.</summary>
+    private static Type Kept([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicParameterlessConstructor)] Type converter) => converter;
 
     private static bool IsLanguageExt(Type type) => type.Assembly == typeof(Unit).Assembly;
 }
