@@ -9,7 +9,7 @@ builder.WebHost.UseStaticWebAssets();
 
 builder.Services.AddRazorComponents().AddInteractiveServerComponents(builder.Configuration.GetSection("Circuits").Bind);
 builder.Services.AddSingleton<Doorway>();
-builder.Services.AddScopedFerp(Kitchen.App).AddSource<Doorway>().CheckRunners();
+builder.Services.AddScopedFerp(Kitchen.App).AddSource<Doorway>().CheckRunners().Prerender();
 
 await using var web = builder.Build();
 web.UseAntiforgery();

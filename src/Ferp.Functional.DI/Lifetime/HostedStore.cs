@@ -52,16 +52,23 @@ internal sealed class HostedStore<TState> : HostedStore
         logger = setup.Logger;
         app = newApp(services) ?? throw new InvalidOperationException($"The factory of the app '{registration.Name}' gave null. Return an App.");
         opener = services.GetServices<AppPart>().OfType<Opening<TState>>().LastOrDefault(part => part.App == registration)?.NewOpener(services);
+        Starter = services.GetServices<AppPart>().OfType<Starting<TState>>().LastOrDefault(part => part.App == registration)?.NewStarter();
         store = new(app, setup.Options);
         lifecycle.Add(this);
     }
 
     public override TurnLoop Loop => store.Loop;
 
+    /// <summary>Who has a say in how the store starts. Setting it after <see cref="HasBegun"/> does nothing.</summary>
+    public IStoreStarter<TState>? Starter { get; set; }
+
+    /// <summary>Whether the store has begun to open.</summary>
+    public bool HasBegun => opened is not null;
+
     /// <summary>The store, for the container to hand out. One that no host will open is opened now.</summary>
     public Store<TState> Lend()
     {
-        if (opened is null && !lifecycle.WillOpen(Registration))
+        if (!HasBegun && !lifecycle.WillOpen(Registration))
         {
             _ = OpenUnawaitedAsync();
         }
@@ -73,7 +80,8 @@ internal sealed class HostedStore<TState> : HostedStore
     {
         try
         {
-            await (opener?.OpenAsync(store, app, cancel) ?? store.Open(app.Initial, app.InitialEffect)).ConfigureAwait(false);
+            var start = Starter?.Prepare(store, app, Services, isDurable: opener is not null) ?? app;
+            await (opener?.OpenAsync(store, start, cancel) ?? store.Open(start.Initial, start.InitialEffect)).ConfigureAwait(false);
             logger.Started(Name);
         }
         catch (Exception)
