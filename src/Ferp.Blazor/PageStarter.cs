@@ -33,6 +33,8 @@ internal sealed class PageStarter<TState>(StateCarrier<TState>? carrier) : IStor
             return page is not null && carrier!.TryTake(page, store.Loop, out var carried) ? app with { Initial = carried, InitialEffect = Effects.None } : app;
         }
 
+        // An empty set, and not none, so that a machine does not warn that the app has no Subscribe.
+        store.Loop.Subscriptions = app.Subscribe is null ? null : new(store.Loop);
         Shutdown.Of(store.Loop).StopSubscriptions();
 
         // A durable store runs its first effect once ever, so the interactive one would not make up for it.
