@@ -68,6 +68,8 @@ let ``keys are sent to, asked, told, listed, backed up and deleted`` () =
             [ for turn in turns -> turn.Message, turn.State, turn.From ]
             |> equal [ Some(Report "No tea"), Open "No tea", None; Some Close, Closed, None ]
 
+            equal [ "Report"; "Close" ] [ for turn in turns -> turn.Name ]
+
             do! stores |> Stores.backUp (folder.File "copy.db")
             ticket "T-1" |> Key.tryFind |> is (Some Closed)
             ticket "T-1" |> Key.delete |> is true

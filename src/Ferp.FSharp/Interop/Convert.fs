@@ -52,7 +52,7 @@ let key (key: 'Key when 'Key: equality) : obj =
 
 /// An error as an exception that a pattern can match. The core's timeout is a <c>TimeoutException</c>.
 let toException (error: Error) : exn =
-    Ferp.Functional.FSharpAccess.ToException error
+    Ferp.Functional.CatchableErrors.ToException error
 
 let onError (handler: exn -> 'T) : Func<Error, 'T> = adapt handler (toException >> handler)
 

@@ -33,7 +33,7 @@ internal sealed record ActEffect<TState>(Func<TState, (TState, Eff)> Action) : A
 
 internal record SendEffect(object Message) : ActionEffect
 {
-    internal override string DefaultName => Message is Enum ? Message.ToString()! : Names.Of(Message.GetType());
+    internal override string DefaultName => Message is Enum ? Message.ToString()! : Names.OfValue(Message);
 
     internal override (TState, Eff) Apply<TState>(TState state, Update<TState>? update) =>
         update is not null

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Reflection;
 using System.Runtime.CompilerServices;
@@ -10,6 +11,7 @@ internal static class Names
     private const int MaxKeyLength = 512;
 
     private static readonly ConditionalWeakTable<MemberInfo, string> Known = [];
+    private static readonly ConditionalWeakTable<Type, Func<object, string>> Namers = [];
 
     public static string Of(object subject) => subject switch
     {
@@ -21,6 +23,9 @@ internal static class Names
         Type type => Known.GetOrAdd(type, static type => OfType((Type)type)),
         _ => Of(subject.GetType()),
     };
+
+    /// <summary>What a message or a request is called: its F# union's case, or else its type.</summary>
+    public static string OfValue(object value) => Namers.GetValue(value.GetType(), NamerOf)(value);
 
     /// <summary>A user's key as one short line, whatever its <c>ToString</c> does.</summary>
     public static string OfKey(object key)
@@ -45,5 +50,12 @@ internal static class Names
         return name.IndexOf('`', StringComparison.Ordinal) is > 0 and var tick
             ? $"{name[..tick]}<{string.Join(", ", type.GenericTypeArguments.Select(Of))}>"
             : name;
+    }
+
+    [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "F# keeps a union's members through trimming, and Native AOT goes by the type.")]
+    private static Func<object, string> NamerOf(Type type)
+    {
+        var name = Of(type);
+        return RuntimeFeature.IsDynamicCodeSupported && FSharpTypes.CasesOf(type) is { } caseOf ? value => caseOf(value).Name : _ => name;
     }
 }

@@ -12,7 +12,7 @@ public abstract record Request<TResult> : Fx<TResult>, IAsyncEffect, IRequest
 
     Fx<object?> IRequest.Untyped => this.Map(static object? (result) => result);
 
-    internal sealed override string DefaultName => Names.Of(GetType());
+    internal sealed override string DefaultName => this is IValueCarrier { Carried: { } value } ? Names.OfValue(value) : Names.Of(GetType());
 
     void IAsyncEffect.Begin(PendingEffect wait) => wait.Loop.Options.Runners.Run(this, wait);
 

@@ -11,6 +11,8 @@ internal static class YieldedEffects
     public static Eff? EffectsIn(object result) => result switch
     {
         Delegate function => YieldedAction.Of(function),
+        _ when IsFSharpFunction(result.GetType().BaseType) => throw new InvalidOperationException(
+            "An effect's result is an F# function, which nothing calls. To apply it as an action, pipe the effect into Effect.apply id."),
         _ when result is not (ITuple or IEnumerable<Eff>) && !Mentions(result.GetType(), IsEffect) =>
             Mentions(result.GetType(), IsTask) ? UnawaitedTask.Instance : null,
         IEither either => Effects.Pure(either.MatchUntyped(static right => right, static left => left)),
@@ -35,6 +37,9 @@ internal static class YieldedEffects
     }
 
     private static bool IsEffect(Type type) => typeof(Eff).IsAssignableFrom(type);
+
+    private static bool IsFSharpFunction(Type? type) =>
+        type is not null && (type is { IsGenericType: true, Name: "FSharpFunc`2" } || IsFSharpFunction(type.BaseType));
 
     private static bool IsTask(Type type) =>
         typeof(Task).IsAssignableFrom(type) || type == typeof(ValueTask) || (type.IsGenericType && type.GetGenericTypeDefinition() == typeof(ValueTask<>));
