@@ -52,4 +52,19 @@ internal static class Rules
         "FERP010", "Children are keyed by string in a Map",
         "A Map compares strings by the current culture, so two different keys can name one child. Keep these children in a HashMap.",
         "Ferp", DiagnosticSeverity.Info, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor LensesNeedPartial = new(
+        "FERP011", "A record with lenses is not partial",
+        "The lenses of {0} are written in another part of it. Declare {1} as partial.",
+        "Ferp", DiagnosticSeverity.Error, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor NoLenses = new(
+        "FERP012", "This type cannot have lenses",
+        "{0} cannot have lenses, because {1}",
+        "Ferp", DiagnosticSeverity.Error, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor LensesNameTaken = new(
+        "FERP013", "The name of the lenses' class is taken",
+        "The lenses of {0} go in a class named {1}, but '{2}' has that name. Rename it, or remove [Lenses] and write the lenses by hand.",
+        "Ferp", DiagnosticSeverity.Error, isEnabledByDefault: true);
 }

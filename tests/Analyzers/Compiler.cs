@@ -12,7 +12,9 @@ internal static partial class Compiler
 {
     public static readonly string AnalyzerPath = Path.Combine(AppContext.BaseDirectory, "Ferp.Analyzers.dll");
 
-    public static readonly ImmutableArray<DiagnosticAnalyzer> Loaded = new AnalyzerFileReference(AnalyzerPath, new Loader()).GetAnalyzers(LanguageNames.CSharp);
+    private static readonly AnalyzerFileReference Shipped = new(AnalyzerPath, new Loader());
+
+    public static readonly ImmutableArray<DiagnosticAnalyzer> Loaded = Shipped.GetAnalyzers(LanguageNames.CSharp);
 
     private const string Usings = """
         global using System;
@@ -60,10 +62,10 @@ internal static partial class Compiler
 
     public static async Task<ImmutableArray<Diagnostic>> Check(string code, string otherFile = "", OutputKind kind = OutputKind.DynamicallyLinkedLibrary)
     {
-        var compilation = Compile(kind, code, otherFile);
+        var (compilation, misuses) = Generate(Compile(kind, code, otherFile));
         Assert.Empty(compilation.GetDiagnostics().Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error));
 
-        var found = await compilation.WithAnalyzers(Loaded).GetAnalyzerDiagnosticsAsync();
+        var found = misuses.AddRange(await compilation.WithAnalyzers(Loaded).GetAnalyzerDiagnosticsAsync());
 
         var lines = code.Split('\n');
         var expected = lines.SelectMany((line, number) => Id().Matches(line).Select(id => $"{id.Value} on line {number}: {line.Trim()}")).ToList();
@@ -71,7 +73,7 @@ internal static partial class Compiler
         foreach (var diagnostic in found)
         {
             var number = diagnostic.Location.GetLineSpan().StartLinePosition.Line;
-            if (diagnostic.Location.SourceTree != compilation.SyntaxTrees[0] || !expected.Remove($"{diagnostic.Id} on line {number}: {lines[number].Trim()}"))
+            if (diagnostic.Location.SourceTree != compilation.SyntaxTrees.First() || !expected.Remove($"{diagnostic.Id} on line {number}: {lines[number].Trim()}"))
                 surplus.Add($"Not expected: {diagnostic}");
         }
         Assert.True(expected.Count + surplus.Count == 0, string.Join('\n', expected.Select(missed => $"Missed: {missed}").Concat(surplus)));
@@ -81,13 +83,22 @@ internal static partial class Compiler
     public static CSharpCompilation Compile(OutputKind kind, params string[] files) => CSharpCompilation.Create(
         "User", files.Append(Usings).Select(file => CSharpSyntaxTree.ParseText(file)), References, new(kind, nullableContextOptions: NullableContextOptions.Enable));
 
+    public static GeneratorDriver Generators() =>
+        CSharpGeneratorDriver.Create(Shipped.GetGenerators(LanguageNames.CSharp), driverOptions: new(default, trackIncrementalGeneratorSteps: true));
+
+    public static (Compilation Output, ImmutableArray<Diagnostic> Misuses) Generate(Compilation input)
+    {
+        Generators().RunGeneratorsAndUpdateCompilation(input, out var output, out var misuses);
+        return (output, misuses);
+    }
+
     public static void Says(ImmutableArray<Diagnostic> found, string text) =>
         Assert.Contains(found, diagnostic => diagnostic.GetMessage(null).Contains(text, StringComparison.Ordinal));
 
     [GeneratedRegex(@"FERP\d{3}")]
     private static partial Regex Id();
 
-    [GeneratedRegex(@"^(System|netstandard|LanguageExt|Ferp\.Functional|xunit\.(assert|core))\.")]
+    [GeneratedRegex(@"^(System|netstandard|LanguageExt|Stateless|Ferp\.(Functional|StateMachines)|xunit\.(assert|core))\.")]
     private static partial Regex Referenced();
 
     private sealed class Loader : IAnalyzerAssemblyLoader
