@@ -16,7 +16,7 @@ internal static partial class Compiler
 
     public static readonly ImmutableArray<DiagnosticAnalyzer> Loaded = Shipped.GetAnalyzers(LanguageNames.CSharp);
 
-    private const string Usings = """
+    public const string Usings = """
         global using System;
         global using System.Collections.Generic;
         global using System.IO;
@@ -26,9 +26,9 @@ internal static partial class Compiler
         global using System.Threading.Tasks;
         """;
 
-    private const string Imports = "using Ferp.Functional; using LanguageExt; using static LanguageExt.Prelude; using Xunit; using System.Threading.Channels; ";
+    private const string Imports = "using Ferp.Functional; using Ferp.StateMachines; using Stateless; using LanguageExt; using static LanguageExt.Prelude; using Xunit; using System.Threading.Channels; ";
 
-    private const string Model = Imports + """
+    public const string Model = Imports + """
         record Line(string Sku) { public int Count { get; set; } }
         record GetPrice(string Sku) : Request<decimal>;
         record Cart(int Total)
@@ -50,7 +50,7 @@ internal static partial class Compiler
         }
         """;
 
-    private static readonly MetadataReference[] References =
+    public static readonly MetadataReference[] References =
     [
         .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
             .Where(path => Referenced().IsMatch(Path.GetFileName(path)))
@@ -58,7 +58,9 @@ internal static partial class Compiler
     ];
 
     /// <summary>Checks members of the state <c>Shop</c>, whose other members are in another file.</summary>
-    public static Task<ImmutableArray<Diagnostic>> CheckMembers(string members) => Check($"{Imports}partial record Shop {{ {members}\n}}", Model);
+    public static Task<ImmutableArray<Diagnostic>> CheckMembers(string members) => Check(InShop(members), Model);
+
+    public static string InShop(string members) => $"{Imports}partial record Shop {{ {members}\n}}";
 
     public static async Task<ImmutableArray<Diagnostic>> Check(string code, string otherFile = "", OutputKind kind = OutputKind.DynamicallyLinkedLibrary)
     {
@@ -98,7 +100,7 @@ internal static partial class Compiler
     [GeneratedRegex(@"FERP\d{3}")]
     private static partial Regex Id();
 
-    [GeneratedRegex(@"^(System|netstandard|LanguageExt|Stateless|Ferp\.(Functional|StateMachines)|xunit\.(assert|core))\.")]
+    [GeneratedRegex(@"^(System|netstandard|LanguageExt|Stateless|Ferp\.(Functional|StateMachines|Persistence)|xunit\.(assert|core))\.")]
     private static partial Regex Referenced();
 
     private sealed class Loader : IAnalyzerAssemblyLoader

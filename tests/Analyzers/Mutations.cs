@@ -34,6 +34,29 @@ public class Mutations
         """), "changes 's.Lines' in place");
 
     [Fact]
+    public Task A_copy_shares_what_it_does_not_replace() => CheckMembers("""
+        record Deep(List<int> Seen) { protected Deep(Deep other) => Seen = [.. other.Seen]; }
+        static void Empty(List<Line> lines) => lines.Clear();
+        static (Shop, Eff) Shallow(Shop s)
+        {
+            var copy = s with { Count = 1 };
+            var again = copy with { Slots = s.Slots };
+            copy.Lines.Add(new("a")); // FERP003
+            again.Lines[0].Count++; // FERP003
+            again.Slots[0] = 1; // FERP003
+            Empty(again.Lines); // FERP003
+            s.Lines.First().Count = 1; // FERP003
+            return (again, Effects.None);
+        }
+        static (Shop, Eff) Reassigned(Shop s) { s = s with { Count = 1 }; s = s with { Count = 2 }; s.Lines.Clear(); return (s, Effects.None); } // FERP003
+        static (Shop, Eff) Replaced(Shop s) { var copy = s with { Lines = [.. s.Lines] }; (copy with { Count = 1 }).Lines.Clear(); return (copy, Effects.None); }
+        static (Shop, Eff) InTurn(Shop s) { s = s with { Lines = s.Lines.ToList() }; s.Lines.Clear(); return (s, Effects.None); }
+        static (Deep, Eff) Copied(Deep deep) { var copy = deep with { }; copy.Seen.Clear(); return (copy, Effects.None); }
+        record Open { public List<int> Seen { get; set; } = []; }
+        static (Open, Eff) Set(Open open) { var copy = open with { }; copy.Seen = [.. open.Seen]; copy.Seen.Add(1); return (copy, Effects.None); }
+        """);
+
+    [Fact]
     public Task A_change_to_a_static_is_reported() => CheckMembers("""
         static int calls;
         static readonly List<string> Log = [];

@@ -27,7 +27,9 @@ public class Shipping
         Assert.All(Assert.Single(Loaded).SupportedDiagnostics, rule =>
         {
             Assert.Contains($"## {rule.Id}: {rule.Title}", page);
-            Assert.Contains(found, diagnostic => diagnostic.Id == rule.Id);
+
+            // An error's example could not be compiled.
+            Assert.True(rule.DefaultSeverity == DiagnosticSeverity.Error || found.Any(diagnostic => diagnostic.Id == rule.Id), $"No example draws {rule.Id}.");
         });
     }
 

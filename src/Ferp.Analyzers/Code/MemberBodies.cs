@@ -45,7 +45,14 @@ internal sealed class MemberBodies(Compilation compilation)
         return value.Bare();
     }
 
+    /// <summary>What a function may return, or yield. Nothing when its code is elsewhere, or may be overridden.</summary>
+    public IEnumerable<IOperation> ReturnsOf(IMethodSymbol? function) => function is { IsVirtual: false } ? CodeOf(function)?.Returns() ?? [] : [];
+
     public bool IsIterator(IMethodSymbol method) => CodeOf(method)?.Own().Any(operation => operation.Kind == OperationKind.YieldReturn) == true;
+
+#pragma warning disable RS1030 // A helper may be in any file. The alternative, reporting at the compilation's end, shows nothing while typing.
+    public SemanticModel ModelOf(SyntaxTree tree) => _models.GetOrAdd(tree, _ => compilation.GetSemanticModel(tree));
+#pragma warning restore RS1030
 
     private IOperation? Find(ISymbol member)
     {
@@ -65,8 +72,6 @@ internal sealed class MemberBodies(Compilation compilation)
         // In an editor, a referenced project's symbols have syntax too, which belongs to another compilation.
         if (code is null || !compilation.ContainsSyntaxTree(code.SyntaxTree))
             return null;
-#pragma warning disable RS1030 // A helper may be in any file. The alternative, reporting at the compilation's end, shows nothing while typing.
-        return _models.GetOrAdd(code.SyntaxTree, tree => compilation.GetSemanticModel(tree)).GetOperation(code);
-#pragma warning restore RS1030
+        return ModelOf(code.SyntaxTree).GetOperation(code);
     }
 }

@@ -66,14 +66,18 @@ internal static class Operations
         _ => [],
     };
 
+    /// <summary>The <see cref="Targets"/>, and what a <c>ref</c> argument may write to.</summary>
+    public static IEnumerable<IOperation> Writes(this IOperation operation) =>
+        operation is IArgumentOperation { Parameter.RefKind: RefKind.Ref } argument ? [argument.Value] : operation.Targets();
+
+    public static IEnumerable<IArgumentOperation> Arguments(this IOperation call) => call.ChildOperations.OfType<IArgumentOperation>();
+
     public static ISymbol? Variable(this IOperation operation) =>
         (ISymbol?)(operation as ILocalReferenceOperation)?.Local ?? (operation as IParameterReferenceOperation)?.Parameter;
 
     /// <summary>Whether the variable that an operation refers to is given another value anywhere in its member.</summary>
     public static bool IsReassigned(this IOperation reference) =>
-        reference.Root().Descendants()
-            .SelectMany(other => other is IArgumentOperation { Parameter.RefKind: RefKind.Ref } argument ? [argument.Value] : other.Targets())
-            .Any(target => target.Variable().Is(reference.Variable()));
+        reference.Root().Descendants().SelectMany(Writes).Any(target => target.Variable().Is(reference.Variable()));
 
     /// <summary>The declaration of a local that keeps its first value.</summary>
     public static IVariableDeclaratorOperation? SoleDeclaration(this ILocalReferenceOperation local) =>

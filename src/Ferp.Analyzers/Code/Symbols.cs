@@ -10,6 +10,9 @@ internal static class Symbols
             yield return type;
     }
 
+    /// <summary>The member of a type that a lambda or a local function is written in.</summary>
+    public static ISymbol Member(this ISymbol symbol) => symbol.ContainingSymbol is null or ITypeSymbol ? symbol : symbol.ContainingSymbol.Member();
+
     /// <summary>The namespace and the name, with no type arguments.</summary>
     public static string FullName(this ISymbol symbol) =>
         symbol.ContainingNamespace is { IsGlobalNamespace: false } space ? $"{space.FullName()}.{symbol.Name}" : symbol.Name;
@@ -34,6 +37,11 @@ internal static class Symbols
     };
 
     public static bool Mentions(this ITypeSymbol type, Func<ITypeSymbol, bool> test) => type.Parts().Any(test);
+
+    /// <summary>Whether a type is a type parameter, or is not known, or is made from one that is.</summary>
+    public static bool IsOpen(this ITypeSymbol type) => type.Mentions(part => part.TypeKind is TypeKind.TypeParameter or TypeKind.Error);
+
+    public static bool IsTask(this ITypeSymbol type) => type.FullName() is "System.Threading.Tasks.Task" or "System.Threading.Tasks.ValueTask";
 
     public static bool HasAttribute(this ISymbol symbol, string name) => symbol.GetAttributes().Any(attribute => attribute.AttributeClass?.Name == name);
 

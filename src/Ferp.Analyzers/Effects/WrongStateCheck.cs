@@ -2,90 +2,92 @@ using Microsoft.CodeAnalysis.Diagnostics;
 
 namespace Ferp.Analyzers;
 
-/// <summary>Follows an effect back from a place whose state type is known to the <c>Act</c> calls that it is made of.</summary>
-internal sealed class WrongStateCheck(FerpSymbols ferp, MemberBodies bodies, Compilation compilation)
+/// <summary>Where the state's type is known, checks the actions and the messages in what will run there.</summary>
+internal sealed class WrongStateCheck(FerpSymbols ferp, EffectParts parts, WrongMessageCheck messages, Compilation compilation)
 {
     private const int MaxNesting = 4;
 
     public void CheckAction(IMethodSymbol action, ITypeSymbol state, IOperation body, Action<Diagnostic> report)
     {
-        // A function over a number, a part of the state or one of its cases may be a helper that returns the whole state's effect.
-        if (state.SpecialType != SpecialType.None && action.MethodKind != MethodKind.AnonymousFunction)
-            return;
-        var effects = body.Returns().SelectMany(Branches).OfType<ITupleOperation>().Where(pair => pair.Elements.Length == 2).Select(pair => pair.Elements[1]);
-        Check(effects, state, other => Holds(other, state), report);
+        // A function over a number, or one that pairs each item of a list with an effect, only looks like an action.
+        if (action.MethodKind == MethodKind.AnonymousFunction ? body.Parent?.RunsInPlace() != true || ferp.IsState(state) : state.SpecialType == SpecialType.None)
+            Check(parts.ReturnedBy(body), state, other => MayHelp(action, state, other), report);
     }
 
-    /// <summary>Checks an effect that is given to an app, a store or a child.</summary>
+    public void CheckListing(IMethodSymbol listing, ITypeSymbol state, IOperation body, Action<Diagnostic> report) =>
+        Check(body.Returns(), state, other => MayHelp(listing, state, other), report);
+
+    public void CheckAssignment(OperationAnalysisContext context)
+    {
+        if (ferp.StateSubscribedBy(context.Operation) is { } state)
+            Check([((IAssignmentOperation)context.Operation).Value], state, _ => false, context.ReportDiagnostic);
+    }
+
+    /// <summary>Checks the effects and subscriptions that are given to an app, a store, a child or a machine.</summary>
     public void CheckCall(OperationAnalysisContext context)
     {
         var method = (context.Operation as IInvocationOperation)?.TargetMethod ?? (context.Operation as IObjectCreationOperation)?.Constructor;
-        if (method is not { ContainingType: { Arity: > 0 } owner } || !ferp.Owns(method))
+        if (method is not { ContainingType: { } owner } || !ferp.Owns(method))
             return;
 
         var state = (owner.Name, method.Name) switch
         {
-            ("App", ".ctor") or ("Store" or "IDispatcher", "Run" or "RunAsync" or "SettleAsync") => owner.TypeArguments[0],
-            ("Child", "Lift" or "Start") => owner.TypeArguments[1],
+            _ when owner.Arity == 0 => method.Name == "TryRunAsync" ? method.TypeArguments[0] : null,
+            ("App", ".ctor") or ("Store" or "IDispatcher", "Run" or "RunAsync" or "SettleAsync" or "AskAsync")
+                or ("MachineContext", "Run" or "While") or ("Child" or "Children", "On") => owner.TypeArguments[0],
+            ("Child" or "Children", "Lift" or "Start" or "Subscribe") => owner.TypeArguments.Last(),
             _ => null,
         };
-        var effects = context.Operation.ChildOperations.OfType<IArgumentOperation>().Where(argument => ferp.IsEffect(argument.Parameter?.Type));
         if (state is not null)
-            Check(effects.Select(argument => argument.Value), state, _ => false, context.ReportDiagnostic);
+            Check(context.Operation.Arguments().Where(GivesWork).Select(argument => argument.Value), state, _ => false, context.ReportDiagnostic);
     }
+
+    private bool GivesWork(IArgumentOperation argument) => argument.Parameter?.OriginalDefinition.Type switch
+    {
+        INamedTypeSymbol { DelegateInvokeMethod: { } function } => ferp.IsEffect(function.ReturnType) || ferp.Lists(function),
+        var type => ferp.IsEffect(type),
+    };
 
     private void Check(IEnumerable<IOperation> effects, ITypeSymbol state, Func<ITypeSymbol, bool> mayBeMeant, Action<Diagnostic> report)
     {
-        HashSet<IOperation> seen = [];
-        Stack<(IOperation Value, IOperation Site)> pending = new(effects.Select(effect => (effect, effect)));
-        while (pending.Count > 0)
+        ITypeSymbol? Wrong(IOperation part) => StateOf(part) is { } other && Differ(other, state) && !mayBeMeant(other) ? other : null;
+        bool HasOwnCheck(IOperation part) =>
+            ((part as IInvocationOperation)?.TargetMethod ?? (part as IMethodReferenceOperation)?.Method) is { } function && state.Is(ferp.StateListedBy(function));
+
+        HashSet<IOperation> reported = [];
+        foreach (var (part, site) in parts.Find(effects, part => ferp.IsCall(part, "Send") || Wrong(part) is not null || HasOwnCheck(part)))
         {
-            var (value, site) = pending.Pop();
-
-            // What is found in a helper is reported where the helper is called.
-            site = value.Root() == site.Root() ? value : site;
-            var origin = bodies.Origin(value);
-            if (!seen.Add(origin))
-                continue;
-
-            if (origin is IInvocationOperation { TargetMethod: { Name: "Act", Arity: 1 } act } && ferp.Owns(act))
-            {
-                if (act.TypeArguments[0] is var other && Differ(other, state) && !mayBeMeant(other))
-                    report(Diagnostic.Create(Rules.WrongState, site.Syntax.GetLocation(), other.ShortName(), state.ShortName()));
-                continue;
-            }
-            foreach (var part in PartsThatRun(origin))
-                pending.Push((part, site));
+            if (ferp.IsCall(part, "Send"))
+                messages.CheckSent((IInvocationOperation)part, state, site, report);
+            else if (Wrong(part) is { } other && reported.Add(site))
+                report(Diagnostic.Create(Rules.WrongState, site.Syntax.GetLocation(), other.ShortName(), state.ShortName(), Noun(part)));
         }
     }
 
-    // Any other method, such as a child's Lift, may change where its argument runs.
-    private IEnumerable<IOperation> PartsThatRun(IOperation effect) => effect switch
+    /// <summary>The state that a part needs, where its method's or its own type says.</summary>
+    private ITypeSymbol? StateOf(IOperation part)
     {
-        IInvocationOperation { TargetMethod: { IsStatic: true } method } call when ferp.Owns(method) => method.Name switch
+        if (part is IInvocationOperation { TargetMethod: var method } && ferp.Owns(method) && ferp.HoldsWork(method.ReturnType))
         {
-            "Map" or "Select" or "Bind" or "Match" => call.Arguments.Where(argument => argument.Parameter?.Ordinal > 0).Select(argument => argument.Value),
-            "SelectMany" => call.Arguments.Where(argument => argument.Parameter?.Ordinal == 2).Select(argument => argument.Value),
-            "Raise" or "Send" or "Cancel" => [],
-            _ => call.Arguments.Select(argument => argument.Value),
-        },
-        IAnonymousFunctionOperation lambda => lambda.Body.Returns(),
-        IArrayCreationOperation { Initializer: { } items } => items.ElementValues,
-        ICollectionExpressionOperation items => items.Elements,
-        IConditionalOperation or ISwitchExpressionOperation => Branches(effect),
-        _ => [],
-    };
+            if (method.TypeParameters.FirstOrDefault(parameter => parameter.Name == "TState") is { } named)
+                return method.TypeArguments[named.Ordinal];
+            if (method.ContainingType is { Name: "Child" or "Children" or "Machine", Arity: > 0 } owner)
+                return owner.TypeArguments[0];
+        }
 
-    private static IEnumerable<IOperation> Branches(IOperation value) => value.Bare() switch
-    {
-        IConditionalOperation { WhenFalse: { } otherwise } choice => Branches(choice.WhenTrue).Concat(Branches(otherwise)),
-        ISwitchExpressionOperation choice => choice.Arms.SelectMany(arm => Branches(arm.Value)),
-        var single => [single],
-    };
+        var yielded = part.Type;
+        for (var depth = 0; depth < MaxNesting && ferp.ValueOf(yielded) is { } value; depth++)
+            yielded = value;
+        return ferp.StateOfAction(yielded);
+    }
 
-    private bool Differ(ITypeSymbol one, ITypeSymbol other) =>
-        !one.Parts().Concat(other.Parts()).Any(type => type.TypeKind is TypeKind.TypeParameter or TypeKind.Error)
-        && !compilation.ClassifyCommonConversion(one, other).IsIdentity;
+    private string Noun(IOperation part) => part.Type?.Mentions(ferp.IsSub) == true ? "subscription" : "action";
+
+    private bool Differ(ITypeSymbol one, ITypeSymbol other) => !one.IsOpen() && !other.IsOpen() && !compilation.ClassifyCommonConversion(one, other).IsIdentity;
+
+    // A function over a part of a state, over one of its cases, or declared in it, may be a helper that returns the whole state's effect.
+    private static bool MayHelp(IMethodSymbol function, ITypeSymbol own, ITypeSymbol whole) =>
+        (function.MethodKind != MethodKind.AnonymousFunction && whole.Is(function.ContainingType)) || Holds(whole, own);
 
     private static bool Holds(ITypeSymbol whole, ITypeSymbol part)
     {

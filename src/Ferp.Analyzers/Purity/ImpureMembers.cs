@@ -9,6 +9,11 @@ internal static class ImpureMembers
         : IsInputOutput(type, member) ? Rules.InputOutput
         : null;
 
+    /// <summary>Whether one of the console's streams is only handed to an effect or a subscription, which uses it later.</summary>
+    public static bool OnlyNamesStream(IOperation use, FerpSymbols ferp) =>
+        use is IPropertyReferenceOperation { Property: { Name: "In" or "Out" or "Error", ContainingType.Name: "Console" }, Parent: IArgumentOperation { Parent: { } taker } }
+        && (ferp.IsEffect(taker.Type) || ferp.IsSub(taker.Type));
+
     /// <summary>Whether calling a method sets work going, as opposed to wrapping a result or looking up a task that exists.</summary>
     public static bool StartsWork(IMethodSymbol method) => (method.ContainingType?.FullName(), method.Name) switch
     {
@@ -16,7 +21,7 @@ internal static class ImpureMembers
         ("System.Threading.Tasks.Task" or "System.Threading.Tasks.ValueTask", var name) => name is "Run" or "Start" or "Delay" or "ContinueWith",
         (_, "AsTask" or "AsValueTask" or "Unwrap" or "TaskSucc" or "TaskFail") => false,
         _ => method.IsAsync && method.ReturnsVoid
-            || IsTask(method.MethodKind == MethodKind.DelegateInvoke ? method.ReturnType : method.OriginalDefinition.ReturnType),
+            || (method.MethodKind == MethodKind.DelegateInvoke ? method.ReturnType : method.OriginalDefinition.ReturnType).IsTask(),
     };
 
     /// <summary>Whether a method changes the object that it is called on, or a static method its first argument.</summary>
@@ -34,8 +39,6 @@ internal static class ImpureMembers
                 is "System.Collections" or "System.Collections.Generic" or "System.Collections.Concurrent" or "System.Collections.ObjectModel",
         _ => false,
     };
-
-    private static bool IsTask(ITypeSymbol type) => type.FullName() is "System.Threading.Tasks.Task" or "System.Threading.Tasks.ValueTask";
 
     private static bool IsUnrepeatable(string type, ISymbol member) => (type, member.Name) switch
     {

@@ -1,22 +1,26 @@
 namespace Ferp.Analyzers;
 
-/// <summary>Checks the code that runs while one action is applied. What a helper does is reported where the action calls it.</summary>
-internal sealed class PurityCheck(FerpSymbols ferp, MemberBodies bodies, Action<Diagnostic> report, CancellationToken cancel)
+/// <summary>
+/// Checks the code that runs with one pure function, which messages call the <c>subject</c>. What a helper does is reported
+/// where the function calls it.
+/// </summary>
+internal sealed class PurityCheck(FerpSymbols ferp, MemberBodies bodies, string subject, Action<Diagnostic> report, CancellationToken cancel)
 {
     private const int MaxHelpersPerCall = 100;
 
     private readonly HashSet<(string Rule, int Start)> _reported = [];
     private IOperation? _given;
+    private bool _givenState;
 
     public void Check(IMethodSymbol action, ITypeSymbol state, IOperation body) =>
         Check(new CalledFunction(body, [.. action.Parameters.Where(parameter => parameter.Type.Is(state))], FerpSymbols.IsMemberOf(action, state)));
 
-    /// <summary>Checks a lambda or a method group that is no action, but is called ahead of its turn as one is.</summary>
-    public void CheckGiven(IOperation function)
+    /// <summary>Checks a lambda or a method group that is no action, but must be as pure as one.</summary>
+    public void CheckGiven(IOperation function, bool takesState)
     {
-        _given = function;
+        (_given, _givenState) = (function, takesState);
         if (function is IAnonymousFunctionOperation or IMethodReferenceOperation)
-            Check(new CalledFunction(function.FunctionBody() ?? function, [], sharesThis: false));
+            Check(new CalledFunction(function.FunctionBody() ?? function, takesState ? [.. function.AsFunction()?.Parameters ?? []] : [], sharesThis: false));
     }
 
     private void Check(CalledFunction frame)
@@ -63,16 +67,16 @@ internal sealed class PurityCheck(FerpSymbols ferp, MemberBodies bodies, Action<
         var member = Used(operation);
         if (member is IMethodSymbol method && ImpureMembers.StartsWork(method) && (method.IsAsync || bodies.CodeOf(method) is null))
             return (Rules.StartedTask, method.MethodKind == MethodKind.DelegateInvoke ? Quoted(operation) : method.Label());
-        if (member is not null && ImpureMembers.RuleFor(member) is { } rule)
+        if (member is not null && ImpureMembers.RuleFor(member) is { } rule && !ImpureMembers.OnlyNamesStream(operation, ferp))
             return (rule, member.Label());
 
-        if (operation is IInvocationOperation call && (call.Instance ?? call.Arguments.FirstOrDefault()?.Value) is { } subject)
+        if (operation is IInvocationOperation call && (call.Instance ?? call.Arguments.FirstOrDefault()?.Value) is { } receiver)
         {
-            if (call.TargetMethod.ContainingType.FullName() == "System.Random" && frame.IsShared(subject))
+            if (call.TargetMethod.ContainingType.FullName() == "System.Random" && frame.IsShared(receiver))
                 return (Rules.Unrepeatable, call.TargetMethod.Label());
-            var byReference = subject.Parent is IArgumentOperation { Parameter.RefKind: RefKind.Ref };
-            if (ImpureMembers.Mutates(call.TargetMethod) && (byReference ? frame.IsSharedPlace(subject) : frame.IsShared(subject)))
-                return (Rules.Mutation, Quoted(subject));
+            var byReference = receiver.Parent is IArgumentOperation { Parameter.RefKind: RefKind.Ref };
+            if (ImpureMembers.Mutates(call.TargetMethod) && (byReference ? frame.IsSharedPlace(receiver) : frame.IsShared(receiver)))
+                return (Rules.Mutation, Quoted(receiver));
         }
 
         // x ??= y fills a cache, which changes no result.
@@ -96,14 +100,15 @@ internal sealed class PurityCheck(FerpSymbols ferp, MemberBodies bodies, Action<
         var method = used as IMethodSymbol ?? (used as IPropertySymbol)?.GetMethod;
 
         // An asynchronous iterator runs nothing until it is read.
-        if (method is null or { IsAsync: true } || method.Locations.All(location => !location.IsInSource) || ferp.StateOf(method) is not null)
+        if (method is null or { IsAsync: true } || method.Locations.All(location => !location.IsInSource) || HasOwnCheck(method))
             yield break;
 
         if (bodies.CodeOf(method) is { } code)
         {
             var shared = operation.ChildOperations.OfType<IArgumentOperation>()
                 .Where(argument => caller.IsShared(argument.Value))
-                .Select(argument => argument.Parameter?.OriginalDefinition).OfType<IParameterSymbol>();
+                .Select(argument => argument.Parameter?.OriginalDefinition).OfType<IParameterSymbol>()
+                .Concat(operation == _given && _givenState ? method.OriginalDefinition.Parameters : []);
             var instance = (operation as IInvocationOperation)?.Instance ?? (operation as IMemberReferenceOperation)?.Instance;
             yield return (method, method.MethodKind == MethodKind.LocalFunction
                 ? caller.Inner(code, shared)
@@ -121,12 +126,14 @@ internal sealed class PurityCheck(FerpSymbols ferp, MemberBodies bodies, Action<
         }
     }
 
+    private bool HasOwnCheck(IMethodSymbol function) => (ferp.StateOf(function) ?? ferp.StateListedBy(function)) is not null;
+
     private static string Quoted(IOperation operation) => $"'{operation.Syntax}'";
 
     // The calls of a chain all start at one place, and get one warning between them.
     private void Report(DiagnosticDescriptor rule, IOperation at, string what)
     {
         if (_reported.Add((rule.Id, at.Syntax.SpanStart)))
-            report(Diagnostic.Create(rule, at.Syntax.GetLocation(), what));
+            report(Diagnostic.Create(rule, at.Syntax.GetLocation(), what, subject));
     }
 }

@@ -1,11 +1,25 @@
 using Ferp.Functional;
+using Ferp.StateMachines;
 using LanguageExt;
+using Stateless;
 
 namespace Ferp.Tests.Analyzers.Docs;
 
 internal sealed record Door(bool Open)
 {
     public static (Door, Eff) Shut(Door door) => (door with { Open = false }, Effects.None);
+}
+
+internal sealed record Take(int Seats) : IRepliesWith<bool>;
+
+internal sealed record Hall(int Free)
+{
+    public static readonly App<Hall, Take> App = new(new Hall(3), Update);
+
+    public static (Hall, Eff) Refill(Hall s) => (s, Effects.Send("refill"));   // FERP016
+
+    public static (Hall, Eff) Update(Take take, Hall s) =>
+        take.Seats <= s.Free ? (new Hall(s.Free - take.Seats), Effects.Reply(true)) : (s, Effects.Reply("full"));   // FERP017
 }
 
 internal sealed record Shop(DateTimeOffset At, string Topic, List<string> Log, Seq<string> Topics, Door Door)
@@ -58,6 +72,23 @@ internal sealed record Shop(DateTimeOffset At, string Topic, List<string> Log, S
     public static Children<Shop, string, Door> Merging(Lens<Shop, Map<string, Door>> doors) => Child.Keyed(doors);   // FERP010
 
     public static Children<Shop, string, Door> Exact(Lens<Shop, HashMap<string, Door>> doors) => Child.Keyed(doors);
+
+    public static Eff Unawaited() => Effects.Now.Map(async now => Loaded(await File.ReadAllTextAsync($"{now:yyyy}")));   // FERP014
+
+    public static Eff Awaited() => Effects.Now.Bind(now => Effects.Call(cancel => File.ReadAllTextAsync($"{now:yyyy}", cancel))).Map(Loaded);
+
+    public static Eff Loose() => Effects.Now.Map(now => File.WriteAllTextAsync("opened", $"{now}"));   // FERP015
+
+    public static void Configure(StateMachine<string, string> machine, MachineContext<Shop, string> shop)
+    {
+        machine.Configure("late").OnEntry(() => shop.Run(Effects.Now.Map(_ => Loaded(shop.State.Topic))));   // FERP018
+
+        machine.Configure("copied").OnEntry(() =>
+        {
+            var topic = shop.State.Topic;
+            shop.Run(Effects.Now.Map(_ => Loaded(topic)));
+        });
+    }
 
     private static Func<Shop, (Shop, Eff)> Stamped(DateTimeOffset now) => s => (s with { At = now }, Effects.None);
 
