@@ -44,7 +44,7 @@ public class CodeFixes
     [Fact]
     public Task Lost_items_are_added() => Fixes(
         "Seq<int> A => [.. Items, 1, .. Slots]; Lst<int> B => [1, .. Items]; Arr<int> C => [.. Slots]; Set<int> D => [.. Slots, 2];",
-        "Seq<int> A => Items.Add(1).Concat(Slots); Lst<int> B => Lst<int>.Empty.Add(1).AddRange(Items); Arr<int> C => Arr<int>.Empty.AddRange(Slots); Set<int> D => Set<int>.Empty.AddRange(Slots).Add(2);");
+        "Seq<int> A => Items.Add(1).Concat(Slots); Lst<int> B => Lst<int>.Empty.Add(1).AddRange(Items); Arr<int> C => Arr<int>.Empty.AddRange(Slots); Set<int> D => LanguageExt.Set<int>.Empty.AddRange(Slots).Add(2);");
 
     [Fact]
     public Task No_fix_is_offered_where_the_mend_takes_a_decision()

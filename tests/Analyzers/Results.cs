@@ -50,7 +50,7 @@ public class Results
             static Eff Action() => new GetPrice("a").Map(async price => { await Task.Yield(); return Priced(price); }); // FERP014
             static Eff Uncalled() => new GetPrice("a").Map(_ => (Func<decimal, Func<Shop, (Shop, Eff)>>)Priced); // FERP014
             static Eff Applied(Shop s) => new GetPrice("a").Map(price => Priced(price)(s)); // FERP014
-            static Eff Loose() => new GetPrice("a").Map(async price => await Task.Delay(1)); // FERP015
+            static Eff Unheard() => new GetPrice("a").Map(async price => await Task.Delay(1)); // FERP015
             static Eff Awaited() => new GetPrice("a").Map(Save).Map(task => Effects.Defer(task));
             static Eff Called() => new GetPrice("a").Bind(price => Effects.Call(_ => Save(price)));
             """);

@@ -14,7 +14,9 @@ internal sealed class LateContextCheck(FerpSymbols ferp)
         }
 
         var lambdas = use.Ancestors().OfType<IAnonymousFunctionOperation>().TakeWhile(lambda => !lambda.Symbol.Is(machine.ContainingSymbol));
-        if (lambdas.Any(lambda => lambda.Receiver()?.TargetMethod is { } taker && ferp.Owns(taker) && (ferp.HoldsWork(taker.ReturnType) || taker.Name == "While")))
+        if (lambdas.Any(lambda => lambda.Receiver()?.TargetMethod is { } taker && ferp.Owns(taker) && RunsLater(taker)))
             context.ReportDiagnostic(Diagnostic.Create(Rules.LateContext, use.Parent!.Syntax.GetLocation(), machine.Name));
     }
+
+    private bool RunsLater(IMethodSymbol taker) => ferp.IsEffect(taker.ReturnType) || ferp.IsSub(taker.ReturnType) || taker.Name == "While";
 }
