@@ -59,7 +59,7 @@ public class CodeFixes
         using var workspace = new AdhocWorkspace();
         var document = workspace.AddProject("User", LanguageNames.CSharp)
             .WithCompilationOptions(new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary)).WithMetadataReferences(References)
-            .AddDocument("Usings.cs", Usings).Project.AddDocument("Model.cs", Model).Project.AddDocument("User.cs", InShop(before));
+            .AddDocument("Usings.cs", GlobalUsings).Project.AddDocument("Model.cs", Model).Project.AddDocument("User.cs", InShop(before));
 
         for (var round = 0; round < 5; round++)
         {

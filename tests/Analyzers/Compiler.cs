@@ -16,7 +16,7 @@ internal static partial class Compiler
 
     public static readonly ImmutableArray<DiagnosticAnalyzer> Loaded = Shipped.GetAnalyzers(LanguageNames.CSharp);
 
-    public const string Usings = """
+    public const string GlobalUsings = """
         global using System;
         global using System.Collections.Generic;
         global using System.IO;
@@ -83,7 +83,7 @@ internal static partial class Compiler
     }
 
     public static CSharpCompilation Compile(OutputKind kind, params string[] files) => CSharpCompilation.Create(
-        "User", files.Append(Usings).Select(file => CSharpSyntaxTree.ParseText(file)), References, new(kind, nullableContextOptions: NullableContextOptions.Enable));
+        "User", files.Append(GlobalUsings).Select(file => CSharpSyntaxTree.ParseText(file)), References, new(kind, nullableContextOptions: NullableContextOptions.Enable));
 
     public static GeneratorDriver Generators() =>
         CSharpGeneratorDriver.Create(Shipped.GetGenerators(LanguageNames.CSharp), driverOptions: new(default, trackIncrementalGeneratorSteps: true));
