@@ -11,7 +11,7 @@ trap 'rm -rf "$work" "$cache"/ferp.*/"$version"' EXIT
 dotnet pack Ferp.Functional.sln --output "$work/feed" -p:PackageVersion="$version" "$@"
 for project in src/*/; do
   name=$(basename "$project")
-  [ "$name" = Ferp.Analyzers ] && continue
+  [[ $name == Ferp.Analyzers* ]] && continue
   contents=$(unzip -Z1 "$work/feed/$name.$version.nupkg")
   for file in README.md "lib/net10.0/$name.dll" "lib/net10.0/$name.xml"; do
     grep -qx "$file" <<< "$contents" || { echo "The package $name lacks $file."; exit 1; }

@@ -228,3 +228,14 @@ let ``an action whose state F# could not infer is refused with the mend`` () =
         Assert.Throws<ArgumentException>(fun () -> Effect.act NameTests.keep |> ignore)
 
     Assert.Contains("'keep' is for, so it chose obj. Give that parameter a type.", error.Message)
+
+[<Fact>]
+let ``a function that an effect ends with is applied by Effect.apply, and is otherwise a fault`` () =
+    use rig = new Rig<int>(App.create (0, Effect.none))
+    let action = Fx.succeed (fun (count: int) -> count + 1, Effect.none)
+
+    rig.Run(Effect.apply id action)
+    rig.Run action
+
+    equal 1 rig.State
+    Assert.Contains("Effect.apply id", Assert.Single(rig.Faults).Exception.Message)

@@ -1,7 +1,6 @@
 using Ferp.Functional;
 using Ferp.Persistence;
 using Ferp.StateMachines;
-using LanguageExt;
 using Stateless;
 
 namespace Orders;
@@ -11,12 +10,12 @@ public enum Status { New, Reserving, Held, Paying, Shipping, Shipped, Unavailabl
 public enum Trigger { Place, Reserved, SoldOut, GraceOver, Remind, Paid, Declined, Cancel, Dispatched, Repaid }
 
 /// <summary>One order, under its number. What a turn tells the stock and owes the partners is stored in the same commit as its state.</summary>
-public sealed record Order(string Number, Purchase Purchase, int Cents = 0, Status Status = Status.New, DateTimeOffset? PlacedAt = null, string? Payment = null, string? Tracking = null)
+[Lenses]
+public sealed partial record Order(string Number, Purchase Purchase, int Cents = 0, Status Status = Status.New, DateTimeOffset? PlacedAt = null, string? Payment = null, string? Tracking = null)
 {
     public static readonly Kind<Order, OrderMessage> Kind = new("order") { Tags = s => [$"{s.Status}"], History = new(Turns: 50, TimeSpan.FromDays(30)), RefusesReusedIds = true };
 
-    private static readonly Machine<Order, Status, Trigger> Machine = new(
-        "Order", Lens<Order, Status>.New(s => s.Status, status => s => s with { Status = status }), Configure);
+    private static readonly Machine<Order, Status, Trigger> Machine = new("Order", Lenses.Status, Configure);
 
     public static App<Order, OrderMessage> AppOf(string number, TimeSpan grace) => new(new Order(number, Purchase.None), Update)
     {

@@ -20,7 +20,8 @@ public enum Check
 }
 
 /// <summary>One watched URL: a whole app of its own, which knows nothing of the store that holds it.</summary>
-public sealed record Target(string Name, Uri Url, TimeSpan Every)
+[Lenses]
+public sealed partial record Target(string Name, Uri Url, TimeSpan Every)
 {
     public const int FailuresUntilDown = 3;
 
@@ -29,7 +30,7 @@ public sealed record Target(string Name, Uri Url, TimeSpan Every)
 
     private static readonly Machine<Target, Health, Check> Machine = new(
         "Health",
-        Lens<Target, Health>.New(s => s.Health, health => s => s with { Health = health }),
+        Lenses.Health,
         (machine, app) =>
         {
             machine.Configure(Health.Unknown)

@@ -11,9 +11,10 @@ public sealed record Watch(Target Target) : Command, IRepliesWith<(Target Target
 public sealed record Forget : Command, IRepliesWith<bool>;
 
 /// <summary>The store of one name. It holds a target as its child while the name is watched, and is deleted once it holds none.</summary>
-public sealed record Watcher(Option<Target> Watched)
+[Lenses]
+public sealed partial record Watcher(Option<Target> Watched)
 {
-    private static readonly Child<Watcher, Target> Inner = Child.Optional(Lens<Watcher, Option<Target>>.New(s => s.Watched, target => _ => new(target)));
+    private static readonly Child<Watcher, Target> Inner = Child.Optional(Lenses.Watched);
 
     public static Kind<Watcher, Command> Kind { get; } = new("target") { Tags = s => s.Watched.Map(_ => "watched"), KeepFor = s => s.Watched.IsSome ? null : TimeSpan.Zero };
 

@@ -28,12 +28,12 @@ internal sealed record Shop(DateTimeOffset At, string Topic, List<string> Log, S
 
     public static (Shop, Eff) Stamp(Shop s) => (s with { At = DateTimeOffset.UtcNow }, Effects.None);   // FERP001
 
-    public static (Shop, Eff) AskTime(Shop s) => (s, Effects.Now.Map(now => Effects.Act(Stamped(now))));
+    public static (Shop, Eff) AskTime(Shop s) => (s, Effects.Now.Map(Stamped));
 
     public static (Shop, Eff) Load(Shop s) => (s with { Topic = File.ReadAllText("topic") }, Effects.None);   // FERP002
 
     public static (Shop, Eff) AskTopic(Shop s) =>
-        (s, Effects.Call(cancel => File.ReadAllTextAsync("topic", cancel)).Map(topic => Effects.Act(Loaded(topic))));
+        (s, Effects.Call(cancel => File.ReadAllTextAsync("topic", cancel)).Map(Loaded));
 
     public static (Shop, Eff) Note(Shop s)
     {

@@ -36,7 +36,7 @@ sealed partial record Till(Basket Basket)
     public static IEnumerable<Sub?> Subscribe(Till s) => [Subscriptions.From(new Scans(), Scanned)];
 
     static Func<Till, (Till, Eff)> Scanned(int sku) => s =>
-        (s, new GetPrice(sku).Timeout(TimeSpan.FromMinutes(1)).Retry(Schedule.Once).Map(price => Effects.Act(InBasket.Lift(Basket.Priced(price)))));
+        (s, new GetPrice(sku).Timeout(TimeSpan.FromMinutes(1)).Retry(Schedule.Once).Map(price => InBasket.Lift(Basket.Priced(price))));
 }
 
 sealed class Scanner : ISubscriptionSource<Scans, int>
