@@ -12,9 +12,11 @@ internal static partial class Compiler
 {
     public static readonly string AnalyzerPath = Path.Combine(AppContext.BaseDirectory, "Ferp.Analyzers.dll");
 
-    public static readonly ImmutableArray<DiagnosticAnalyzer> Loaded = new AnalyzerFileReference(AnalyzerPath, new Loader()).GetAnalyzers(LanguageNames.CSharp);
+    private static readonly AnalyzerFileReference Shipped = new(AnalyzerPath, new Loader());
 
-    private const string Usings = """
+    public static readonly ImmutableArray<DiagnosticAnalyzer> Loaded = Shipped.GetAnalyzers(LanguageNames.CSharp);
+
+    public const string GlobalUsings = """
         global using System;
         global using System.Collections.Generic;
         global using System.IO;
@@ -24,9 +26,9 @@ internal static partial class Compiler
         global using System.Threading.Tasks;
         """;
 
-    private const string Imports = "using Ferp.Functional; using LanguageExt; using static LanguageExt.Prelude; using Xunit; using System.Threading.Channels; ";
+    private const string Imports = "using Ferp.Functional; using Ferp.StateMachines; using Stateless; using LanguageExt; using static LanguageExt.Prelude; using Xunit; using System.Threading.Channels; ";
 
-    private const string Model = Imports + """
+    public const string Model = Imports + """
         record Line(string Sku) { public int Count { get; set; } }
         record GetPrice(string Sku) : Request<decimal>;
         record Cart(int Total)
@@ -48,7 +50,7 @@ internal static partial class Compiler
         }
         """;
 
-    private static readonly MetadataReference[] References =
+    public static readonly MetadataReference[] References =
     [
         .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
             .Where(path => Referenced().IsMatch(Path.GetFileName(path)))
@@ -56,14 +58,16 @@ internal static partial class Compiler
     ];
 
     /// <summary>Checks members of the state <c>Shop</c>, whose other members are in another file.</summary>
-    public static Task<ImmutableArray<Diagnostic>> CheckMembers(string members) => Check($"{Imports}partial record Shop {{ {members}\n}}", Model);
+    public static Task<ImmutableArray<Diagnostic>> CheckMembers(string members) => Check(InShop(members), Model);
+
+    public static string InShop(string members) => $"{Imports}partial record Shop {{ {members}\n}}";
 
     public static async Task<ImmutableArray<Diagnostic>> Check(string code, string otherFile = "", OutputKind kind = OutputKind.DynamicallyLinkedLibrary)
     {
-        var compilation = Compile(kind, code, otherFile);
+        var (compilation, misuses) = Generate(Compile(kind, code, otherFile));
         Assert.Empty(compilation.GetDiagnostics().Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error));
 
-        var found = await compilation.WithAnalyzers(Loaded).GetAnalyzerDiagnosticsAsync();
+        var found = misuses.AddRange(await compilation.WithAnalyzers(Loaded).GetAnalyzerDiagnosticsAsync());
 
         var lines = code.Split('\n');
         var expected = lines.SelectMany((line, number) => Id().Matches(line).Select(id => $"{id.Value} on line {number}: {line.Trim()}")).ToList();
@@ -71,7 +75,7 @@ internal static partial class Compiler
         foreach (var diagnostic in found)
         {
             var number = diagnostic.Location.GetLineSpan().StartLinePosition.Line;
-            if (diagnostic.Location.SourceTree != compilation.SyntaxTrees[0] || !expected.Remove($"{diagnostic.Id} on line {number}: {lines[number].Trim()}"))
+            if (diagnostic.Location.SourceTree != compilation.SyntaxTrees.First() || !expected.Remove($"{diagnostic.Id} on line {number}: {lines[number].Trim()}"))
                 surplus.Add($"Not expected: {diagnostic}");
         }
         Assert.True(expected.Count + surplus.Count == 0, string.Join('\n', expected.Select(missed => $"Missed: {missed}").Concat(surplus)));
@@ -79,7 +83,16 @@ internal static partial class Compiler
     }
 
     public static CSharpCompilation Compile(OutputKind kind, params string[] files) => CSharpCompilation.Create(
-        "User", files.Append(Usings).Select(file => CSharpSyntaxTree.ParseText(file)), References, new(kind, nullableContextOptions: NullableContextOptions.Enable));
+        "User", files.Append(GlobalUsings).Select(file => CSharpSyntaxTree.ParseText(file)), References, new(kind, nullableContextOptions: NullableContextOptions.Enable));
+
+    public static GeneratorDriver Generators() =>
+        CSharpGeneratorDriver.Create(Shipped.GetGenerators(LanguageNames.CSharp), driverOptions: new(default, trackIncrementalGeneratorSteps: true));
+
+    public static (Compilation Output, ImmutableArray<Diagnostic> Misuses) Generate(Compilation input)
+    {
+        Generators().RunGeneratorsAndUpdateCompilation(input, out var output, out var misuses);
+        return (output, misuses);
+    }
 
     public static void Says(ImmutableArray<Diagnostic> found, string text) =>
         Assert.Contains(found, diagnostic => diagnostic.GetMessage(null).Contains(text, StringComparison.Ordinal));
@@ -87,7 +100,7 @@ internal static partial class Compiler
     [GeneratedRegex(@"FERP\d{3}")]
     private static partial Regex Id();
 
-    [GeneratedRegex(@"^(System|netstandard|LanguageExt|Ferp\.Functional|xunit\.(assert|core))\.")]
+    [GeneratedRegex(@"^(System|netstandard|LanguageExt|Stateless|Ferp\.(Functional|StateMachines|Persistence)|xunit\.(assert|core))\.")]
     private static partial Regex Referenced();
 
     private sealed class Loader : IAnalyzerAssemblyLoader
