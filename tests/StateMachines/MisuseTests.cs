@@ -1,5 +1,7 @@
 namespace Ferp.Tests.StateMachines;
 
+#pragma warning disable FERP018 // The mistake is made so that its error can be read.
+
 public class MisuseTests
 {
     private static readonly Dictionary<string, Action<StateMachine<P, T>.StateConfiguration>> Asynchronous = new()

@@ -2,6 +2,8 @@ using Ferp.Tests.Exploring.Stores;
 
 namespace Ferp.Tests.Exploring.Searching;
 
+#pragma warning disable FERP001, FERP003 // These actions are impure so that the explorer can say so.
+
 public class DiagnosisTests
 {
     private static readonly Explorer<int> Counter = new App<int>(0).Explore();

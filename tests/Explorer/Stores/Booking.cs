@@ -2,6 +2,8 @@ using LanguageExt.Common;
 
 namespace Ferp.Tests.Exploring.Stores;
 
+#pragma warning disable FERP017 // A reply of the wrong type is here for the test store to find.
+
 internal sealed record Book : IRepliesWith<bool>;
 
 internal sealed record Quote(string Sku) : IRepliesWith<decimal>;

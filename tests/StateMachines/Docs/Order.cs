@@ -6,12 +6,10 @@ public enum Trigger { Pay, Paid, Ship, Cancel }
 
 public record Charge(decimal Amount) : Request<Unit>;
 
-public record Order(Status Status, decimal Total, string? Tracking = null)
+[Lenses]
+public partial record Order(Status Status, decimal Total, string? Tracking = null)
 {
-    public static readonly Machine<Order, Status, Trigger> Flow = new(
-        "Order",
-        Lens<Order, Status>.New(s => s.Status, status => s => s with { Status = status }),
-        Configure);
+    public static readonly Machine<Order, Status, Trigger> Flow = new("Order", Lenses.Status, Configure);
 
     private static void Configure(StateMachine<Status, Trigger> machine, MachineContext<Order, Status> order)
     {
