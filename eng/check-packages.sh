@@ -4,7 +4,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)
-version="0.0.0-check.$(date +%s).$$"
+# A version with no suffix, since NuGet is stricter with those.
+version="0.0.$(date +%s)"
 cache=$(dotnet nuget locals global-packages --list | sed 's/^global-packages: //')
 trap 'rm -rf "$work" "$cache"/ferp.*/"$version"' EXIT
 

@@ -2,6 +2,7 @@ namespace Ferp.Tests.Browser;
 
 /// <summary>The page of the Orders sample.</summary>
 [Collection(nameof(Chromium))]
+[Trait("Category", "Long")]
 public sealed class OrdersTests(Chromium chromium)
 {
     [BrowserFact]

@@ -5,6 +5,7 @@ using Ferp.Tests.Integration.Samples;
 
 namespace Ferp.Tests.Cluster;
 
+[Trait("Category", "Long")]
 public sealed class UptimeClusterTests
 {
     [Fact]

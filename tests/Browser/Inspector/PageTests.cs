@@ -1,6 +1,7 @@
 namespace Ferp.Tests.Browser;
 
 [Collection(nameof(Chromium))]
+[Trait("Category", "Long")]
 public sealed class PageTests(Chromium chromium) : InspectorTest(chromium)
 {
     [BrowserFact]

@@ -5,6 +5,7 @@ namespace Ferp.Tests.Browser;
 
 /// <summary>The Uptime sample, run as a user runs it, at the address that it prints.</summary>
 [Collection(nameof(Chromium))]
+[Trait("Category", "Long")]
 public sealed class UptimeTests(Chromium chromium) : IDisposable
 {
     private const string Trace = "0af7651916cd43dd8448eb211c80319c";

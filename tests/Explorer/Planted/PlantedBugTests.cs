@@ -26,6 +26,7 @@ public class PlantedBugTests(ITestOutputHelper output)
     }
 }
 
+[Trait("Category", "Long")]
 public class MendedTwinTests
 {
     /// <summary>A passing search runs to its end, so each twin gets one seed unless FERP_TWIN_SEEDS asks for more.</summary>

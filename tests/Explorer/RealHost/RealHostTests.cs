@@ -4,6 +4,7 @@ using static Ferp.Tests.Exploring.RealHost.GeneratedKeys;
 namespace Ferp.Tests.Exploring.RealHost;
 
 /// <summary>The explorer's host of keys is a model. These tests hold it to the real one.</summary>
+[Trait("Category", "Long")]
 public class RealHostTests(ITestOutputHelper output)
 {
     /// <summary>About as many as one story makes.</summary>
@@ -17,7 +18,6 @@ public class RealHostTests(ITestOutputHelper output)
 
     [Theory]
     [MemberData(nameof(Seeds), 10, 10)]
-    [Trait("Category", "Long")]
     public Task It_is_so_for_more_apps(int seed) => CompareAsync(seed, stories: 2 * Commits);
 
     private static (SortedSet<string> Stored, SortedSet<string> Outcomes) Explore(GeneratedKeys app)

@@ -54,10 +54,10 @@ let ``the race is told in the app's own words, and replayed`` () =
     |> List.ofSeq
     |> equal
         [
-            "Send Typed \"jam\""
             "Send Typed \"tea\""
-            "Find \"tea\" from step 2 answers [\"tea\"]"
-            "Find \"jam\" from step 1 answers [\"jam\"]"
+            "Send Typed \"jam\""
+            "Find \"jam\" from step 2 answers [\"jam\"]"
+            "Find \"tea\" from step 1 answers [\"tea\"]"
         ]
 
     Assert.Throws<Ferp.Testing.ExplorationException>(fun () -> explorer |> Explore.replay failure.Token)

@@ -10,6 +10,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Ferp.Tests.Integration.Samples;
 
+[Trait("Category", "Long")]
 public class UptimeTests
 {
     [Fact]
