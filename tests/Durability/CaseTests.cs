@@ -29,6 +29,23 @@ public partial class CaseTests
     }
 
     [Fact]
+    public async Task A_generic_case_takes_its_arguments_from_the_declared_type()
+    {
+        var state = Seq<Outcome<int, string>>(new Won<string, int>("cup"), new Void<int, string>(1), new Scored<string>(2));
+
+        Assert.Equal(state, (await Hosted.RoundTripAsync(state)).State);
+        Assert.Equal(new Many<int>(Seq(1, 2)), (await Hosted.RoundTripAsync<Outcome<int, Seq<int>>>(new Many<int>(Seq(1, 2)))).State);
+    }
+
+    [Fact]
+    public async Task A_generic_case_whose_arguments_are_free_is_refused_with_the_mend()
+    {
+        var refusal = await Assert.ThrowsAsync<UnstorableException>(() => Hosted.RoundTripAsync(new Box<Payment>(new Barter<int>(1))));
+
+        Assert.Contains("If Payment does not fix its type arguments, give that a [JsonDerivedType]", refusal.Message);
+    }
+
+    [Fact]
     public async Task Cases_that_share_a_name_are_told_apart()
     {
         var state = Seq<Event>(new Door.Opened(), new Account.Opened());
@@ -112,6 +129,25 @@ public partial class CaseTests
     {
         public sealed record Ready(T Value) : Remote<T>;
     }
+
+    private sealed record Barter<T>(T Goods) : Payment;
+
+    private abstract record Outcome<TCode, TPrize>
+        where TCode : struct;
+
+    private abstract record Lost<TCode, TPrize> : Outcome<TCode, TPrize>
+        where TCode : struct;
+
+    private sealed record Won<TPrize, TCode>(TPrize Prize) : Outcome<TCode, TPrize>
+        where TCode : struct
+        where TPrize : class;
+
+    private sealed record Void<TCode, TPrize>(TCode Code) : Lost<TCode, TPrize>
+        where TCode : struct;
+
+    private sealed record Scored<TPrize>(int Points) : Outcome<int, TPrize>;
+
+    private sealed record Many<T>(Seq<T> Prizes) : Outcome<int, Seq<T>>;
 
     private abstract record Event;
 

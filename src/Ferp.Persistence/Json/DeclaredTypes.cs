@@ -65,12 +65,47 @@ internal sealed class DeclaredTypes
         }
     }
 
-    /// <summary>A case such as <c>Found&lt;T&gt;</c> of <c>Result&lt;T&gt;</c> takes its root's arguments.</summary>
-    private static Type Close(Type type, Type root) =>
-        root.IsGenericType && type is { IsGenericTypeDefinition: true, BaseType: { IsGenericType: true } parent }
-        && parent.GetGenericTypeDefinition() == root.GetGenericTypeDefinition()
-        && type.GetGenericArguments().SequenceEqual(parent.GetGenericArguments())
-        && !Array.Exists(type.GetGenericArguments(), argument => argument.GetGenericParameterConstraints().Length > 0 || argument.GenericParameterAttributes != 0)
-            ? type.MakeGenericType(root.GenericTypeArguments)
-            : type;
+    /// <summary>A case such as <c>Found&lt;T&gt;</c> of <c>Result&lt;T&gt;</c> takes its root's arguments. It stays open if they do not fix its own.</summary>
+    private static Type Close(Type type, Type root)
+    {
+        if (!root.IsGenericType || !type.IsGenericTypeDefinition)
+        {
+            return type;
+        }
+
+        var arguments = type.GetGenericArguments();
+        for (var parent = type.BaseType; parent is not null; parent = parent.BaseType)
+        {
+            Bind(parent, root, arguments);
+        }
+
+        try
+        {
+            return Array.Exists(arguments, argument => argument.IsGenericParameter) ? type : type.MakeGenericType(arguments);
+        }
+        catch (ArgumentException)
+        {
+            // The root's arguments break a constraint of this case.
+            return type;
+        }
+    }
+
+    private static void Bind(Type open, Type closed, Type[] arguments)
+    {
+        if (open.IsGenericParameter)
+        {
+            arguments[open.GenericParameterPosition] = closed;
+        }
+        else if (open.IsArray && closed.IsArray)
+        {
+            Bind(open.GetElementType()!, closed.GetElementType()!, arguments);
+        }
+        else if (open.IsGenericType && closed.IsGenericType && open.GetGenericTypeDefinition() == closed.GetGenericTypeDefinition())
+        {
+            foreach (var (parameter, argument) in open.GetGenericArguments().Zip(closed.GetGenericArguments()))
+            {
+                Bind(parameter, argument, arguments);
+            }
+        }
+    }
 }

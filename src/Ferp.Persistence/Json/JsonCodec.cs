@@ -174,7 +174,8 @@ internal sealed class JsonCodec
 
         var mend = part is not null && RecordCases.Lacks(declared, part.GetType(), Options)
             ? $"{Names.Of(part)} is not a case that {Names.Of(declared)} is stored with. Declare it in the same assembly, with plain members and no converter, " +
-                "and list it in the source-generated context if there is one."
+                "and list it in the source-generated context if there is one." +
+                (part.GetType().IsGenericType ? $" If {Names.Of(declared)} does not fix its type arguments, give that a [JsonDerivedType] for each case." : "")
             : reads ? "it could not be read back. Give an interface or an abstract class a [JsonDerivedType] for each case, and a class one public constructor whose parameters are named as its properties."
             : "it could not be written as JSON. Keep plain data there, or add a converter.";
         return new(type, path, $"{mend} {failure.GetBaseException().Message}", failure);
