@@ -64,6 +64,18 @@ public class MessagesAndReplies
         """), "of type int, but Peek replies with long");
 
     [Fact]
+    public Task A_reply_that_fits_excuses_those_that_run_beside_it() => CheckMembers(Messages + """
+        static Func<Shop, (Shop, Eff)> Restock(int n) => s => (s, Effects.Reply(n));
+        static (Shop, Eff) Handle(Take take, Shop s) => s.Count switch
+        {
+            0 => (s, Effects.Batch(Effects.Reply(false), Effects.Act(Restock(5)))),
+            1 => (s, Effects.Sequence([Effects.Reply(true), new GetPrice("a").Map(_ => Restock(1))])),
+            2 => (s, Effects.Batch(new GetPrice("a"), s.Loose > 0 ? Effects.Reply(true) : Effects.Reply("none"))), // FERP017
+            _ => (s, Effects.Batch(new GetPrice("a"), Effects.Act(Restock(5)))), // FERP017
+        };
+        """);
+
+    [Fact]
     public Task A_reply_that_may_fit_is_not_reported() => CheckMembers(Messages + """
         static Eff Answer(Msg message) => message is Take ? Effects.Reply(true) : Effects.Reply(1L);
         static (Shop, Eff) Update(Msg message, Shop s) => message switch

@@ -57,6 +57,32 @@ public class Mutations
         """);
 
     [Fact]
+    public Task What_a_pattern_or_a_look_up_takes_from_the_state_is_shared() => CheckMembers("""
+        abstract record Phase;
+        record Open(List<int> Seen) : Phase { public List<int> Copy => [.. Seen]; }
+        record Desk(Phase Phase, Dictionary<int, List<int>> Trays);
+        static (Desk, Eff) Change(Desk s)
+        {
+            if (s.Phase is Open open) open.Seen.Add(1); // FERP003
+            if (s is { Phase: Open { Seen: var seen } }) seen.Add(1); // FERP003
+            if (s.Trays.TryGetValue(1, out var tray)) tray.Add(1); // FERP003
+            switch (1, s.Phase) { case (1, Open { Seen.Count: 0 } empty): empty.Seen.Add(1); break; } // FERP003
+            if (s.Phase is not Open known) return (s, Effects.None);
+            known.Seen.Clear(); // FERP003
+            return (s, Effects.None);
+        }
+        static (Desk, Eff) Own(Desk s)
+        {
+            if (s.Phase is Open { Copy: var copy }) copy.Add(1);
+            if (s.Phase is Open open) { open = open with { Seen = [] }; open.Seen.Add(1); }
+            if ((s.Phase, new List<int>()) is (Open, var fresh)) fresh.Add(1);
+            if (new Dictionary<int, List<int>>().TryGetValue(1, out var own)) own.Add(1);
+            if (s.Trays.TryGetValue(1, out var tray)) { tray = [.. tray]; tray.Add(1); }
+            return (s, Effects.None);
+        }
+        """);
+
+    [Fact]
     public Task A_change_to_a_static_is_reported() => CheckMembers("""
         static int calls;
         static readonly List<string> Log = [];

@@ -40,6 +40,24 @@ public class Results
         """);
 
     [Fact]
+    public Task A_helper_over_what_a_case_of_the_state_holds_may_return_the_whole_states_action() => CheckMembers("""
+        interface IPane;
+        record Preview(Door Door) : IPane;
+        abstract record Screen { public record Paying(Cart Cart) : Screen; }
+        record Till(Screen Screen, IPane Pane) { public static (Till, Eff) Keep(Till till) => (till, Effects.None); }
+        static (Cart, Eff) Pay(Cart cart) => (cart, Effects.Act<Till>(Till.Keep));
+        static Sub Remind(Door door) => Subscriptions.After<Till>(TimeSpan.Zero, Till.Keep);
+        static (Line, Eff) Unrelated(Line line) => (line, Effects.Act<Till>(Till.Keep)); // FERP008
+        """);
+
+    [Fact]
+    public Task A_function_that_a_lens_applies_is_part_of_the_action() => CheckMembers("""
+        static readonly Lens<Shop, DateTime> When = Lens<Shop, DateTime>.New(s => s.At, at => s => s with { At = at });
+        static (Shop, Eff) Stamped(Shop s) => (When.Update(_ => DateTime.UtcNow, s), Effects.None); // FERP001
+        static (Shop, Eff) Later(Shop s) => (When.Update(at => at.AddDays(1), s), Effects.None);
+        """);
+
+    [Fact]
     public async Task A_value_that_the_store_cannot_use_is_reported_and_a_loose_task_gets_a_hint()
     {
         var found = await CheckMembers("""
@@ -48,6 +66,8 @@ public class Results
             static (Shop, Eff) Async(Shop s) => (s, new GetPrice("a").Map(async price => { await Task.Yield(); return Effects.Act(Priced(price)); })); // FERP014
             static Eff Group() => new GetPrice("a").Map(Save).Latest("a"); // FERP014
             static Eff Action() => new GetPrice("a").Map(async price => { await Task.Yield(); return Priced(price); }); // FERP014
+            static Eff Many() => Effects.All([new GetPrice("a").Map(Save)]); // FERP014
+            static Eff Both() => Effects.All(new GetPrice("a"), new GetPrice("b").Map(Save)); // FERP014
             static Eff Uncalled() => new GetPrice("a").Map(_ => (Func<decimal, Func<Shop, (Shop, Eff)>>)Priced); // FERP014
             static Eff Applied(Shop s) => new GetPrice("a").Map(price => Priced(price)(s)); // FERP014
             static Eff Unheard() => new GetPrice("a").Map(async price => await Task.Delay(1)); // FERP015

@@ -31,7 +31,7 @@ internal static class ImmediateCallbacks
     private static bool IsData(ITypeSymbol? type) =>
         type is IArrayTypeSymbol
         || type?.Name is "Seq" or "Lst" or "Arr" or "Set" or "HashSet" or "Que" or "Stck" or "Map" or "HashMap"
-            or "Option" or "Either" or "Fin" or "Validation" or "IEnumerable" or "List";
+            or "Option" or "Either" or "Fin" or "Validation" or "Lens" or "IEnumerable" or "List";
 
     private static bool IsComputation(ITypeSymbol type) =>
         type.TypeKind == TypeKind.Delegate || type.Name is "Eff" or "Aff" or "Task" or "ValueTask" or "OptionAsync" or "EitherAsync";

@@ -19,11 +19,15 @@ internal sealed class UnusedResultCheck(FerpSymbols ferp)
         var name = result.ShortName();
         if (result.IsTask() && !ferp.HoldsWork(result))
             context.ReportDiagnostic(Diagnostic.Create(Rules.UnawaitedTask, at, name));
-        else if (result.IsTask())
+        else if (HoldsTaskOfWork(result))
             context.ReportDiagnostic(Diagnostic.Create(Rules.UnusedResult, at, $"a {name}, which nothing awaits", "In place of an async function in Map or Match, use Bind with Effects.Call"));
         else if (result.TypeKind == TypeKind.Delegate && !result.IsOpen() && ferp.StateOfAction(result) is null)
             context.ReportDiagnostic(Diagnostic.Create(Rules.UnusedResult, at, $"a {name}, which nothing calls", "Call it, and end with the action or the effect that it gives"));
         else if (ferp.IsState(ferp.StateIn(result)))
             context.ReportDiagnostic(Diagnostic.Create(Rules.UnusedResult, at, $"a {name}, whose state is lost", "End with the action itself, and the store applies it"));
     }
+
+    // The store opens what Effects.All gives, and finds the tasks there.
+    private bool HoldsTaskOfWork(ITypeSymbol result) =>
+        result.IsTask() ? ferp.HoldsWork(result) : result is INamedTypeSymbol many and ({ IsTupleType: true } or { Name: "Seq" }) && many.TypeArguments.Any(HoldsTaskOfWork);
 }

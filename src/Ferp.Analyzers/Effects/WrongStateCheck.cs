@@ -97,12 +97,21 @@ internal sealed class WrongStateCheck(FerpSymbols ferp, EffectParts parts, Wrong
         {
             if (level.Any(type => type.SpecialType != SpecialType.System_Object && part.SelfAndBases().Concat(part.AllInterfaces).Any(type.Is)))
                 return true;
-            level = [.. level.Where(IsUsers).Where(seen.Add).SelectMany(Symbols.SelfAndBases).SelectMany(Held).SelectMany(Symbols.Parts)];
+            level = [.. level.Where(IsUsers).Where(seen.Add).SelectMany(WithCases).SelectMany(Symbols.SelfAndBases).SelectMany(Held).SelectMany(Symbols.Parts)];
         }
         return whole.SelfAndBases().Concat(whole.AllInterfaces).Any(part.Is);
     }
 
     private static bool IsUsers(ITypeSymbol type) => type.FullName().Split('.')[0] is not ("System" or "LanguageExt");
+
+    // A member that is declared as a base or an interface may hold whatever one of its cases does.
+    private static IEnumerable<ITypeSymbol> WithCases(ITypeSymbol type) =>
+        type is { IsSealed: false, ContainingAssembly: { } assembly }
+            ? TypesIn(assembly.GlobalNamespace).Where(each => each.SelfAndBases().Concat(each.AllInterfaces).Any(root => root.OriginalDefinition.Is(type.OriginalDefinition))).Prepend(type)
+            : [type];
+
+    private static IEnumerable<ITypeSymbol> TypesIn(INamespaceOrTypeSymbol scope) =>
+        scope.GetTypeMembers().SelectMany(type => TypesIn(type).Prepend(type)).Concat((scope as INamespaceSymbol)?.GetNamespaceMembers().SelectMany(TypesIn) ?? []);
 
     private static IEnumerable<ITypeSymbol> Held(ITypeSymbol type) =>
         type.GetMembers().Where(member => !member.IsStatic).Select(member => (member as IPropertySymbol)?.Type ?? (member as IFieldSymbol)?.Type).OfType<ITypeSymbol>();

@@ -35,10 +35,15 @@ internal sealed class WrongReplyCheck(FerpSymbols ferp, EffectParts parts, Compi
     {
         // A helper may serve several messages, so its call is wrong only if none of its replies fits.
         var sites = parts.Find(effects, part => ferp.IsCall(part, "Reply"), intoActions: true)
-            .GroupBy(found => found.Site, found => found.Part.Arguments().FirstOrDefault()?.Value);
-        foreach (var replies in sites.Where(replies => !replies.Any(reply => reply is null || wanted.Any(type => compilation.MayBe(reply, type)))))
+            .GroupBy(found => found.Site, found => found.Part.Arguments().FirstOrDefault()?.Value)
+            .ToLookup(replies => replies.Any(reply => reply is null || wanted.Any(type => compilation.MayBe(reply, type))));
+        foreach (var replies in sites[false].Where(wrong => !sites[true].Any(fitting => RunTogether(wrong.Key, fitting.Key))))
             report(Diagnostic.Create(Rules.WrongReply, replies.Key.Syntax.GetLocation(), replies.First()!.Unboxed().Type!.ShortName(), because));
     }
+
+    // Only the first reply counts, so one that fits may settle a batch or a sequence before its other members reply.
+    private static bool RunTogether(IOperation one, IOperation other) =>
+        one.Ancestors().Intersect(other.Ancestors()).FirstOrDefault() is IArrayInitializerOperation or ICollectionExpressionOperation;
 
     private List<ITypeSymbol> Declared(ITypeSymbol? message) =>
     [

@@ -93,6 +93,30 @@ internal sealed class CalledFunction(IOperation code, IReadOnlyCollection<IParam
             .FirstOrDefault(access => access.WhenNotNull.DescendantsAndSelf().Contains(value))?.Operation,
         ILocalReferenceOperation local when local.SoleDeclaration() is { } declared =>
             declared.Parent is IForEachLoopOperation loop ? loop.Collection : declared.Initializer?.Value,
+        ILocalReferenceOperation local when !local.IsReassigned() => local.Root().Descendants().Select(each => SourceOf(local.Local, each)).FirstOrDefault(source => source is not null),
+        _ => null,
+    };
+
+    /// <summary>What a pattern or a look-up takes a local's value from, if it declares that local.</summary>
+    private static IOperation? SourceOf(ILocalSymbol local, IOperation declaration) => declaration switch
+    {
+        IDeclarationPatternOperation pattern when local.Is(pattern.DeclaredSymbol) => Tested(pattern),
+        IRecursivePatternOperation pattern when local.Is(pattern.DeclaredSymbol) => Tested(pattern),
+        IDeclarationExpressionOperation { Parent: IArgumentOperation { Parent: IInvocationOperation { TargetMethod: { Name: "TryGetValue" } method } call } } output
+            when local.Is(output.Expression.Variable()) && method.ContainingNamespace.FullName().StartsWith("System.Collections", StringComparison.Ordinal) => call.Instance,
+        _ => null,
+    };
+
+    /// <summary>The value that a pattern matches, or one that holds it.</summary>
+    private static IOperation? Tested(IOperation pattern) => pattern.Parent switch
+    {
+        IIsPatternOperation test => test.Value,
+        ISwitchExpressionArmOperation { Parent: ISwitchExpressionOperation choice } => choice.Value,
+        IPatternCaseClauseOperation { Parent.Parent: ISwitchOperation choice } => choice.Value,
+        IPropertySubpatternOperation { Member: var member, Parent: { } outer } when member is not IPropertyReferenceOperation { Property: var property } || property.IsStored() => Tested(outer),
+        IRecursivePatternOperation outer when Tested(outer)?.Bare() is ITupleOperation tuple =>
+            tuple.Elements.Where((_, index) => outer.DeconstructionSubpatterns.ElementAtOrDefault(index) == pattern).FirstOrDefault(),
+        INegatedPatternOperation or IBinaryPatternOperation => Tested(pattern.Parent),
         _ => null,
     };
 
