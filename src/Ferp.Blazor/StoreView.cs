@@ -12,6 +12,7 @@ public abstract class StoreView<TState, TPart> : ComponentBase, IDisposable, IAs
     private readonly Channel<bool> steps = Channel.CreateBounded<bool>(1);
     private StoreLink<TState>? link;
     private IDisposable? watch;
+    private IDisposable? place;
     private bool isReleased;
 
     /// <summary>The store, to dispatch to. It is there from <c>OnInitialized</c> on.</summary>
@@ -33,12 +34,16 @@ public abstract class StoreView<TState, TPart> : ComponentBase, IDisposable, IAs
         parameters.SetParameterProperties(this);
         link ??= StoreLink<TState>.Find(Services, StoreKey, isInteractive: () => RendererInfo.IsInteractive, () => AssignedRenderMode);
         await link.Opened;
+        if (!isReleased && !TrySelect(out _))
+        {
+            await SelectAfterParentsAsync();
+        }
+
         if (isReleased)
         {
             return;
         }
 
-        Part = Select(Store.State);
         Follow();
         var initialized = base.SetParametersAsync(ParameterView.Empty);
 
@@ -74,9 +79,9 @@ public abstract class StoreView<TState, TPart> : ComponentBase, IDisposable, IAs
     /// <summary>Brings <see cref="Part"/> up to date, so that the render after an event shows what the event dispatched. An override must call this.</summary>
     protected override bool ShouldRender()
     {
-        if (watch is not null)
+        if (watch is not null && !TrySelect(out _))
         {
-            Part = Select(Store.State);
+            steps.Writer.TryWrite(true);
         }
 
         return true;
@@ -94,6 +99,7 @@ public abstract class StoreView<TState, TPart> : ComponentBase, IDisposable, IAs
             // A count differs at every step. The part itself is not selected there, on a thread that must not read parameters.
             var count = 0L;
             watch = Store.Watch(_ => ++count, _ => steps.Writer.TryWrite(true));
+            place = PageViews.Of(Services).Add(() => InvokeAsync(Refresh));
             _ = RefreshAfterStepsAsync();
         }
     }
@@ -106,7 +112,7 @@ public abstract class StoreView<TState, TPart> : ComponentBase, IDisposable, IAs
             steps.Reader.TryRead(out _);
             try
             {
-                await InvokeAsync(Refresh);
+                await InvokeAsync(RefreshOrFailAsync);
             }
             catch (Exception exception)
             {
@@ -115,19 +121,74 @@ public abstract class StoreView<TState, TPart> : ComponentBase, IDisposable, IAs
         }
     }
 
+    /// <summary>Renders if the part has changed. A throw is left for <see cref="RefreshOrFailAsync"/> to meet again.</summary>
     private void Refresh()
     {
-        if (!isReleased && Select(Store.State) is var part && !Sameness.Unchanged(Part, part))
+        if (!TryRefresh())
         {
-            Part = part;
+            steps.Writer.TryWrite(true);
+        }
+    }
+
+    private async Task RefreshOrFailAsync()
+    {
+        if (!TryRefresh() && await SelectAfterParentsAsync())
+        {
             StateHasChanged();
         }
+    }
+
+    private bool TryRefresh()
+    {
+        if (isReleased)
+        {
+            return true;
+        }
+
+        var isSelected = TrySelect(out var hasChanged);
+        if (hasChanged)
+        {
+            StateHasChanged();
+        }
+
+        return isSelected;
+    }
+
+    private bool TrySelect(out bool hasChanged)
+    {
+        try
+        {
+            var part = Select(Store.State);
+            (hasChanged, Part) = (!Sameness.Unchanged(Part, part), part);
+            return true;
+        }
+        catch (Exception)
+        {
+            hasChanged = false;
+            return false;
+        }
+    }
+
+    /// <summary>A row's item leaves the state before its list has rendered and removed the row. So a throw counts only in a view that outlives that.</summary>
+    /// <returns>False if the view has been removed.</returns>
+    private async Task<bool> SelectAfterParentsAsync()
+    {
+        // Inside a batch of renders, no other view could render yet.
+        await Task.Yield();
+        await PageViews.Of(Services).RefreshBeforeAsync(place);
+        if (!isReleased)
+        {
+            Part = Select(Store.State);
+        }
+
+        return !isReleased;
     }
 
     private void Release()
     {
         isReleased = true;
         watch?.Dispose();
+        place?.Dispose();
         steps.Writer.TryComplete();
     }
 }

@@ -92,6 +92,36 @@ public sealed class StoreViewTests : IDisposable
         Assert.IsType<InvalidOperationException>(await screen.Failure.Task.WaitAsync(Patience));
     }
 
+    [Theory]
+    [InlineData(nameof(EventCallback))]
+    [InlineData(nameof(ParameterView))]
+    public async Task A_row_whose_item_has_gone_is_removed_by_its_list_and_does_not_fail(string selectsFor)
+    {
+        var page = await renderer.Dispatcher.InvokeAsync(() => renderer.RenderComponentAsync<Rows>());
+        var last = screen.View;
+
+        await renderer.Dispatcher.InvokeAsync(() =>
+        {
+            store.Dispatch(Set(1));
+            return selectsFor is nameof(EventCallback) ? EventCallback.Factory.Create(last, () => { }).InvokeAsync() : last.SetParametersAsync(ParameterView.Empty);
+        });
+        await store.DispatchAsync(Set(7));
+        while (await screen.NextAsync() != 7)
+        {
+        }
+
+        Assert.True(screen.IsCleanedUp);
+        Assert.Equal("1", await renderer.Dispatcher.InvokeAsync(page.ToHtmlString));
+    }
+
+    [Fact]
+    public async Task A_throw_from_the_first_Select_fails_the_render()
+    {
+        await store.DispatchAsync(Set());
+
+        await Assert.ThrowsAsync<InvalidOperationException>(RenderAsync<Cell>);
+    }
+
     [Fact]
     public async Task The_store_lets_go_of_a_removed_view_even_if_it_implements_IDisposable_afresh()
     {
@@ -208,6 +238,22 @@ public sealed class StoreViewTests : IDisposable
         {
             (screen.Shown.Target, screen.RenderedIn) = (this, screen.Ambient.Value);
             screen.Renders.Writer.TryWrite(Part);
+        }
+    }
+
+    private sealed class Rows : StoreView<Seq<int>, int>
+    {
+        protected override int Select(Seq<int> state) => state.Count;
+
+        protected override void BuildRenderTree(RenderTreeBuilder builder)
+        {
+            builder.AddContent(0, Part);
+            for (var index = 0; index < Part; index++)
+            {
+                builder.OpenComponent<Cell>(1);
+                builder.AddComponentParameter(2, nameof(Cell.Index), index);
+                builder.CloseComponent();
+            }
         }
     }
 
