@@ -167,3 +167,33 @@ let ``misuse is refused with its cause`` () =
         "not a case of Trigger",
         message (fun () -> machineOf [ Idle, [ Phase.onAny (fun number -> Dial(1, number)) |> Phase.ignore ] ])
     )
+
+[<Fact>]
+let ``a rule that stays is refused by the guard that said no, and not by its others`` () =
+    let machine =
+        machineOf
+            [
+                Idle,
+                [
+                    Phase.onAny Volume
+                    |> Phase.onlyIf "is audible" (fun level _ -> level > 0)
+                    |> Phase.onlyIf "is safe" (fun level _ -> level < 10)
+                    |> Phase.stay (string >> log)
+                ]
+            ]
+
+    let unmet level =
+        match Machine.tryFire machine (Volume level) (at Idle) with
+        | Ok _ -> []
+        | Error refused -> refused.UnmetGuards
+
+    List.map unmet [ 0; 5; 11 ] |> equal [ [ "is audible" ]; []; [ "is safe" ] ]
+
+[<Fact>]
+let ``a rule that goes to its own phase is told what to use`` () =
+    let error =
+        Assert.Throws<ArgumentException>(fun () ->
+            Machine.fire (machineOf [ Idle, [ Phase.on Ping |> Phase.goTo Idle ] ]) Ping (at Idle)
+            |> ignore)
+
+    Assert.Contains("Phase.reenter", error.Message)

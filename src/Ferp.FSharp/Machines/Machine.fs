@@ -50,6 +50,43 @@ type MachineEdge =
 /// Makes and fires state machines. Bind one once, at the top of a module: it serves any number of stores and threads.
 [<RequireQualifiedAccess>]
 module Machine =
+    /// The rules that each machine was made from.
+    let private rulesOf = Runtime.CompilerServices.ConditionalWeakTable<obj, obj>()
+
+    /// Stateless gives a rule that stays only one guard, so several are described as one.
+    let private together (guards: (string * 'Guard) list) =
+        guards |> List.map fst |> String.concat " and "
+
+    /// Of the guards that share a description, those that say no.
+    let private unmet
+        (machine: StateMachine<'State, 'Phase, 'Trigger>)
+        (trigger: 'Trigger)
+        (state: 'State)
+        (description: string)
+        =
+        let fired = (Cases.unionOf typeof<'Trigger>).CaseOf(box trigger)
+
+        let phases =
+            rulesOf.GetValue(machine, fun _ -> List.empty<'Phase * PhaseRule<'State, 'Phase, 'Trigger> list>)
+            |> unbox<('Phase * PhaseRule<'State, 'Phase, 'Trigger> list) list>
+
+        let refusing =
+            [
+                for (phase, rules) in phases do
+                    for rule in rules do
+                        match rule.Clause with
+                        | PhaseClause.On(case, (_ :: _ :: _ as guards), TriggerOutcome.Stay _) when
+                            obj.ReferenceEquals(case, fired)
+                            && together guards = description
+                            && machine.IsIn(state, phase)
+                            ->
+                            // A later guard may rely on an earlier one, so it is not asked.
+                            yield! guards |> List.tryFind (fun (_, guard) -> not (guard trigger state)) |> Option.toList
+                        | _ -> ()
+            ]
+
+        if refusing.IsEmpty then [ description ] else List.map fst refusing
+
     let private configure
         (phases: ('Phase * PhaseRule<'State, 'Phase, 'Trigger> list) list)
         (machine: Stateless.StateMachine<'Phase, TriggerCase<'Trigger>>)
@@ -85,6 +122,11 @@ module Machine =
                 guards |> List.forall (fun (_, guard) -> guard fired context.State)
 
             match outcome with
+            | TriggerOutcome.GoTo target when obj.Equals(target, phase) ->
+                raise (
+                    ArgumentException
+                        $"In %A{phase}, the rule for {case.Name} goes to the phase that it is in. Use Phase.reenter, Phase.stay or Phase.ignore."
+                )
             | TriggerOutcome.GoTo target -> rules.PermitIf<'Trigger>(trigger, target, described)
             | TriggerOutcome.Reenter -> rules.PermitReentryIf<'Trigger>(trigger, described)
             | TriggerOutcome.Ignore -> rules.IgnoreIf<'Trigger>(trigger, described)
@@ -103,7 +145,7 @@ module Machine =
                     trigger,
                     Func<'Trigger, bool> allowed,
                     Action<'Trigger, _>(fun fired _ -> apply (action fired)),
-                    guards |> List.map fst |> String.concat " and "
+                    together guards
                 )
             | TriggerOutcome.Arrive action ->
                 let arrive (fired: 'Trigger) =
@@ -135,11 +177,15 @@ module Machine =
         (set: 'Phase -> 'State -> 'State)
         (phases: ('Phase * PhaseRule<'State, 'Phase, 'Trigger> list) list)
         : StateMachine<'State, 'Phase, 'Trigger> =
-        Ferp.StateMachines.Machine<'State, 'Phase, TriggerCase<'Trigger>>(
-            name,
-            LanguageExt.Lens<'State, 'Phase>.New(Func<_, _> get, fun phase -> Func<_, _>(set phase)),
-            Action<_, _>(fun machine context -> configure phases machine context)
-        )
+        let made =
+            Ferp.StateMachines.Machine<'State, 'Phase, TriggerCase<'Trigger>>(
+                name,
+                LanguageExt.Lens<'State, 'Phase>.New(Func<_, _> get, fun phase -> Func<_, _>(set phase)),
+                Action<_, _>(fun machine context -> configure phases machine context)
+            )
+
+        rulesOf.Add(made, phases)
+        made
 
     /// The action that fires a trigger, named for its case. A refusal is a fault. Given only a machine, it is an update function.
     let fire (machine: StateMachine<'State, 'Phase, 'Trigger>) (trigger: 'Trigger) : 'State -> 'State * Effect =
@@ -159,7 +205,7 @@ module Machine =
                 {
                     RefusedTrigger.Phase = refusal.Phase
                     RefusedTrigger.Trigger = trigger
-                    RefusedTrigger.UnmetGuards = List.ofSeq refusal.UnmetGuards
+                    RefusedTrigger.UnmetGuards = List.ofSeq refusal.UnmetGuards |> List.collect (unmet machine trigger state)
                 }
         | moved ->
             let struct (next, effect) = unbox<struct ('State * Effect)> moved
