@@ -6,6 +6,7 @@ module Ferp.FSharp.Testing.Explore
 open System
 open FsCheck
 open Ferp.FSharp
+open Ferp.FSharp.Durable
 
 let private typed (kind: Kind<'State, 'Msg>) (appOf: string -> App<'State>) =
     Func<string, Ferp.Functional.App<'State, 'Msg>>(fun key -> Kind.typed kind (appOf key))

@@ -3,6 +3,7 @@ namespace Ferp.FSharp.Testing
 open System
 open FsCheck
 open Ferp.FSharp
+open Ferp.FSharp.Durable
 
 [<NoEquality; NoComparison>]
 type internal InputLimits<'State> =

@@ -6,6 +6,7 @@ module Ferp.FSharp.Testing.Test
 open System
 open System.Threading.Tasks
 open Ferp.FSharp
+open Ferp.FSharp.Durable
 
 let private given (value: 'T) : obj =
     match box value with

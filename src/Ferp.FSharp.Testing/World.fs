@@ -2,6 +2,7 @@ namespace Ferp.FSharp.Testing
 
 open System.Runtime.CompilerServices
 open Ferp.FSharp
+open Ferp.FSharp.Durable
 
 /// Reads the world of a schedule, and acts in it. A list is asked for by a union's case, and has that case's fields, oldest first.
 /// For a record or a whole union, give a function that returns its argument.

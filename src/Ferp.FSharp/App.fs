@@ -1,6 +1,7 @@
 namespace Ferp.FSharp
 
 open System
+open Ferp.FSharp.Durable
 
 /// Makes apps. An app is a value: start it, or add it to a host, to get a store.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]

@@ -8,6 +8,7 @@ open System.Threading
 open System.Threading.Tasks
 open Microsoft.Extensions.DependencyInjection
 open Ferp.Functional.DI
+open Ferp.FSharp.Durable
 
 type private Keys = Ferp.Persistence.StoresExtensions
 

@@ -5,6 +5,7 @@ open System
 open FsCheck.FSharp
 open Xunit
 open Ferp.FSharp
+open Ferp.FSharp.Durable
 open Ferp.FSharp.Testing
 
 type Bank =

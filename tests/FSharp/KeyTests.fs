@@ -4,6 +4,7 @@ open System
 open System.IO
 open System.Linq
 open Ferp.FSharp
+open Ferp.FSharp.Durable
 open Ferp.Persistence
 open Microsoft.Extensions.DependencyInjection
 open Microsoft.Extensions.Hosting

@@ -3,6 +3,7 @@ module Ferp.Tests.FSharp.MachineTests
 open System
 open Xunit
 open Ferp.FSharp
+open Ferp.FSharp.StateMachines
 open Ferp.FSharp.Testing
 
 type Call =

@@ -9,6 +9,7 @@ open Microsoft.Extensions.Hosting
 open Orleans.Hosting
 open Xunit
 open Ferp.FSharp
+open Ferp.FSharp.Durable
 open Ferp.FSharp.Testing
 open Ferp.Orleans
 open Ferp.Postgres

@@ -4,6 +4,7 @@ open System
 open System.Threading
 open Xunit
 open Ferp.FSharp
+open Ferp.FSharp.Watching
 
 let write text notes = notes @ [ text ], Effect.none
 

@@ -1,7 +1,8 @@
-namespace Ferp.FSharp
+namespace Ferp.FSharp.Durable
 
 open System
 open System.Collections.Generic
+open Ferp.FSharp
 
 /// One stored turn of a key.
 [<RequireQualifiedAccess>]

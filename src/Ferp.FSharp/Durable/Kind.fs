@@ -1,7 +1,8 @@
-namespace Ferp.FSharp
+namespace Ferp.FSharp.Durable
 
 open System
 open System.Reflection
+open Ferp.FSharp
 
 /// Makes kinds. Bind one once, at the top of a module. <c>App.forKind</c> tells F# its types.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]

@@ -1,5 +1,5 @@
 /// The outbox's options, to give to <c>Hosting.configure</c>, and what a runner may know of its try.
-[<RequireQualifiedAccess>]
+// It can be opened, since a program that opens an Outbox module of its own opens this one too.
 module Ferp.FSharp.Outbox
 
 open System

@@ -1,8 +1,9 @@
-namespace Ferp.FSharp
+namespace Ferp.FSharp.Durable
 
 open System
 open System.Collections.Generic
 open System.Text.Json.Nodes
+open Ferp.FSharp
 
 /// How a state is stored: its versions, their migrations, and what runs when it is restored.
 [<Sealed>]

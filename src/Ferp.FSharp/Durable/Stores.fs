@@ -1,6 +1,7 @@
-namespace Ferp.FSharp
+namespace Ferp.FSharp.Durable
 
 open System
+open Ferp.FSharp
 
 /// Finds keys. Listing and counting read an index, and wake no key. A tag of <c>None</c> means every key of the kind.
 [<RequireQualifiedAccess>]

@@ -1,6 +1,7 @@
-namespace Ferp.FSharp
+namespace Ferp.FSharp.StateMachines
 
 open System
+open Ferp.FSharp
 
 /// A case of a machine's triggers, whatever its fields. Graphs and transitions go by it.
 [<Sealed>]
@@ -81,11 +82,17 @@ module Machine =
                             && machine.IsIn(state, phase)
                             ->
                             // A later guard may rely on an earlier one, so it is not asked.
-                            yield! guards |> List.tryFind (fun (_, guard) -> not (guard trigger state)) |> Option.toList
+                            yield!
+                                guards
+                                |> List.tryFind (fun (_, guard) -> not (guard trigger state))
+                                |> Option.toList
                         | _ -> ()
             ]
 
-        if refusing.IsEmpty then [ description ] else List.map fst refusing
+        if refusing.IsEmpty then
+            [ description ]
+        else
+            List.map fst refusing
 
     let private configure
         (phases: ('Phase * PhaseRule<'State, 'Phase, 'Trigger> list) list)
@@ -205,7 +212,8 @@ module Machine =
                 {
                     RefusedTrigger.Phase = refusal.Phase
                     RefusedTrigger.Trigger = trigger
-                    RefusedTrigger.UnmetGuards = List.ofSeq refusal.UnmetGuards |> List.collect (unmet machine trigger state)
+                    RefusedTrigger.UnmetGuards =
+                        List.ofSeq refusal.UnmetGuards |> List.collect (unmet machine trigger state)
                 }
         | moved ->
             let struct (next, effect) = unbox<struct ('State * Effect)> moved

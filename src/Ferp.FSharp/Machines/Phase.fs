@@ -1,4 +1,6 @@
-namespace Ferp.FSharp
+namespace Ferp.FSharp.StateMachines
+
+open Ferp.FSharp
 
 [<RequireQualifiedAccess; NoEquality; NoComparison>]
 type internal TriggerOutcome<'State, 'Phase, 'Trigger> =

@@ -3,6 +3,7 @@ module Ferp.Tests.FSharp.Docs.Checking
 open System
 open Xunit
 open Ferp.FSharp
+open Ferp.FSharp.Durable
 open Ferp.FSharp.Testing
 open Ferp.Tests.FSharp.Rig
 open Ferp.Tests.FSharp.Docs.Tickets

@@ -8,6 +8,7 @@ open Microsoft.Extensions.Hosting
 open Microsoft.Extensions.Time.Testing
 open Xunit
 open Ferp.FSharp
+open Ferp.FSharp.Durable
 open Ferp.FSharp.Testing
 open Ferp.Testing
 open Ferp.Tests.FSharp.Rig

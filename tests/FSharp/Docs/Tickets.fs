@@ -2,6 +2,7 @@ module Ferp.Tests.FSharp.Docs.Tickets
 
 open System
 open Ferp.FSharp
+open Ferp.FSharp.Durable
 
 module Tally =
     type Msg = Add of int

@@ -5,6 +5,8 @@ open System
 open System.IO
 open Microsoft.Extensions.Hosting
 open Ferp.FSharp
+open Ferp.FSharp.Durable
+open Ferp.FSharp.StateMachines
 open Ferp.FSharp.Testing
 
 type Status =
