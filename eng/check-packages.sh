@@ -7,7 +7,7 @@ work=$(mktemp -d)
 # A version with no suffix, since NuGet is stricter with those.
 version="0.0.$(date +%s)"
 cache=$(dotnet nuget locals global-packages --list | sed 's/^global-packages: //')
-trap 'rm -rf "$work" "$cache"/ferp.*/"$version"' EXIT
+trap 'wait; rm -rf "$work" "$cache"/ferp.*/"$version"' EXIT
 
 dotnet pack Ferp.Functional.sln --output "$work/feed" -p:PackageVersion="$version" "$@"
 for project in src/*/; do
@@ -23,8 +23,12 @@ done
 export FerpVersion=$version RestoreAdditionalProjectSources=$work/feed
 root=$PWD
 mkdir "$work/csharp" "$work/fsharp"
-(cd "$work/csharp" && "$root/eng/follow-tutorial.sh" "$root"/docs/tutorial/[1-9]*.md)
-(cd "$work/fsharp" && "$root/eng/follow-tutorial.sh" "$root/docs/tutorial/fsharp.md")
+
+# Each build keeps about one core busy, so the tutorials go on beside the rest.
+(cd "$work/csharp" && "$root/eng/follow-tutorial.sh" "$root"/docs/tutorial/[1-9]*.md) &
+csharp=$!
+(cd "$work/fsharp" && "$root/eng/follow-tutorial.sh" "$root/docs/tutorial/fsharp.md") &
+fsharp=$!
 
 cp -r tests/Packages "$work/use"
 cd "$work/use"
@@ -47,3 +51,5 @@ grep -q FERP001 <<< "$(dotnet build FirstProgram --no-restore || true)" || { ech
 dotnet publish NativeHost --output native | tee native.log
 if grep -E 'IL[0-9]{4}' native.log | grep -v "Assembly 'LanguageExt.Core'"; then exit 1; fi
 expect 'native True, price 42, action init, action Scanned, request GetPrice, action Priced' native/NativeHost
+wait "$csharp"
+wait "$fsharp"

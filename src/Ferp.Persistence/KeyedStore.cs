@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LanguageExt;
 
 namespace Ferp.Persistence;
@@ -51,7 +52,11 @@ public sealed class KeyedStore<TState, TMessage>
 
     /// <summary>Gives the stored state, or none if the key is not stored. A key is stored by the first message that changes anything.</summary>
     /// <inheritdoc cref="ReadAsync" path="/exception"/>
-    public ValueTask<Option<TState>> FindAsync(CancellationToken cancel = default) => kind.FindAsync(Key, cancel);
+    public async ValueTask<Option<TState>> FindAsync(CancellationToken cancel = default) =>
+        await FindBoxedAsync(cancel).ConfigureAwait(false) is { } found ? found.Value! : Option<TState>.None;
+
+    /// <summary>The same for F#, whose <c>None</c> is a state that an <see cref="Option{A}"/> cannot hold.</summary>
+    internal ValueTask<StrongBox<TState>?> FindBoxedAsync(CancellationToken cancel) => kind.FindAsync(Key, cancel);
 
     /// <summary>
     /// Applies the messages that were accepted, cancels the key's effects and subscriptions, and removes its state, deadlines and history.

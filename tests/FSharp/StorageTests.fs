@@ -39,6 +39,24 @@ let rec stuckIn stuck =
     }
 
 [<Fact>]
+let ``a key whose state is None is found`` () =
+    use folder = new Folder()
+    let slots = Kind.create "slot"
+
+    let app _ =
+        App.create (Some 1, Effect.none)
+        |> App.forKind slots (fun (_: string) _ -> None, Effect.none)
+
+    hosted (Hosting.addStores (folder.File "slots.db") >> Hosting.addKind slots app) (fun services ->
+        async {
+            let slot = services |> Hosting.stores |> Stores.key slots "a"
+            let! before = Key.tryFind slot
+            let! _ = slot |> Key.send "empty it"
+            let! after = Key.tryFind slot
+            equal (None, Some None) (before, after)
+        })
+
+[<Fact>]
 let ``keys are sent to, asked, told, listed, backed up and deleted`` () =
     use folder = new Folder()
     let emailed = TaskCompletionSource<string * int option>()

@@ -49,8 +49,8 @@ module Key =
     /// The stored state, if there is one. It wakes nothing.
     let tryFind (key: KeyedStore<'State, 'Msg>) : Async<'State option> =
         async {
-            let! found = Await.task (fun cancel -> key.FindAsync(cancel).AsTask())
-            return Seq.tryHead (found :> 'State seq)
+            let! found = Await.task (fun cancel -> key.FindBoxedAsync(cancel).AsTask())
+            return found |> Option.ofObj |> Option.map _.Value
         }
 
     /// The state and then each change, until the host begins to stop.

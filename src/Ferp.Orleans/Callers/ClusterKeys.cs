@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using LanguageExt;
 
 namespace Ferp.Orleans;
 
@@ -26,8 +25,8 @@ internal sealed class ClusterKeys<TState, TMessage>(Kind<TState, TMessage> kind,
 
     public async ValueTask<TState> ReadAsync(string key, CancellationToken cancel) => StateOf(key, (await FoundAsync(key, cancel).ConfigureAwait(false)).State);
 
-    public async ValueTask<Option<TState>> FindAsync(string key, CancellationToken cancel) =>
-        await FoundAsync(key, cancel).ConfigureAwait(false) is { IsStored: true } found ? StateOf(key, found.State) : Option<TState>.None;
+    public async ValueTask<StrongBox<TState>?> FindAsync(string key, CancellationToken cancel) =>
+        await FoundAsync(key, cancel).ConfigureAwait(false) is { IsStored: true } found ? new(StateOf(key, found.State)) : null;
 
     public Task<bool> DeleteAsync(string key) => link.CallInOrderAsync(Name, key, static (grain, ticket) => grain.DeleteAsync(ticket), isRepeatable: false, default).AsTask();
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using LanguageExt;
 
 namespace Ferp.Persistence;
 
@@ -11,8 +10,8 @@ internal sealed partial class HostedKeys<TState, TMessage>
     public async ValueTask<TState> ReadAsync(string key, CancellationToken cancel) =>
         await RowOfAsync(key, cancel).ConfigureAwait(false) is { } row ? await NotedStateOfAsync(row).ConfigureAwait(false) : InitialOf(key);
 
-    public async ValueTask<Option<TState>> FindAsync(string key, CancellationToken cancel) =>
-        await RowOfAsync(key, cancel).ConfigureAwait(false) is { } row ? await NotedStateOfAsync(row).ConfigureAwait(false) : Option<TState>.None;
+    public async ValueTask<StrongBox<TState>?> FindAsync(string key, CancellationToken cancel) =>
+        await RowOfAsync(key, cancel).ConfigureAwait(false) is { } row ? new(await NotedStateOfAsync(row).ConfigureAwait(false)) : null;
 
     public async IAsyncEnumerable<KeyValuePair<string, TState>> ListAsync(string? tag, string after, [EnumeratorCancellation] CancellationToken cancel)
     {

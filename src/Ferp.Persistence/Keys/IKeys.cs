@@ -1,4 +1,4 @@
-using LanguageExt;
+using System.Runtime.CompilerServices;
 
 namespace Ferp.Persistence;
 
@@ -14,7 +14,7 @@ internal interface IKeys<TState, TMessage>
 
     ValueTask<TState> ReadAsync(string key, CancellationToken cancel);
 
-    ValueTask<Option<TState>> FindAsync(string key, CancellationToken cancel);
+    ValueTask<StrongBox<TState>?> FindAsync(string key, CancellationToken cancel);
 
     Task<bool> DeleteAsync(string key);
 

@@ -72,7 +72,10 @@ public sealed class World
 
     /// <summary>The replies of a type that callers have been given, each with the message or the action's argument that it was for.</summary>
     public Seq<(TMessage Message, TReply Reply)> Replies<TMessage, TReply>() => Read<Replied>(History.Replied)
-        .Choose(each => each is { Message: TMessage message, Reply: TReply reply } ? Prelude.Some((message, reply)) : default).Strict();
+        .Choose(each => each.Message is TMessage message && (each.Reply is TReply || (each.Reply is null && default(TReply) is null))
+            ? Prelude.Some((message, (TReply)each.Reply!))
+            : default)
+        .Strict();
 
     /// <summary>The feeds of a type that the state lists, or the arguments of that type to sources of your own.</summary>
     public Seq<TFeed> Feeds<TFeed>() => Among<TFeed>(Subscriptions.Select(sub => sub.Argument));

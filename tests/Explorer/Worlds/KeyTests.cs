@@ -51,6 +51,19 @@ public class KeyTests
     }
 
     [Fact]
+    public void A_reply_of_null_is_among_the_replies()
+    {
+        Kind<int, Nickname> kind = new("nickname");
+
+        var report = kind.Explore(_ => new(0, (_, n) => (n + 1, Effects.Reply<string?>(null)))).Send(kind, "a", new Nickname(), times: 1)
+            .WhenQuiet("it is heard", (keys, world) => world.Replies<Nickname, string?>().Count(each => each.Reply is null) == keys.Get(kind, "a")).CheckAll(5);
+
+        Assert.Contains(nameof(Nickname), report.Actions.Keys);
+    }
+
+    private sealed record Nickname : IRepliesWith<string?>;
+
+    [Fact]
     public void The_outbox_runs_at_least_once_under_one_id_and_its_answer_comes_back_once()
     {
         var explorer = Bank.Send(Accounts, "a", new TopUp(), times: 1).Answer((Collect _) => 5).MayFail<Collect>().MayCrash(times: 1)
