@@ -5,6 +5,7 @@ using System.Text.Json.Nodes;
 namespace Ferp.Tests.Browser;
 
 [Collection(nameof(Chromium))]
+[Trait("Category", "Long")]
 public sealed class FileTests(Chromium chromium) : InspectorTest(chromium)
 {
     /// <summary>Saved by the first release, and never to be changed: every later one must open it.</summary>

@@ -3,6 +3,7 @@ using Ferp.StateMachines;
 namespace Ferp.Tests.Browser;
 
 [Collection(nameof(Chromium))]
+[Trait("Category", "Long")]
 public sealed class HostileTextTests(Chromium chromium) : InspectorTest(chromium)
 {
     private const string Markup = "'></div></script><u id=planted>&amp;{{script}}$1<!--";

@@ -7,6 +7,7 @@ namespace Ferp.Tests.Browser;
 
 /// <summary>Failures that the explorer found, replayed into a recorder.</summary>
 [Collection(nameof(Chromium))]
+[Trait("Category", "Long")]
 public sealed class StoryTests(Chromium chromium) : InspectorTest(chromium)
 {
     [BrowserFact]

@@ -2,6 +2,7 @@ using Uptime;
 
 namespace Ferp.Tests.Exploring.Samples;
 
+[Trait("Category", "Long")]
 public class UptimeTests
 {
     private static readonly Target Shop = new("shop", new("http://127.0.0.1/shop"), TimeSpan.FromSeconds(5));
