@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace Ferp.Tests.Properties.Behaviour;
 
-public sealed class SelectionTests : IAsyncLifetime
+public sealed class SelectionTests : IDisposable
 {
     private readonly UiThread ui = new();
     private readonly List<Fault> faults = [];
@@ -11,9 +11,7 @@ public sealed class SelectionTests : IAsyncLifetime
 
     public SelectionTests() => store = new App<int>(0).Start(new() { OnFault = faults.Add });
 
-    public Task InitializeAsync() => Task.CompletedTask;
-
-    public Task DisposeAsync() => store.StopAsync();
+    public void Dispose() => ((IDisposable)store).Dispose();
 
     [Fact]
     public async Task Changes_from_many_threads_are_raised_on_the_creators_context_in_order_after_the_current_value()
