@@ -28,26 +28,17 @@ internal abstract class EntriesConverter<TMap, TKey, TValue> : JsonConverter<TMa
 
     public sealed override void Write(Utf8JsonWriter writer, TMap value, JsonSerializerOptions options)
     {
-        var values = options.Contract<TValue>();
-        if (HasStringKeys)
+        if (!HasStringKeys)
         {
-            writer.WriteStartObject();
-            foreach (var entry in value)
-                writer.WriteMember((string)(object)entry.Key!, entry.Value, values);
-            writer.WriteEndObject();
+            writer.WriteEntries(value, options);
             return;
         }
 
-        var keys = options.Contract<TKey>();
-        writer.WriteStartArray();
+        var values = options.Contract<TValue>();
+        writer.WriteStartObject();
         foreach (var entry in value)
-        {
-            writer.WriteStartObject();
-            writer.WriteMember("key", entry.Key, keys);
-            writer.WriteMember("value", entry.Value, values);
-            writer.WriteEndObject();
-        }
-        writer.WriteEndArray();
+            writer.WriteMember((string)(object)entry.Key!, entry.Value, values);
+        writer.WriteEndObject();
     }
 
     protected abstract bool Contains(TMap map, TKey key);

@@ -94,4 +94,19 @@ internal static class NestedJson
 
     public static string NameOf(Type type) =>
         type.IsGenericType ? $"{type.Name.Split('`')[0]}<{string.Join(", ", type.GetGenericArguments().Select(NameOf))}>" : type.Name;
+
+    /// <summary>Writes a map whose keys are not strings, as an array of entries.</summary>
+    public static void WriteEntries<TKey, TValue>(this Utf8JsonWriter writer, IEnumerable<(TKey Key, TValue Value)> entries, JsonSerializerOptions options)
+    {
+        var (keys, values) = (options.Contract<TKey>(), options.Contract<TValue>());
+        writer.WriteStartArray();
+        foreach (var (key, value) in entries)
+        {
+            writer.WriteStartObject();
+            writer.WriteMember("key", key, keys);
+            writer.WriteMember("value", value, values);
+            writer.WriteEndObject();
+        }
+        writer.WriteEndArray();
+    }
 }

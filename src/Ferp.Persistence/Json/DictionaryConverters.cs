@@ -65,19 +65,7 @@ internal sealed class DictionaryConverters(JsonSerializerOptions plain) : JsonCo
                 : (IReadOnlyDictionary<TKey, TValue>)entries.ToImmutableDictionary());
         }
 
-        public override void Write(Utf8JsonWriter writer, TDictionary value, JsonSerializerOptions options)
-        {
-            var (keys, values) = (options.Contract<TKey>(), options.Contract<TValue>());
-            writer.WriteStartArray();
-            foreach (var entry in value)
-            {
-                writer.WriteStartObject();
-                writer.WriteMember("key", entry.Key, keys);
-                writer.WriteMember("value", entry.Value, values);
-                writer.WriteEndObject();
-            }
-
-            writer.WriteEndArray();
-        }
+        public override void Write(Utf8JsonWriter writer, TDictionary value, JsonSerializerOptions options) =>
+            writer.WriteEntries(value.Select(entry => (entry.Key, entry.Value)), options);
     }
 }
